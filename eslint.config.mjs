@@ -1,0 +1,62 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import ts from "typescript-eslint";
+
+/** The folders that each folder of src/ may import. docs/architecture.md gives the reasons. */
+const LAYERS = {
+  protocol: [],
+  models: ["protocol"],
+  workspace: ["protocol"],
+  report: ["protocol"],
+  store: ["protocol", "report"],
+  engine: ["protocol", "models", "workspace", "store"],
+  sample: ["protocol", "models", "workspace", "store", "engine"],
+  cli: ["protocol", "models", "workspace", "store", "report", "engine", "sample"],
+  editor: ["protocol", "models", "workspace", "store", "report", "engine", "sample"],
+};
+
+const forbid = (files, patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
+const NO_EDITOR = { regex: "^vscode$", message: "Only src/editor talks to VS Code." };
+const NO_IO = { regex: "^node:(?!crypto$)", message: "This folder does no I/O." };
+
+const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
+  const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
+  return forbid(
+    [`src/${layer}/**`],
+    [
+      { regex: `^(\\.\\./)+(${others.join("|")})/`, message: `src/${layer} may not depend on that folder.` },
+      ...(layer === "editor" ? [] : [NO_EDITOR]),
+      ...(["protocol", "report"].includes(layer) ? [NO_IO] : []),
+    ],
+  );
+});
+
+export default defineConfig(
+  { ignores: ["dist", ".cache", ".vscode-test", "media/sample/shop", "eval/cases", "test/fixtures"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ["src/**/*.ts", "scripts/**/*.ts", "webview-ui/**/*.{ts,tsx}"],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+      "@typescript-eslint/switch-exhaustiveness-check": [
+        "error",
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  { files: ["**/*.mjs"], languageOptions: { globals: { process: "readonly", console: "readonly" } } },
+  layerRules,
+  forbid(
+    ["webview-ui/**"],
+    [
+      NO_EDITOR,
+      { regex: "^node:", message: "The panel runs in a browser." },
+      { regex: "/src/(?!protocol/|report/|editor/panel/messages$)", message: "The panel only draws a run." },
+    ],
+  ),
+);

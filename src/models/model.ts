@@ -1,0 +1,91 @@
+import type { Usage } from "../protocol/usage";
+
+/** A back end, as the engine sees it. */
+export interface Model {
+  readonly id: string;
+  /** The most input that one request may hold, or undefined when the back end does not say. */
+  readonly contextTokens: number | undefined;
+  /** What one request with this usage costs in USD, or null when the price is unknown. */
+  cost(usage: Usage): number | null;
+  open(setup: Setup): Conversation;
+}
+
+/** What comes before a task's own message. Equal setups share one entry in the prompt cache. */
+export interface Setup {
+  /** Ours, and trusted. */
+  rules: string;
+  /** The artifact and its companions, which are untrusted. The clerk gets none. */
+  material: string | undefined;
+  tools: readonly Tool[];
+}
+
+export interface Tool {
+  name: string;
+  description: string;
+  /** JSON Schema, within the subset that strict tools accept. */
+  schema: Record<string, unknown>;
+}
+
+export interface Conversation {
+  /**
+   * Makes one request, with no retry. It never rejects: a failure or an abort is an outcome.
+   *
+   * History only grows. After a failure it is as before, so the same input can be sent again. Otherwise it
+   * keeps the input, and the reply too unless that is empty, cut off or a refusal. The input is tool results
+   * exactly when the last reply was kept and had calls.
+   */
+  send(input: string | ToolResult[], options: SendOptions): Promise<Outcome>;
+}
+
+export interface SendOptions {
+  signal: AbortSignal;
+  /** Silence for this long, before or during the response, fails the request as transient. */
+  idleMs: number;
+  /** The response has begun, so other requests can now read this one's prefix from the cache. */
+  onStart: () => void;
+  /** The model has begun to write a call to this tool. */
+  onCall: (tool: string) => void;
+}
+
+/** `usage` is what the request is billed for. A broken or aborted stream has some too. */
+export type Outcome = { usage: Usage } & ({ reply: Reply } | { failure: Failure });
+
+export interface Reply {
+  /** When "cut-off", the last call's input may be a plausible fragment. */
+  ending: "complete" | "cut-off" | "refusal";
+  text: string;
+  calls: ToolCall[];
+}
+
+export interface ToolCall {
+  id: string;
+  name: string;
+  input: unknown;
+}
+
+export interface ToolResult {
+  id: string;
+  text: string;
+  isError: boolean;
+}
+
+export interface Failure {
+  kind:
+    | FatalKind
+    /** Worth sending again. */
+    | "transient"
+    /** This request will never succeed, though another task's may. */
+    | "rejected"
+    | "aborted";
+  /** Whole sentences for the user: the cause and, if there is one, the next step. Never holds the key. */
+  message: string;
+  retryAfterMs?: number;
+}
+
+/** Failures that every other request would meet too, so they stop the run at once. */
+const FATAL_KINDS = ["key", "credit", "spend-cap", "model", "endpoint", "consent", "quota"] as const;
+export type FatalKind = (typeof FATAL_KINDS)[number];
+
+export function isFatal(kind: Failure["kind"]): kind is FatalKind {
+  return FATAL_KINDS.some((fatal) => fatal === kind);
+}
