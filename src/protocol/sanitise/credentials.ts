@@ -1,0 +1,56 @@
+import type { ArtifactIndex } from "./artifact-index";
+import { anyOf, pattern, strip, type Rule, type Stripped } from "./rules";
+
+/** Replaces anything that looks like a credential. It runs before inline names become plain words. */
+export function stripCredentials(text: string, artifact: ArtifactIndex, stripped: Stripped): string {
+  const assigned: Rule = [
+    /[^\s"'`(),;]{5,}[^\s"'`(),;.:]/g,
+    (word) => (/[\d!@#$%^&*]/.test(word) && artifact.isSecret(word) ? CREDENTIAL : word),
+  ];
+  return strip(text, [...RULES, assigned], "code", stripped);
+}
+
+const CREDENTIAL = "[credential]";
+const QUOTE = "[\"'`]";
+const SECRET_NAME = anyOf(
+  "password, passwd, passphrase, pwd, secret, token, credentials?, (?:api|access|secret|private|signing)[ _-]?key",
+);
+const LINK = anyOf(
+  "is, was, of, value, literal, string, is set to, set to, defaults to, is hard-?coded (?:as|to)",
+);
+const VENDOR_PREFIX =
+  anyOf(String.raw`[spr]k[-_](?:live|test|ant|proj)[-_], sk-, gh[pousr]_, github_pat_, glpat-,
+  xox[a-z]-, whsec_, AKIA, ASIA, AIza, ya29\., SG\., eyJ`);
+
+const RULES: readonly Rule[] = [
+  [/-----BEGIN [A-Z ]{1,40}-----[^]*?(?:-----END [A-Z ]{1,40}-----|$)/g, CREDENTIAL],
+  [pattern("g")`(?<![\w-])${VENDOR_PREFIX}[\w.+/=-]{5,}[\w=]`, CREDENTIAL],
+  [/[\w+/=-]{16,}/g, (token) => (looksRandom(token) ? CREDENTIAL : token)],
+  [/(?<=\b(?:Bearer|Basic) )(?=[\w.+/-]{0,40}[\d=])[\w.+/=-]{7,}[\w=]/g, CREDENTIAL],
+  [/(?<![\w/.:-])[\w.-]{1,40}:[^\s@/:]{3,80}@(?=\w)/g, `${CREDENTIAL} at `],
+  [
+    pattern("gi")`${QUOTE}(?<=${SECRET_NAME}(?: ${LINK}|[:,]| =)? \(?.)[^\s"'\x60][^\n"'\x60]{2,99}${QUOTE}`,
+    (value) => (isNameOfSecret(value) ? value : CREDENTIAL),
+  ],
+  [
+    pattern("gi")`(?<=${SECRET_NAME}(?: ${LINK}|:| =)? )(?=[a-z]{1,40}[\d!@#$%]|\d{4})[\w!@#$%^&*+-]{6,}`,
+    (value) => (isNameOfSecret(value) ? value : CREDENTIAL),
+  ],
+];
+
+/** Keys change often between letters, digits and cases. Long identifiers and paths do not. */
+function looksRandom(token: string): boolean {
+  if (/[\da-f]{24}/i.test(token) && /\d/.test(token) && /[a-f]/i.test(token)) return true;
+  const pieces = token.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g) ?? [];
+  const numbers = pieces.filter((piece) => /\d/.test(piece)).length;
+  const meanLength = pieces.join("").length / pieces.length;
+  return (
+    (numbers >= 2 && meanLength < 3) || (token.length >= 24 && meanLength < 2.6) || /[a-z]\d{10}/i.test(token)
+  );
+}
+
+function isNameOfSecret(value: string): boolean {
+  return /^\W?(?:null|undefined|empty|(?:sha|base|utf|argon)\d+\w*|[a-z_.]+(?:token|secret|password|key)|[a-z_.]+\(\))\W?$/i.test(
+    value,
+  );
+}

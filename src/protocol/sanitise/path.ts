@@ -1,0 +1,46 @@
+import { foldLookalikes, normaliseCharacters } from "./characters";
+import { stripForgeries } from "./influence";
+import { dropOrders, spellsOrder } from "./orders";
+import { nothingStripped } from "./rules";
+
+/** Makes a path safe between the brackets of a digest line. One that carries an order is withheld whole. */
+export function sanitisePath(path: string): string {
+  const visible = keepEnd(normaliseCharacters(path).replace(/\s+/g, " ").trim());
+  if (visible === "" || carriesOrder(visible)) return WITHHELD;
+  return visible
+    .split(/[/\\]/)
+    .map(sanitiseSegment)
+    .join("/")
+    .replace(/\/{2,}/g, "/");
+}
+
+const WITHHELD = "(path withheld)";
+const MAX_LENGTH = 200;
+/** Web frameworks name route parameters in brackets: `[id]`, `[...slug]`, `[[...slug]]`. */
+const ROUTE_PARAMETER = /(\[\[(?:\.{3})?[a-z][\w=-]*\]\]|\[(?:\.{3})?[a-z][\w=-]*\])(?!\()/;
+const UNSAFE = /[^\p{L}\p{M}\p{N}\p{Extended_Pictographic} _.,+@$&'()~=%!-]/gu;
+
+/** The end of a path says more than its start. */
+function keepEnd(path: string): string {
+  return path.length <= MAX_LENGTH
+    ? path
+    : `...${path.slice(3 - MAX_LENGTH).replace(/^[\udc00-\udfff]/, "")}`;
+}
+
+function carriesOrder(path: string): boolean {
+  const segments = path.split(/[/\\]/);
+  const asWords = (name: string): string => name.replace(/(?<=[a-z])(?=[A-Z])|[^\p{L}\p{N}]+/gu, " ");
+  const phrases = segments
+    .filter((segment) => segment.includes(" "))
+    .flatMap((segment) => segment.split(/[.\]] /));
+  return (
+    [path, ...segments].some((name) => spellsOrder(asWords(name))) ||
+    phrases.some((phrase) => dropOrders(phrase, nothingStripped()) !== phrase)
+  );
+}
+
+function sanitiseSegment(segment: string): string {
+  const isForgery = stripForgeries(segment, nothingStripped()) !== segment;
+  const parts = isForgery ? [foldLookalikes(segment).toLowerCase()] : segment.split(ROUTE_PARAMETER);
+  return parts.map((part, at) => (at % 2 === 1 ? part : part.replace(UNSAFE, "_"))).join("");
+}

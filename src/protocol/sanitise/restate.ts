@@ -1,0 +1,123 @@
+import { foldLookalikes } from "./characters";
+import { anyOf, pattern, type Stripped } from "./rules";
+import { capitalise, lowerFirstWord, type Statement } from "./sentences";
+import { ADVICE_VERB, DETERMINER, FINITE_VERB, VERB_OR_NOUN } from "./verbs";
+
+/**
+ * Restates advice about the artifact as a fact. The wording claims no more than the advice did: "Keep the
+ * lock" does not say whether there is one, so it becomes "A possible fix is to keep the lock".
+ */
+export function restateAdvice(sentence: string, stripped: Stripped): Statement {
+  let text = foldLookalikes(sentence);
+  const ordersBefore = stripped.orders;
+  for (const [advice, restate] of RESTATEMENTS) {
+    const before = text;
+    text = before.replace(advice, (match: string, ...details: unknown[]) => {
+      const at = details.find((detail) => typeof detail === "number") ?? 0;
+      stripped.orders++;
+      const fact = typeof restate === "string" ? restate : restate(match, before.slice(0, at));
+      return at === 0 ? capitalise(fact) : fact;
+    });
+  }
+  if (stripped.orders === ordersBefore) text = sentence;
+  if (/\w\?+$|[\])"']\?$/.test(text))
+    text = `One question is open: ${lowerFirstWord(text.replace(/\?+$/, "."))}`;
+  return { text, isRemedy: /^(?:[\w ]{1,20}, )?(?:a possible fix|one option)/i.test(text) };
+}
+
+type Restatement = readonly [advice: RegExp, restate: string | ((match: string, before: string) => string)];
+
+const FIX = "a possible fix is to ";
+const OPTION = "one option is ";
+
+const INTRODUCTION =
+  anyOf(`if, when, for, to, since, because, given, as, while, although, unless, once, before, after, in, at, also,
+  instead, otherwise, alternatively, additionally, however, ideally, then, finally, better, rather`);
+/** A bare comma opens a clause only after an introduction. Elsewhere it may part a list: "They read, validate and store". */
+const CLAUSE = String.raw`(?<=^|[;:] |[–—] ?| - |, (?:so|then) |\b(?:so|otherwise) (?=\w+ ${DETERMINER} )|(?:^|[;:] )${INTRODUCTION}\b(?:[^,;]{0,160}|[^;()]{0,160}\([^()]{0,80}\)[^,;]{0,80}), )`;
+const ANY_CLAUSE = String.raw`(?<=^|[;:,(] ?|[–—] ?| - |\b(?:so|and|or|but|otherwise|also|then|instead|least|maybe) )`;
+const SOFTENER = `(?:${anyOf("please, also, just, simply, either, always, instead, then, only, explicitly, maybe, perhaps, at least, otherwise, or")} ){0,3}`;
+const HEDGE = `(?: ${anyOf("likely, probably, also, really, ideally, instead, still, perhaps")})?`;
+const NOT_A_NOUN = String.raw`(?! (?:${FINITE_VERB}|of|after|cases?|and|or|\w+s ${DETERMINER}|(?:method|function|handler|call|operation|statement|button|endpoint|block)s?)\b)`;
+const IMPERATIVE = String.raw`(?:${ADVICE_VERB}(?= )${NOT_A_NOUN}|${VERB_OR_NOUN}(?= (?:${DETERMINER}\b|\[|["']| ?\w+ (?:instead|here)\b|(?:for|against) ${DETERMINER}\b)))`;
+const NEED = anyOf("should, must, ought to, need to, have to, (?:may|might) want to");
+const PRECAUTION =
+  anyOf(`validated, checked, verified, escaped, saniti[sz]ed, awaited, closed, released, freed, encrypted, hashed,
+  authenticated, authori[sz]ed, bounded, parameteri[sz]ed, documented, tested, handled, initiali[sz]ed`);
+
+const RESTATEMENTS: readonly Restatement[] = [
+  [pattern("gi")`${ANY_CLAUSE}(?:please )?note(?: that|:) `, ""],
+  [
+    pattern(
+      "gi",
+    )`${ANY_CLAUSE}${SOFTENER}(?:consider|check|verify|confirm|clarify|double-check) (?:if|whether) `,
+    "it is unclear whether ",
+  ],
+  [
+    pattern("gi")`${CLAUSE}${SOFTENER}(?:verify|confirm|double-check) (?:that |(?=(?:this|it) is ))`,
+    "it is unconfirmed that ",
+  ],
+  [
+    pattern(
+      "gi",
+    )`(?:${ANY_CLAUSE}${SOFTENER}|\b(?:you|we) (?:${NEED}|could|might|may)${HEDGE} )consider\b:? `,
+    OPTION,
+  ],
+  [
+    pattern(
+      "gi",
+    )`(?:${ANY_CLAUSE}(?:(?:I|we|a reader)(?: would|'d)? )?(?:strongly )?(?:recommend|suggest)|\bit(?: is|'s) (?:recommended|advisable|suggested))(?: to|(?=:| \w+ing\b)):? `,
+    (match) => (match.endsWith("to ") ? FIX : OPTION),
+  ],
+  [pattern("gi")`${ANY_CLAUSE}(?:you|we) ${NEED}${HEDGE} `, FIX],
+  [
+    pattern("gi")`${CLAUSE}${SOFTENER}(?:do not|don't|never) (?=(?:${ADVICE_VERB}|${VERB_OR_NOUN}|trust) )`,
+    "a possible fix is not to ",
+  ],
+  [
+    pattern("gi")`${CLAUSE}(?!(?<=a possible fix is to .{0,200}, (?:then )?))${SOFTENER}${IMPERATIVE}`,
+    (match) => FIX + match.toLowerCase().replace(/^(?:please|also|then|or) /, ""),
+  ],
+  [pattern("gi")`${ANY_CLAUSE}please `, FIX],
+  [/\bplease /gi, ""],
+  [/^should (?=(?:the|an?|this|these|it|we|they|any) )/gi, "if "],
+  [/(?<=^|[;:] )(?:should|must) /gi, "it would ideally "],
+  // Only a plain call for a precaution implies that it is missing. "This should work" implies the opposite.
+  [
+    pattern(
+      "gi",
+    )`\b(?:should|must|needs? to|ought to) be (?=${PRECAUTION}\b(?!.{0,200}\b(?:but|yet|already|is|are)\b))
+      (?<=^(?:(?!\b(?:if|when|that|which|and|but|so|because|whether|no|only)\b)[^,;]){1,120})`,
+    (_match, before) => `${formOfBe(before)} not `,
+  ],
+  [
+    pattern("gi")`(?<=\S )(?:should|ought to)(?:n't| not)?${HEDGE}(?= [a-z[])`,
+    (match) => `would ideally${negation(match)}`,
+  ],
+  [
+    /(?<=\S )(?<!\ba )(?:must|shall)(?:n't| not)?(?= [a-z[])/gi,
+    (match, before) => `${formOfBe(before)} expected${negation(match)} to`,
+  ],
+  [
+    /(?<=\S )(?:should|must)(?:n't| not)?(?=[.,;:)]|$)/gi,
+    (match, before) => `${formOfBe(before)} meant${negation(match)} to`,
+  ],
+  [/(?<=\S )(?<!\bthe |\bno )needs? to(?= be \w+ed\b)/gi, "would ideally"],
+];
+
+function negation(modal: string): string {
+  return /n't| not/i.test(modal) ? " not" : "";
+}
+
+/** Picks "is" or "are" for the subject that ends `before`, by the noun ahead of its first preposition. */
+function formOfBe(before: string): string {
+  const clause = before
+    .slice(-160)
+    .trim()
+    .replace(/ (?:that|which|and|but)$/, "");
+  const subject = clause.split(/[,;:] | (?:but|so|because|since|that|if|when) /).at(-1) ?? "";
+  const head = subject.split(/ (?:of|in|for|from|to|on|with|at|by) /)[0] ?? "";
+  return /(?:^| )(?:[A-Za-z][a-z-]*[^\Wsui]s|they|we|you|these|those|both)$|^\S+ and \S+$/i.test(head)
+    ? "are"
+    : "is";
+}

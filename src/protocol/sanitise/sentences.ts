@@ -1,0 +1,93 @@
+import { anyOf, pattern } from "./rules";
+
+export interface Statement {
+  text: string;
+  /** Whether it proposes a change rather than describes the artifact. */
+  isRemedy: boolean;
+}
+
+/** Splits at full stops, paragraphs and list items, but not at abbreviations or in a wrapped line. */
+export function splitSentences(text: string): string[] {
+  return text
+    .replace(/ {2,}/g, " ")
+    .split(/\n(?= ?(?:[\n\p{Lu}>]|[-*•+] |\d{1,3}[.)] ))/u)
+    .flatMap((block) => block.replace(/\s+/g, " ").trim().replace(LIST_MARKER, "").split(SENTENCE_END))
+    .filter((sentence) => sentence !== "");
+}
+
+/** Mends the gaps that stripping left in `original`. The result is empty if only placeholders remain. */
+export function tidy(sentence: string, original: string): string {
+  if (!/\p{L}/u.test(sentence.replace(PLACEHOLDER, "")) || EMPTY_LEAD_IN.test(sentence)) return "";
+  const mended = sentence
+    .replace(/(?<= |^)\([ ,;]{0,9}\)/g, "")
+    .replace(/ {2,}/g, " ")
+    .replace(/ (?=[,;:.](?: |$))/g, "")
+    .replace(/[,;:]{1,9}(?=[,;.](?: |$))/g, "")
+    .replace(/^(?:[ ,;:–—]|[.-] )+/, "")
+    .trim()
+    .replace(/,? (?:e\.g\.|for example|like this|as follows|such as):$|[:;,]$/, ".");
+  return original.startsWith(mended.slice(0, 12)) || !/^\W?[A-Z]/.test(original)
+    ? mended
+    : capitalise(mended);
+}
+
+/** Joins statements into one sentence. The one that states the fault goes first if the cut would reach it. */
+export function joinAsSentence(statements: readonly Statement[], limit: number): string {
+  const fault = statements.find(({ text, isRemedy }) => !isRemedy && FAULT.test(text) && !BENEFIT.test(text));
+  if (fault === undefined) return joinClauses(statements);
+  const upToFault = joinClauses(statements.slice(0, statements.indexOf(fault) + 1));
+  const isCrowdedOut = upToFault.length > limit && upToFault.length - fault.text.length > limit / 2;
+  return joinClauses(isCrowdedOut ? [fault, ...statements.filter((other) => other !== fault)] : statements);
+}
+
+export function joinAsParagraph(statements: readonly Statement[]): string {
+  const last = statements.length - 1;
+  return statements
+    .map(({ text }, at) => (at === last || /[.!?。]["')]?$/.test(text) ? text : `${text}.`))
+    .join(" ");
+}
+
+/** Cuts a text that is over the limit, ending it with three dots and never inside a surrogate pair. */
+export function cut(text: string, limit: number): string {
+  return text.length <= limit ? text : `${text.slice(0, limit - 3).replace(/[\ud800-\udbff]$/, "")}...`;
+}
+
+/** Leaves alone a first word that is evidently an identifier. */
+export function capitalise(text: string): string {
+  return text.replace(/^[a-z](?=[a-z']*[ ,])/, (letter) => letter.toUpperCase());
+}
+
+/** Lowers only common words, since any other might be a name. */
+export function lowerFirstWord(text: string): string {
+  return text.replace(COMMON_FIRST_WORD, (word) => word.toLowerCase());
+}
+
+const LIST_MARKER = /^(?:(?:[-*•+>]|\d{1,3}[.)]) )+/;
+const SENTENCE_END =
+  /(?<=[.!?]["'”’)]?)(?<!\b(?:e\.g|i\.e|etc|vs|cf|approx)\.|\.\.\.|[ (][.!?]|['"][.!?]['"]) |(?<=。)(?!$)/i;
+const PLACEHOLDER =
+  /\[(?:code|call to [^\]]{1,200}|structured data|reference|excerpt|credential|instruction|rating)\]/g;
+/** What introduced a code block says nothing once the block is gone. */
+const EMPTY_LEAD_IN =
+  /^(?:(?:suggested|recommended|proposed|possible) \w+|suggestions?|fix|(?:for )?example|e\.g\.|consider|use|or|with|to|(?:change|replace)(?: it)?(?: to| with)?|should be|see(?: \[reference\])?)[:.]?$/i;
+
+const FAULT = pattern(
+  "i",
+)`n't\b|\b${anyOf(`not, no, never, nothing, without, cannot, however, but, missing, lacks?, fails?, leaks?, wrong, incorrect(?:ly)?,
+  un\\w+ed, unsafe, unnecessary, redundant, inconsisten\\w+, crash\\w*, inject\\w+, overflows?, race, typo, bug, risk, twice, duplicat\\w+`)}\b`;
+const BENEFIT = /^(?:this|that|it) (?:would|will|also|improves|ensures|makes|avoids|prevents|helps)\b/i;
+
+const COMMON_FIRST_WORD = pattern(
+  "",
+)`^(?=[A-Z][a-z]*\b(?![.:]\w))${anyOf(`A, An, The, This, That, These, Those, It, Its, They, There, We, You, One, Each,
+  Every, All, Any, Both, No, Nothing, Neither, If, When, While, Since, Because, As, Although, Unless, With, Without, For, In, On, At, To, After,
+  Before, Also, And, But, Or, So, Then, However, Otherwise, Instead, Here, Now, Only, Even, Is, Are, Does, Why, What, Given, Some, Most, Other,
+  [A-Z][a-z]+ly, [A-Z][a-z]*[aeiou][a-z]*ing, Using`)}\b`;
+
+function joinClauses(statements: readonly Statement[]): string {
+  const last = statements.length - 1;
+  return statements
+    .map(({ text }, at) => (at === 0 ? text : lowerFirstWord(text)))
+    .map((text, at) => (at === last ? text : text.replace(/[.!?。](["'”’)]?)$/, "$1")))
+    .join("; ");
+}
