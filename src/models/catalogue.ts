@@ -1,0 +1,86 @@
+import type { Usage } from "../protocol/usage";
+
+export const DEFAULT_MODEL = "claude-sonnet-5-5";
+export const DEFAULT_BUDGET_MODEL = "claude-haiku-5-5";
+
+/** From least to most. */
+export const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
+export type Effort = (typeof EFFORTS)[number];
+
+/** USD per million tokens. `cacheWrite` is for five-minute entries, the only kind that we write. */
+type Prices = Readonly<Record<keyof Usage, number>>;
+
+export interface KnownModel {
+  id: string;
+  name: string;
+  contextTokens: number;
+  outputTokens: number;
+  prices: Prices;
+  /** A prompt of more than `above` tokens puts the whole request on these prices. */
+  longPrompt?: { above: number; prices: Prices };
+  efforts: readonly Effort[];
+}
+
+const USUAL = { contextTokens: 1_000_000, outputTokens: 128_000, efforts: EFFORTS };
+const WITHOUT_XHIGH = { ...USUAL, efforts: EFFORTS.filter((effort) => effort !== "xhigh") };
+
+/** The newest model of each line, in the order that a picker shows them. Prices are those of December 2026. */
+export const CURRENT_MODELS: readonly KnownModel[] = [
+  { ...USUAL, id: "claude-sonnet-5-5", name: "Claude Sonnet 5.5", prices: prices(2, 10, 0.1) },
+  {
+    ...USUAL,
+    id: "claude-haiku-5-5",
+    name: "Claude Haiku 5.5",
+    prices: prices(0.1, 0.5, 0.01),
+    longPrompt: { above: 100_000, prices: prices(0.5, 2.5, 0.05) },
+  },
+  { ...USUAL, id: "claude-opus-5-5", name: "Claude Opus 5.5", prices: prices(4, 20, 0.2) },
+  { ...USUAL, id: "claude-fable-5-2", name: "Claude Fable 5.2", prices: prices(8, 40, 0.2) },
+];
+
+const OLDER_MODELS: readonly KnownModel[] = [
+  { ...USUAL, id: "claude-fable-5-1", name: "Claude Fable 5.1", prices: prices(10, 50, 0.25) },
+  { ...USUAL, id: "claude-fable-5", name: "Claude Fable 5", prices: prices(10, 50, 1) },
+  { ...USUAL, id: "claude-opus-5", name: "Claude Opus 5", prices: prices(5, 25, 0.5) },
+  { ...USUAL, id: "claude-opus-4-8", name: "Claude Opus 4.8", prices: prices(5, 25, 0.5) },
+  { ...USUAL, id: "claude-opus-4-7", name: "Claude Opus 4.7", prices: prices(5, 25, 0.5) },
+  { ...WITHOUT_XHIGH, id: "claude-opus-4-6", name: "Claude Opus 4.6", prices: prices(5, 25, 0.5) },
+  { ...USUAL, id: "claude-sonnet-5", name: "Claude Sonnet 5", prices: prices(2, 10, 0.2) },
+  { ...WITHOUT_XHIGH, id: "claude-sonnet-4-6", name: "Claude Sonnet 4.6", prices: prices(3, 15, 0.3) },
+  {
+    id: "claude-haiku-4-5",
+    name: "Claude Haiku 4.5",
+    contextTokens: 200_000,
+    outputTokens: 64_000,
+    prices: prices(1, 5, 0.1),
+    efforts: [],
+  },
+];
+
+/** Also recognises `claude-haiku-4-5-20251001` and OpenRouter's `anthropic/claude-haiku-4.5`. */
+export function findModel(id: string): KnownModel | undefined {
+  const plainId = id
+    .replace(/^anthropic\//, "")
+    .replace(/-\d{8}$/, "")
+    .replace(".", "-");
+  return [...CURRENT_MODELS, ...OLDER_MODELS].find((model) => model.id === plainId);
+}
+
+/** What one request costs in USD, or null when the price is unknown. A sum of requests may be priced wrongly. */
+export function costOf(id: string, usage: Usage): number | null {
+  const model = findModel(id);
+  if (!model) return null;
+
+  const promptTokens = usage.input + usage.cacheRead + usage.cacheWrite;
+  const { prices } = model.longPrompt && promptTokens > model.longPrompt.above ? model.longPrompt : model;
+  const millionths =
+    usage.input * prices.input +
+    usage.output * prices.output +
+    usage.cacheRead * prices.cacheRead +
+    usage.cacheWrite * prices.cacheWrite;
+  return millionths / 1_000_000;
+}
+
+function prices(input: number, output: number, cacheRead: number): Prices {
+  return { input, output, cacheRead, cacheWrite: input * 1.25 };
+}
