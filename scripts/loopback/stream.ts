@@ -45,8 +45,9 @@ export async function streamAnswer(
   response.on("close", () => closed.abort());
   const waitUntil = async (time: number): Promise<void> => {
     closed.signal.throwIfAborted();
-    const wait = time - performance.now();
-    if (wait > 0) await sleep(wait, undefined, { signal: closed.signal });
+    // A timer can fire a little early.
+    while (performance.now() < time)
+      await sleep(time - performance.now(), undefined, { signal: closed.signal });
   };
   const send = (event: ServerEvent): void => {
     response.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);

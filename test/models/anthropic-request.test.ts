@@ -12,8 +12,8 @@ afterEach(() => {
 
 describe("the request", () => {
   it("has the rules as system, then the material, then the task, and no other parameters", async () => {
-    const server = await serve([{ text: "Fine." }]);
-    await ask(server);
+    const server = await serve([{ text: "Fine." }], { key: KEY });
+    replyOf(await ask(server));
 
     expect(server.requests[0].body).toEqual({
       model: "claude-sonnet-5-5",
@@ -173,6 +173,7 @@ describe("the cache", () => {
 describe("the connection", () => {
   it.each([
     [KEY, `Bearer ${KEY}`],
+    [`\n${KEY}\n`, `Bearer ${KEY}`],
     [undefined, undefined],
     ["", undefined],
   ])("takes nothing from the environment when the key is %j", async (apiKey, authorization) => {

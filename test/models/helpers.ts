@@ -1,3 +1,4 @@
+import Anthropic from "@anthropic-ai/sdk";
 import { once } from "node:events";
 import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -78,4 +79,11 @@ export function failureOf(outcome: Outcome) {
 
 export function resultsFor(outcome: Outcome) {
   return replyOf(outcome).calls.map(({ id }) => ({ id, text: tokens(100), isError: false }));
+}
+
+/** Starts a request through the bare SDK. `params` is untyped, since many tests send what the SDK's types forbid. */
+export function streamFrom({ url }: { url: string }, params: object = {}) {
+  const client = new Anthropic({ baseURL: url, apiKey: KEY, maxRetries: 0, openTelemetry: false });
+  const messages = [{ role: "user" as const, content: "Go." }];
+  return client.messages.stream({ model: "claude-sonnet-5-5", max_tokens: 4000, messages, ...params });
 }

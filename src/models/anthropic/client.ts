@@ -13,10 +13,11 @@ export class IsolatedClient extends Anthropic {
   declare private readonly _options: ClientOptions;
 
   constructor({ endpoint, apiKey, fetch: givenFetch }: Connection) {
+    const key = apiKey?.trim();
     super({
       baseURL: endpoint,
       // Without a key the SDK would look for one in variables and profiles. The placeholder is never sent.
-      apiKey: apiKey || "none",
+      apiKey: key || "none",
       webhookKey: null,
       maxRetries: 0,
       logLevel: "off",
@@ -27,6 +28,6 @@ export class IsolatedClient extends Anthropic {
       fetch: (url, init) => (givenFetch ?? fetch)(url, init),
     });
     // The constructor merges ANTHROPIC_CUSTOM_HEADERS into these, and no option stops it.
-    this._options.defaultHeaders = apiKey ? {} : { authorization: null };
+    this._options.defaultHeaders = key ? {} : { authorization: null };
   }
 }
