@@ -57,14 +57,12 @@ export function contentFrames(answer: StreamedAnswer, body: Body, prefixes: read
   const frames: Frame[] = [];
   let index = 0;
   const addBlock = (content_block: object, deltas: Frame[]): void => {
-    frames.push(
-      { event: { type: "content_block_start", index, content_block }, tokens: 0 },
-      ...deltas.map(({ event, tokens }) => ({
-        event: event.type === "ping" ? event : { type: "content_block_delta", index, delta: event },
-        tokens,
-      })),
-      { event: { type: "content_block_stop", index }, tokens: 0 },
-    );
+    frames.push({ event: { type: "content_block_start", index, content_block }, tokens: 0 });
+    for (const { event, tokens } of deltas) {
+      const isPing = event.type === "ping";
+      frames.push({ event: isPing ? event : { type: "content_block_delta", index, delta: event }, tokens });
+    }
+    frames.push({ event: { type: "content_block_stop", index }, tokens: 0 });
     index += 1;
   };
 
