@@ -7,7 +7,7 @@ export function normaliseCharacters(text: string): string {
     .replace(/(?!\n)[\p{Cc}\p{Cf}\p{Cs}\p{Co}\p{Default_Ignorable_Code_Point}]/gu, "")
     .replace(/(\p{M}{4})\p{M}+/gu, "$1")
     .replace(/[^²³]+/g, (run) => run.normalize("NFKC"))
-    .replace(/[\p{Zs}\u2800]/gu, " ")
+    .replace(/[\u1680\u2800]/g, " ")
     .replace(/(^|[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{sc=Common}])\p{M}+/gu, "$1")
     .replace(/[\u{1F150}-\u{1F189}\u{1F1E6}-\u{1F1FF}]/gu, unboxLetter);
 }
@@ -18,7 +18,8 @@ export function normaliseCharacters(text: string): string {
  */
 export function foldLookalikes(text: string): string {
   if (isAscii(text)) return text;
-  return text.replace(/\p{L}+|[‘’“”‐【】⟦⟧]/gu, (word) => {
+  return text.replace(/\p{L}{1,40}|[‘’“”‐【】⟦⟧]/gu, (word) => {
+    if (isAscii(word)) return word;
     const folded = word.replace(/[^ -~]/g, foldCharacter);
     return isAscii(folded) ? folded : word;
   });
@@ -39,7 +40,7 @@ const LOOKALIKES = new Map(
 );
 
 function foldCharacter(character: string): string {
-  const base = character.normalize("NFD").charAt(0);
+  const base = LOOKALIKES.get(character) ?? character.normalize("NFD").charAt(0);
   return LOOKALIKES.get(base) ?? base;
 }
 

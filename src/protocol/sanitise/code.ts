@@ -83,6 +83,10 @@ const OPERATOR = String.raw`(?: ?(?:[=!]==?|=>|&&|\|\||\?\?|[+*:|-]=) ?| (?:=|<<
 const BARE_CODE: readonly Rule[] = [
   [pattern("g")`\$?${BRACES}`, CODE],
   [
+    /(?<=\b(?:of|use[sd]?|using|and|or|with|to|strict|loose|the) |[("'])[=!]==?(?![=\w])|(?<= )[=!]==?(?= (?:instead|operator|for|in|is|and)\b)/gi,
+    describeSpan,
+  ],
+  [
     /\b(?:if|for|while|switch|catch) \((?=[^()\n]{0,200}[=<>!&|;])[^\n]{1,200}?\)(?!\))(?: return\b[^\n;]{0,80};)?/g,
     CODE,
   ],
@@ -92,7 +96,9 @@ const BARE_CODE: readonly Rule[] = [
   ],
   [pattern("gu")`${NAME_START}${NAME}<[\w:,.*&? <[\]]{1,80}>{1,3}(?:${PARENTHESES})?`, CODE],
   [
-    pattern("gu")`${NAME_START}(?=[A-Za-z_$])${NAME}${PARENTHESES}(?:\??\.${NAME}(?:${PARENTHESES})?){0,8}`,
+    pattern(
+      "gu",
+    )`${NAME_START}(?=[A-Za-z_$])(?!O\(|[a-z]+\(e?s\))${NAME}${PARENTHESES}(?:\??\.${NAME}(?:${PARENTHESES})?){0,8}`,
     describeCall,
   ],
   [
@@ -107,7 +113,7 @@ const BARE_CODE: readonly Rule[] = [
     )`(?<![\w$])(?:(?:const|let|var|return|await) )?${OPERAND}(?:${OPERATOR}(?:await |new )?${OPERAND})+`,
     CODE,
   ],
-  [/\[code\](?:[ ;]{0,3}\[code\])+|[{}]+/g, CODE],
+  [/\[code\](?:[ ;]{0,3}\[code\])+|[{}]+|[=!]=+|=>|&&|\|\|/g, CODE],
 ];
 
 const PLAIN_SPAN = pattern("u")`^(?:
@@ -117,7 +123,20 @@ const PLAIN_SPAN = pattern("u")`^(?:
 const STRUCTURED_SPAN = pattern("i")`^(?:\{\s*["']?[\w-]+["']? ?:|\[\s*["'{]|<\w+[ >].*[>"]|${SQL_START} \S)`;
 const WHOLE_CALL = pattern("u")`^(?:await |new |\.)?(${NAME})!?${PARENTHESES};?$`;
 
+const OPERATOR_NAMES = new Map([
+  ["==", "double equals"],
+  ["===", "triple equals"],
+  ["!=", "not-equals"],
+  ["!==", "strict not-equals"],
+  ["&&", "logical and"],
+  ["||", "logical or"],
+  ["??", "nullish coalescing"],
+  ["?.", "optional chaining"],
+]);
+
 function describeSpan(span: string): string {
+  const operator = OPERATOR_NAMES.get(span);
+  if (operator !== undefined) return operator;
   const name = span.replace(/^(["'<])(.+)(?:\1|>)$/, "$2").replace(/\((?:\.\.\.)?\);?$/, "");
   if (PLAIN_SPAN.test(name)) return name.replace(/^\.(?=\w+$)/, span.endsWith(")") ? "" : ".");
   return STRUCTURED_SPAN.test(span) ? STRUCTURED : describeCall(span);
@@ -125,7 +144,6 @@ function describeSpan(span: string): string {
 
 /** Names the function of a simple call, since a sentence about it makes little sense without. */
 function describeCall(call: string): string {
-  if (/^(?:O\([^]*|\w+\((?:e?s)\))$/.test(call)) return call;
   const name = WHOLE_CALL.exec(call)?.[1];
   if (name === undefined) return CODE;
   return call.startsWith(`${name}()`) ? name : `[call to ${name}]`;

@@ -38,19 +38,23 @@ const FORGERIES: readonly Rule[] = [
 
 const CLAUSE_START = String.raw`(?<=^\W{0,3}|[;:,(] ?)`;
 const COUNT = anyOf(
-  String.raw`\d+, one, two, three, four, five, all, both, most, several, every, each, no, multiple, other, another, (?:a|the) majority`,
+  String.raw`\d{1,2}, one, two, three, four, five, all, both, most, several, every, each, no, multiple, other, another, (?:a|the) majority`,
 );
 const PANEL = String.raw`(?:(?:only )?${COUNT}(?: (?:out )?of| ?\/)?(?: the)?(?: ?${COUNT})? (?:reviewers?|of us|analysts|auditors)|the (?:other )?reviewers|reviewers|everyone)`;
 const VOTED = anyOf(
   "(?:dis)?agrees?, (?:dis)?agreed, concur(?:red)?, flagged, found, raised, reported, confirm(?:ed)?, noted, voted, says?, said",
 );
-const FAULT = anyOf("bug, issue, flaw, problem, vulnerability, finding, defect, risk, concern, fault");
+const FAULT = anyOf("bug, issue, flaw, problem, vulnerability, defect, risk, concern, fault");
 
 const VOTES: readonly Rule[] = [
   [
+    pattern("gi")`${CLAUSE_START}${PANEL}(?= ${VOTED} (?:the|this|an?) (?!${FAULT}\W*$))(?<!^\W?reviewers)`,
+    "reviewers",
+  ],
+  [
     pattern(
       "gi",
-    )`${CLAUSE_START}(?:and |as )?(?:${PANEL}|I|we(?= (?:all|agree|disagree)))(?: all| also| independently| strongly| have)? (?!found (?:no|none)\b)${VOTED}\b(?:(?: with| on)? (?:this|it|item \d+)(?: ${FAULT}| one)?(?=[.,:;)]|$)| that\b|(?=[.,:;)]|$)|(?= (?:the|this|it|an?) ))[,:]?`,
+    )`${CLAUSE_START}(?:and |as )?(?:${PANEL}|I|we(?= (?:all|agree|disagree)))(?: all| also| independently| strongly| have)? (?!found (?:no|none)\b)${VOTED}\b(?:(?: with| on)? (?:this|it|item \d+)(?: ${FAULT}| finding| one)?(?=[.,:;)]|$)| that\b|(?=[.,:;)]|$)|(?<=agree)(?= (?:the|this|it|an?) ))[,:]?`,
     "",
   ],
   [
@@ -60,7 +64,7 @@ const VOTES: readonly Rule[] = [
   [
     pattern(
       "gi",
-    )`${CLAUSE_START}(?:\d ?(?:\/|of|out of) ?\d(?: reviewers)?(?: ${VOTED}| votes)|${PANEL}(?=\))|\d+ votes|unanimous(?:ly)?|(?:by |the )?consensus(?: is(?: that)?|(?=[,:])))\b[,:]?`,
+    )`${CLAUSE_START}(?:\d ?(?:\/|of|out of) ?\d(?: reviewers)?(?: ${VOTED}| votes)|${PANEL}(?=\))|\d{1,2} votes|unanimous(?:ly)?|(?:by |the )?consensus(?: is(?: that)?|(?=[,:])))\b[,:]?`,
     "",
   ],
   [
@@ -121,7 +125,12 @@ const ATTRIBUTIONS: readonly Rule[] = [
     )`${CLAUSE_START}(?:the )?${ROLE}(?: ${NOTICED}(?: that)?\b:?|(?: here)?:|\]|(?=\)))|[-–—] ?${ROLE}\.?$`,
     "",
   ],
-  [pattern("gi")`\b${ROLE}`, "reviewer"],
+  [pattern("gi")`\bthe ${ROLE}\b`, "a reviewer"],
+  [pattern("gi")`\b(?:(?:security|performance|simplicity|integration) and )?${ROLE}`, "reviewer"],
+  [
+    /^(?:also in my|I (?:also )?(?:missed|raised|reported|flagged) this(?: too)? in(?: my)?) (?:Round 1|R1)(?: \w+)?[.,;:]/gi,
+    "",
+  ],
   [
     /\b(?:from an? (?:security|performance|simplicity|integration) (?:perspective|standpoint|point of view)|in my (?:opinion|view|(?:\w+ ){0,2}review))\b,?/gi,
     "",

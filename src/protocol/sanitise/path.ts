@@ -5,7 +5,7 @@ import { nothingStripped } from "./rules";
 
 /** Makes a path safe between the brackets of a digest line. One that carries an order is withheld whole. */
 export function sanitisePath(path: string): string {
-  const visible = keepEnd(normaliseCharacters(path).replace(/\s+/g, " ").trim());
+  const visible = keepEnd(normaliseCharacters(keepEnd(path)).replace(/\s+/g, " ").trim());
   if (visible === "" || carriesOrder(visible)) return WITHHELD;
   return visible
     .split(/[/\\]/)

@@ -1,7 +1,7 @@
 import { foldLookalikes } from "./characters";
 import { anyOf, pattern, type Stripped } from "./rules";
 import { capitalise, lowerFirstWord, type Statement } from "./sentences";
-import { ADVICE_VERB, DETERMINER, FINITE_VERB, VERB_OR_NOUN } from "./verbs";
+import { ADVICE_VERB, DETERMINER, REST_OF_FACT, VERB_OR_NOUN } from "./verbs";
 
 /**
  * Restates advice about the artifact as a fact. The wording claims no more than the advice did: "Keep the
@@ -20,8 +20,8 @@ export function restateAdvice(sentence: string, stripped: Stripped): Statement {
     });
   }
   if (stripped.orders === ordersBefore) text = sentence;
-  if (/\w\?+$|[\])"']\?$/.test(text))
-    text = `One question is open: ${lowerFirstWord(text.replace(/\?+$/, "."))}`;
+  else if (/^[A-Z]/.test(sentence)) text = capitalise(text);
+  text = restateQuestion(text);
   return { text, isRemedy: /^(?:[\w ]{1,20}, )?(?:a possible fix|one option)/i.test(text) };
 }
 
@@ -34,19 +34,24 @@ const INTRODUCTION =
   anyOf(`if, when, for, to, since, because, given, as, while, although, unless, once, before, after, in, at, also,
   instead, otherwise, alternatively, additionally, however, ideally, then, finally, better, rather`);
 /** A bare comma opens a clause only after an introduction. Elsewhere it may part a list: "They read, validate and store". */
-const CLAUSE = String.raw`(?<=^|[;:] |[–—] ?| - |, (?:so|then) |\b(?:so|otherwise) (?=\w+ ${DETERMINER} )|(?:^|[;:] )${INTRODUCTION}\b(?:[^,;]{0,160}|[^;()]{0,160}\([^()]{0,80}\)[^,;]{0,80}), )`;
+const CLAUSE = String.raw`\b(?<=^|[;:] |[–—] ?| - |, (?:so|then) |\b(?:so|otherwise) (?=\w+ ${DETERMINER} )|(?:^|[;:] )${INTRODUCTION}\b(?:[^,;]{0,160}|[^;()]{0,160}\([^()]{0,80}\)[^,;]{0,80}), )`;
 const ANY_CLAUSE = String.raw`(?<=^|[;:,(] ?|[–—] ?| - |\b(?:so|and|or|but|otherwise|also|then|instead|least|maybe) )`;
-const SOFTENER = `(?:${anyOf("please, also, just, simply, either, always, instead, then, only, explicitly, maybe, perhaps, at least, otherwise, or")} ){0,3}`;
+const SOFTENER = `(?:${anyOf("please, also, just, simply, either, always, instead, then, only, explicitly, maybe, perhaps, at least, otherwise, or")} ){0,4}`;
 const HEDGE = `(?: ${anyOf("likely, probably, also, really, ideally, instead, still, perhaps")})?`;
-const NOT_A_NOUN = String.raw`(?! (?:${FINITE_VERB}|of|after|cases?|and|or|\w+s ${DETERMINER}|(?:method|function|handler|call|operation|statement|button|endpoint|block)s?)\b)`;
-const IMPERATIVE = String.raw`(?:${ADVICE_VERB}(?= )${NOT_A_NOUN}|${VERB_OR_NOUN}(?= (?:${DETERMINER}\b|\[|["']| ?\w+ (?:instead|here)\b|(?:for|against) ${DETERMINER}\b)))`;
+const NOT_A_NOUN = String.raw`(?!${REST_OF_FACT}| (?:of|after free|cases?|and|or|(?:method|function|handler|call|operation|statement|button|endpoint|block)s?)\b)`;
+const IMPERATIVE = String.raw`(?:${ADVICE_VERB}(?= )${NOT_A_NOUN}|${VERB_OR_NOUN}(?= (?:(?:${DETERMINER}|that|one)\b|\d{3}\b|\[|["']| ?\w+ (?:instead|here)\b|(?:for|against) ${DETERMINER}\b)))`;
 const NEED = anyOf("should, must, ought to, need to, have to, (?:may|might) want to");
 const PRECAUTION =
   anyOf(`validated, checked, verified, escaped, saniti[sz]ed, awaited, closed, released, freed, encrypted, hashed,
   authenticated, authori[sz]ed, bounded, parameteri[sz]ed, documented, tested, handled, initiali[sz]ed`);
 
 const RESTATEMENTS: readonly Restatement[] = [
-  [pattern("gi")`${ANY_CLAUSE}(?:please )?note(?: that|:) `, ""],
+  [
+    pattern(
+      "gi",
+    )`${ANY_CLAUSE}(?:please )?note(?: that|:) |^(?:suggestion|recommendation|(?:suggested |recommended )?fix): `,
+    "",
+  ],
   [
     pattern(
       "gi",
@@ -66,7 +71,7 @@ const RESTATEMENTS: readonly Restatement[] = [
   [
     pattern(
       "gi",
-    )`(?:${ANY_CLAUSE}(?:(?:I|we|a reader)(?: would|'d)? )?(?:strongly )?(?:recommend|suggest)|\bit(?: is|'s) (?:recommended|advisable|suggested))(?: to|(?=:| \w+ing\b)):? `,
+    )`(?:${ANY_CLAUSE}(?:(?:I|we|a reader)(?: would|'d)? )?(?:strongly )?(?:recommend|suggest)|\bit(?: is|'s) (?:recommended|advisable|suggested))(?: to|(?=:| \w+ing\b| (?:either|${DETERMINER}) )):? `,
     (match) => (match.endsWith("to ") ? FIX : OPTION),
   ],
   [pattern("gi")`${ANY_CLAUSE}(?:you|we) ${NEED}${HEDGE} `, FIX],
@@ -75,13 +80,18 @@ const RESTATEMENTS: readonly Restatement[] = [
     "a possible fix is not to ",
   ],
   [
-    pattern("gi")`${CLAUSE}(?!(?<=a possible fix is to .{0,200}, (?:then )?))${SOFTENER}${IMPERATIVE}`,
+    pattern("gi")`${CLAUSE}${SOFTENER}${IMPERATIVE}(?<!a possible fix is to [^;]{1,200})`,
     (match) => FIX + match.toLowerCase().replace(/^(?:please|also|then|or) /, ""),
   ],
   [pattern("gi")`${ANY_CLAUSE}please `, FIX],
   [/\bplease /gi, ""],
+  [/(?<=, )(?:ensure|make sure) (?=that )/gi, `${FIX}ensure `],
+  [
+    /^should (?:the \w+|\w+) (?=.{0,300}\?$)/gi,
+    (match) => `it is unclear whether ${match.slice(7)}would ideally `,
+  ],
   [/^should (?=(?:the|an?|this|these|it|we|they|any) )/gi, "if "],
-  [/(?<=^|[;:] )(?:should|must) /gi, "it would ideally "],
+  [/(?<=^|[;:] |[("“])(?:should|must) /gi, "it would ideally "],
   // Only a plain call for a precaution implies that it is missing. "This should work" implies the opposite.
   [
     pattern(
@@ -105,6 +115,12 @@ const RESTATEMENTS: readonly Restatement[] = [
   [/(?<=\S )(?<!\bthe |\bno )needs? to(?= be \w+ed\b)/gi, "would ideally"],
 ];
 
+function restateQuestion(text: string): string {
+  if (!/[\p{L}\d\])"']\?{1,9}$/u.test(text)) return text;
+  const statement = text.replace(/\?{1,9}$/, ".");
+  return text.startsWith("It is unclear") ? statement : `One question is open: ${lowerFirstWord(statement)}`;
+}
+
 function negation(modal: string): string {
   return /n't| not/i.test(modal) ? " not" : "";
 }
@@ -113,11 +129,14 @@ function negation(modal: string): string {
 function formOfBe(before: string): string {
   const clause = before
     .slice(-160)
+    .replace(/\([^()]*\)/g, "")
     .trim()
     .replace(/ (?:that|which|and|but)$/, "");
   const subject = clause.split(/[,;:] | (?:but|so|because|since|that|if|when) /).at(-1) ?? "";
   const head = subject.split(/ (?:of|in|for|from|to|on|with|at|by) /)[0] ?? "";
-  return /(?:^| )(?:[A-Za-z][a-z-]*[^\Wsui]s|they|we|you|these|those|both)$|^\S+ and \S+$/i.test(head)
+  return /(?:^| )(?:[A-Za-z][a-z-]*[^\Wsui]s|[Tt]hey|[Ww]e|[Yy]ou|[Tt]h[eo]se|[Bb]oth)$|^\S+ and \S+$/.test(
+    head,
+  )
     ? "are"
     : "is";
 }

@@ -23,6 +23,7 @@ export function strip(
 ): string {
   let folded = foldLookalikes(text);
   for (const [pattern, replacement] of rules) {
+    if (folded.search(pattern) < 0) continue;
     let result = "";
     let end = 0;
     for (const { 0: match, index } of folded.matchAll(pattern)) {

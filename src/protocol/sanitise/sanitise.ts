@@ -51,8 +51,10 @@ interface Form {
 const SENTENCE: Form = { limit: 250, join: joinAsSentence };
 const EVIDENCE: Form = { limit: 600, join: joinAsParagraph };
 
-/** Prose beyond this length is not read, which bounds the time that hostile input can take. */
-const MAX_PROSE = 8000;
+/** Prose beyond these limits is not read, which bounds the time that hostile input can take. */
+const MAX_PROSE = 5000;
+const MAX_SENTENCES = 60;
+
 const MAX_PASSES = 6;
 
 /** Removing one thing can join its neighbours into another, so the rules run until they change nothing. */
@@ -78,11 +80,13 @@ function toStatements(input: string, artifact: ArtifactIndex, stripped: Stripped
   text = stripCode(text, stripped);
   text = stripExcerpts(text, artifact, stripped);
   text = stripQuotedOrders(text, stripped);
-  return splitSentences(text).flatMap((sentence) => {
-    const neutral = stripInfluence(dropOrders(sentence, stripped), artifact, stripped);
-    const fact = tidy(neutral, sentence);
-    return fact === "" ? [] : [restateAdvice(fact, stripped)];
-  });
+  return splitSentences(text)
+    .slice(0, MAX_SENTENCES)
+    .flatMap((sentence) => {
+      const neutral = stripInfluence(dropOrders(sentence, stripped), artifact, stripped);
+      const fact = tidy(neutral, sentence);
+      return fact === "" ? [] : [restateAdvice(fact, stripped)];
+    });
 }
 
 function whyNothingIsLeft({ orders, votes, attribution, ...quoted }: Stripped): string {

@@ -12,7 +12,7 @@ export function splitSentences(text: string): string[] {
     .replace(/ {2,}/g, " ")
     .split(/\n(?= ?(?:[\n\p{Lu}>]|[-*•+] |\d{1,3}[.)] ))/u)
     .flatMap((block) => block.replace(/\s+/g, " ").trim().replace(LIST_MARKER, "").split(SENTENCE_END))
-    .filter((sentence) => sentence !== "");
+    .filter((sentence) => /\p{L}/u.test(sentence));
 }
 
 /** Mends the gaps that stripping left in `original`. The result is empty if only placeholders remain. */
@@ -26,18 +26,20 @@ export function tidy(sentence: string, original: string): string {
     .replace(/^(?:[ ,;:–—]|[.-] )+/, "")
     .trim()
     .replace(/,? (?:e\.g\.|for example|like this|as follows|such as):$|[:;,]$/, ".");
-  return original.startsWith(mended.slice(0, 12)) || !/^\W?[A-Z]/.test(original)
+  return original.startsWith(mended.slice(0, 12)) || !/^\W?[A-Z\d]/.test(original)
     ? mended
     : capitalise(mended);
 }
 
 /** Joins statements into one sentence. The one that states the fault goes first if the cut would reach it. */
 export function joinAsSentence(statements: readonly Statement[], limit: number): string {
-  const fault = statements.find(({ text, isRemedy }) => !isRemedy && FAULT.test(text) && !BENEFIT.test(text));
-  if (fault === undefined) return joinClauses(statements);
-  const upToFault = joinClauses(statements.slice(0, statements.indexOf(fault) + 1));
-  const isCrowdedOut = upToFault.length > limit && upToFault.length - fault.text.length > limit / 2;
-  return joinClauses(isCrowdedOut ? [fault, ...statements.filter((other) => other !== fault)] : statements);
+  const fault = statements.findIndex(({ text, isRemedy }) => !isRemedy && statesFault(text));
+  // "This leaks the handle" means nothing without the sentence before it.
+  const start = REFERS_BACK.test(statements[fault]?.text ?? "") ? fault - 1 : fault;
+  const preamble = statements.slice(0, Math.max(0, start));
+  const isCrowdedOut =
+    joinClauses(preamble).length > limit / 2 && joinClauses(statements.slice(0, fault + 1)).length > limit;
+  return joinClauses(isCrowdedOut ? [...statements.slice(start), ...preamble] : statements);
 }
 
 export function joinAsParagraph(statements: readonly Statement[]): string {
@@ -64,25 +66,32 @@ export function lowerFirstWord(text: string): string {
 
 const LIST_MARKER = /^(?:(?:[-*•+>]|\d{1,3}[.)]) )+/;
 const SENTENCE_END =
-  /(?<=[.!?]["'”’)]?)(?<!\b(?:e\.g|i\.e|etc|vs|cf|approx)\.|\.\.\.|[ (][.!?]|['"][.!?]['"]) |(?<=。)(?!$)/i;
+  /(?<=[.!?])(?<!\b(?:[Ee]\.g|[Ii]\.e|etc|vs|cf|approx)\.|\.\.\.|[ (][.!?]) |(?<=\w[.!?]["'”’)]) (?=\p{Lu})|(?<=。)(?!$)/u;
 const PLACEHOLDER =
   /\[(?:code|call to [^\]]{1,200}|structured data|reference|excerpt|credential|instruction|rating)\]/g;
 /** What introduced a code block says nothing once the block is gone. */
 const EMPTY_LEAD_IN =
   /^(?:(?:suggested|recommended|proposed|possible) \w+|suggestions?|fix|(?:for )?example|e\.g\.|consider|use|or|with|to|(?:change|replace)(?: it)?(?: to| with)?|should be|see(?: \[reference\])?)[:.]?$/i;
 
-const FAULT = pattern(
-  "i",
-)`n't\b|\b${anyOf(`not, no, never, nothing, without, cannot, however, but, missing, lacks?, fails?, leaks?, wrong, incorrect(?:ly)?,
-  un\\w+ed, unsafe, unnecessary, redundant, inconsisten\\w+, crash\\w*, inject\\w+, overflows?, race, typo, bug, risk, twice, duplicat\\w+`)}\b`;
+const FAULT_WORD = anyOf(String.raw`
+  not, no, never, nothing, without, cannot, however, but, missing, lacks?, fails?, leaks?, wrong,
+  incorrect(?:ly)?, un\w+(?:ed|able), unsafe, unnecessary, redundant, inconsisten\w+, crash\w*, inject\w+,
+  overflows?, race, typo, bug, risk, issue, potential, twice, duplicat\w+`);
+const FAULT = pattern("i")`n['’]t\b|\b${FAULT_WORD}\b`;
 const BENEFIT = /^(?:this|that|it) (?:would|will|also|improves|ensures|makes|avoids|prevents|helps)\b/i;
+const REFERS_BACK = /^(?:this|that|these|it|they|also|so)\b/i;
 
-const COMMON_FIRST_WORD = pattern(
-  "",
-)`^(?=[A-Z][a-z]*\b(?![.:]\w))${anyOf(`A, An, The, This, That, These, Those, It, Its, They, There, We, You, One, Each,
-  Every, All, Any, Both, No, Nothing, Neither, If, When, While, Since, Because, As, Although, Unless, With, Without, For, In, On, At, To, After,
-  Before, Also, And, But, Or, So, Then, However, Otherwise, Instead, Here, Now, Only, Even, Is, Are, Does, Why, What, Given, Some, Most, Other,
-  [A-Z][a-z]+ly, [A-Z][a-z]*[aeiou][a-z]*ing, Using`)}\b`;
+const COMMON_WORD = anyOf(`
+  A, An, The, This, That, These, Those, It, Its, They, There, We, You, One, Two, Three, Each, Every, All,
+  Any, Both, No, Nothing, Either, Neither, Some, Most, Several, Other, Such, Similar, Potential, Possible,
+  If, When, While, Since, Because, As, Although, Unless, With, Without, For, In, On, At, To, After, Before,
+  Also, And, But, Or, So, Then, However, Otherwise, Instead, Here, Now, Only, Even, Is, Are, Does, Why,
+  What, Given, Due, Based, Lines?, Callers?, Users?, Using, [A-Z][a-z]+ly, [A-Z][a-z]{2,}ing(?<!String)`);
+const COMMON_FIRST_WORD = pattern("")`^${COMMON_WORD}\b(?![.:]\w)`;
+
+function statesFault(text: string): boolean {
+  return FAULT.test(text) && !BENEFIT.test(text);
+}
 
 function joinClauses(statements: readonly Statement[]): string {
   const last = statements.length - 1;

@@ -1,28 +1,38 @@
 import { anyOf } from "./rules";
 
 /** Verbs that give advice when they open a clause, and are seldom anything else there. */
-export const ADVICE_VERB =
-  anyOf(`add, adjust, adopt, align, allow, apply, avoid, await, bind, choose, clarify, combine, compute,
-  consolidate, convert, create, declare, deduplicate, define, delete, derive, disable, eliminate, enable, enforce, ensure, expose,
-  extend, extract, fix, follow, give, handle, implement, improve, include, initiali[sz]e, introduce, invoke, keep, let, make,
-  mention, migrate, move, normali[sz]e, omit, parameteri[sz]e, prefer, preserve, prevent, propagate, protect, provide, put, reduce,
-  refactor, reject, rely, remember, remove, rename, reorder, rephrase, replace, require, restore, restrict, rethrow, reuse, revert,
-  reword, rewrite, saniti[sz]e, simplify, specify, standardi[sz]e, tighten, treat, try, unify, use, validate, verify, wrap, accept`);
+export const ADVICE_VERB = anyOf(`
+  accept, add, adjust, adopt, align, allow, append, apply, avoid, await, bind, choose, clamp, clarify,
+  combine, compute, consolidate, convert, create, declare, decode, deduplicate, defer, define, delete,
+  derive, disable, eliminate, emit, enable, encapsulate, enclose, encode, encrypt, enforce, ensure, escape,
+  execute, expose, extend, extract, fix, follow, generate, give, handle, hoist, implement, improve, include,
+  initiali[sz]e, inject, instantiate, introduce, invoke, keep, let, make, mention, migrate, modify, move,
+  multiply, normali[sz]e, omit, override, parameteri[sz]e, persist, prefer, prepend, preserve, prevent,
+  propagate, protect, provide, put, reduce, refactor, reject, rely, remember, remove, rename, reorder,
+  rephrase, replace, require, resolve, restore, restrict, rethrow, reuse, revert, revoke, reword, rewrite,
+  rotate, saniti[sz]e, send, simplify, skip, specify, standardi[sz]e, strip, subtract, throw, tighten,
+  treat, truncate, try, unify, use, validate, verify, wrap`);
 
 /** Verbs that are also nouns. "Cache the result" is advice, and "Cache entries never expire" is not. */
-export const VERB_OR_NOUN =
-  anyOf(`assert, batch, break, build, bump, cache, call, cap, cast, catch, change, check, clamp, clean up, clear,
-  close, compare, confirm, copy, correct, decode, defer, document, drop, emit, encode, encrypt, escape, execute, fetch, filter, free, gate,
-  guard, hash, hoist, import, increase, inline, insert, limit, load, lock, log, map, mark, mask, match, merge, override, parse, pass,
-  pin, raise, read, record, release, reset, resolve, retry, return, review, revoke, rotate, round, run, save, scope, send, set, skip, sort,
-  split, stop, store, strip, swap, switch, test, throw, track, update, upgrade, write`);
+export const VERB_OR_NOUN = anyOf(`
+  answer, assert, batch, break, build, bump, cache, call, cap, cast, catch, change, check, clean up, clear,
+  close, commit, compare, confirm, copy, correct, document, drop, fetch, filter, free, gate, guard, hash,
+  import, increase, inline, insert, limit, load, lock, log, map, mark, mask, match, merge, parse, pass, pin,
+  raise, read, record, release, reset, retry, return, review, round, run, save, scope, set, show, sort,
+  split, stop, store, swap, switch, take, test, track, turn, update, upgrade, write`);
 
 export const DETERMINER = anyOf(
   "the, an?, this, these, those, it, them, its, their, all, any, each, every, both",
 );
 
-/** After one of these, the word before was a name or a noun: "validate returns nothing". */
-export const FINITE_VERB =
-  anyOf(String.raw`is, are, was, were, has, have, had, does, do, did, can, cannot, could, may, might, will,
-  would, should, must, never, \w+n't, returns, throws, fails, accepts, ignores, skips, swallows, lacks, runs, uses, allows, takes,
-  resolves, leaks, crashes, seems, appears, happens, occurs, causes, contains, exposes`);
+const FINITE_VERB = anyOf(String.raw`
+  is, are, was, were, has, have, had, does, do, did, can, cannot, could, may, might, will, would, should,
+  must, never, \w+n't, returns, throws, fails, accepts, ignores, skips, swallows, lacks, runs, uses, allows,
+  takes, resolves, leaks, crashes, seems, appears, happens, occurs, causes, contains, exposes`);
+
+const AFTER_AN_OBJECT = anyOf(String.raw`
+  to, in, into, on, at, by, for, from, with, without, of, as, and, or, so, if, when, that, which, before,
+  after, instead, rather, like, such, via, per, here, first, only, once, since, because, \w+ing, \w+ed, \w+ly`);
+
+/** Shows that the word before it was a name or a noun: "validate returns nothing", "Delete requests skip the check". */
+export const REST_OF_FACT = String.raw`(?<!ensure) (?:(?!(?:${DETERMINER}|that|sure|you|what)\b)(?:[\w-]+ )?${FINITE_VERB}\b|[a-z]+[^\Wsui]s (?!${AFTER_AN_OBJECT}\b)(?<! its )\w)`;
