@@ -1,0 +1,87 @@
+import { access } from "node:fs/promises";
+import { homedir } from "node:os";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import ignore, { type Ignore } from "ignore";
+import { readBytes } from "./bytes";
+import { decode } from "./decode";
+import { askGit } from "./git/run";
+
+/**
+ * Makes a test of whether git would ignore a workspace path, or a folder ending in a slash. It needs neither
+ * git nor a repository, and disregards letter case, as the disks of Windows and macOS do.
+ */
+export async function loadIgnoreRules(root: string): Promise<(path: string) => Promise<boolean>> {
+  const top = (await enclosingRepository(root)) ?? root;
+  const prefix = top === root ? "" : `${relative(top, root).replaceAll(sep, "/")}/`;
+  const outermost = newRules().add(await readPatterns(await excludeFiles(root, top)));
+  const known = new Map<string, Promise<Ignore>>();
+
+  function rulesIn(folder: string): Promise<Ignore> {
+    const rules = known.get(folder) ?? readRules(folder);
+    known.set(folder, rules);
+    return rules;
+  }
+
+  async function readRules(folder: string): Promise<Ignore> {
+    const inherited = folder === "" ? outermost : await rulesIn(parentOf(folder));
+    const own = await readPatterns(
+      [".git/info/exclude", ".gitignore"].map((name) => join(top, folder, name)),
+    );
+    if (own.length === 0) return inherited;
+    return newRules()
+      .add(inherited)
+      .add(own.map((pattern) => rebase(pattern, folder)));
+  }
+
+  return async (path) => (await rulesIn(parentOf(prefix + path))).ignores(prefix + path);
+}
+
+/** The folder that holds a path, with its final slash. The top folder is "". */
+export function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/", path.length - 2) + 1);
+}
+
+export function newRules(): Ignore {
+  // Without this option, a file named "..." is taken for a relative path and throws.
+  return ignore({ allowRelativePaths: true });
+}
+
+async function enclosingRepository(folder: string): Promise<string | undefined> {
+  try {
+    await access(join(folder, ".git"));
+    return folder;
+  } catch {
+    return dirname(folder) === folder ? undefined : enclosingRepository(dirname(folder));
+  }
+}
+
+/** The user's global excludes, and the repository's, which a linked worktree keeps elsewhere. */
+async function excludeFiles(root: string, top: string): Promise<string[]> {
+  const [configured, local] = await Promise.all([
+    askGit(root, ["config", "--path", "core.excludesFile"]),
+    askGit(root, ["rev-parse", "--git-path", "info/exclude"]),
+  ]);
+  const usual = join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "git", "ignore");
+  return [resolve(top, configured ?? usual), ...(local ? [resolve(root, local)] : [])];
+}
+
+async function readPatterns(files: string[]): Promise<string[]> {
+  const texts = await Promise.all(
+    files.map(async (file) => {
+      const content = await readBytes(file);
+      const decoded = typeof content === "string" ? content : await decode(content.bytes);
+      return typeof decoded === "string" ? "" : decoded.text;
+    }),
+  );
+  return texts.flatMap((text) => text.split("\n")).filter((line) => /^(?!#)!?\s*[^\s!]/.test(line));
+}
+
+/** Rewrites a folder's pattern to mean the same from the top, so that a deeper rule can undo a shallower one. */
+function rebase(pattern: string, folder: string): string {
+  if (folder === "") return pattern;
+  const negation = pattern.startsWith("!") ? "!" : "";
+  const body = pattern.slice(negation.length);
+  const isAnchored = body.trimEnd().slice(0, -1).includes("/");
+  const literalFolder = folder.replace(/[\\*?[\]]/g, "\\$&");
+  return `${negation}/${literalFolder}${isAnchored ? body.replace(/^\//, "") : `**/${body}`}`;
+}

@@ -1,0 +1,26 @@
+// Past these a review is refused.
+export const MAX_FILE_BYTES = 2_000_000;
+export const MAX_FILES = 1_000;
+export const MAX_SHOWN_CHARACTERS = 1_500_000;
+/** A snapshot holds each changed file whole, however little of it is shown. */
+export const MAX_HELD_CHARACTERS = 15_000_000;
+export const MAX_GIT_OUTPUT_BYTES = 32_000_000;
+export const GIT_TIMEOUT_SECONDS = 60;
+
+// How much of a file goes with a selection or a change.
+export const SHORT_FILE_LINES = 300;
+export const SELECTION_CONTEXT_LINES = 100;
+export const HUNK_CONTEXT_LINES = 40;
+
+// What goes with the artifact.
+export const MAX_SUPPLIED_FILES = 4;
+export const MAX_SUPPLIED_CHARACTERS = 12_000;
+export const MAX_RULES_CHARACTERS = 16_000;
+
+// What one call of a reading tool returns.
+export const MAX_READ_LINES = 500;
+export const MAX_READ_CHARACTERS = 24_000;
+export const MAX_READ_LINE_CHARACTERS = 2_000;
+export const MAX_SEARCH_HITS = 50;
+export const MAX_HIT_CHARACTERS = 200;
+export const MAX_LISTED_ENTRIES = 200;
