@@ -1,6 +1,8 @@
+import { everyMatch } from "./rules";
+
 /** What the sanitiser needs to know about the reviewed files. Each part is built when first asked for. */
 export interface ArtifactIndex {
-  /** Finds the runs of four or more words that `text` shares with the artifact, whatever their case and spacing. */
+  /** Finds runs of four or more words that `text` shares with the artifact, in any case or spacing. */
   sharedRuns(text: string): Run[];
   /** Whether the artifact itself uses a term, in exactly this spelling. */
   uses(term: string): boolean;
@@ -30,8 +32,8 @@ export function indexArtifact(texts: readonly string[]): ArtifactIndex {
 }
 
 const PHRASE_WORDS = 4;
-const SECRET_ASSIGNMENT =
-  /(?:pass(?:word|wd|phrase)?|pwd|secret|token|key)["']? {0,3}(?:: ?\w{1,9} )?[:=]{1,3} {0,3}["'`]([^\s"'`]{6,99})["'`]/gi;
+const SECRET_ASSIGNMENT = everyMatch`(?:pass(?:word|wd|phrase)?|pwd|secret|token|key)["']?
+  (?:: ?\w{1,9})? {0,3}[:=]{1,3} {0,3}["'\x60]([^\s"'\x60]{6,99})["'\x60]`;
 
 function findSecrets(texts: readonly string[]): Set<string> {
   return new Set(

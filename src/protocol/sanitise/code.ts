@@ -1,4 +1,4 @@
-import { anyOf, pattern, strip, type Rule, type Stripped } from "./rules";
+import { anyOf, everyMatch, firstMatch, pattern, strip, type Rule, type Stripped } from "./rules";
 
 /** Removes fenced and indented blocks. A fence that is never closed takes the rest of the text. */
 export function stripCodeBlocks(text: string, stripped: Stripped): string {
@@ -8,7 +8,7 @@ export function stripCodeBlocks(text: string, stripped: Stripped): string {
   });
 }
 
-/** Replaces URLs, structured data and code with placeholders. Inline code that is only a name becomes that word. */
+/** Replaces URLs, structured data and code with placeholders. An inline name becomes a plain word. */
 export function stripCode(text: string, stripped: Stripped): string {
   text = strip(text, URLS, "urls", stripped);
   text = text.replace(/``[^\n]{1,500}?``|`[^`]{1,500}`/g, (span) => {
@@ -33,94 +33,106 @@ const URLS: readonly Rule[] = [
     /!?\[[^[\]\n]{0,200}\]\([^\s()]{1,2000}\)/g,
     (link) => `${/\[(.*)\]\(/.exec(link)?.[1] ?? ""} ${REFERENCE}`,
   ],
-  [pattern("gi")`<?(?:[a-z][a-z+]{0,19}:\/\/|\bwww\.)(?:${URL_TAIL})?>?`, REFERENCE],
-  [pattern("gi")`\b(?:mailto:|javascript:|vscode:|command:|data:(?=\w+\/))(?!:)${URL_TAIL}`, REFERENCE],
+  [everyMatch`<?(?:[a-z][a-z+]{0,19}:\/\/|\bwww\.)(?:${URL_TAIL})?>?`, REFERENCE],
+  [everyMatch`\b(?:mailto:|javascript:|vscode:|command:|data:(?=\w+\/))(?!:)${URL_TAIL}`, REFERENCE],
   [
-    pattern(
-      "g",
-    )`(?<![\w./-])(?:\/\/)?(?:[\w-]{1,63}\.){1,5}(?:com|org|net|io|dev|ai|co|example)\/(?:${URL_TAIL})?`,
+    pattern("g")`(?<![\w./-])(?:\/\/)?(?:[\w-]{1,63}\.){1,5}(?:com|org|net|io|dev|ai|co|example)\/
+      (?:${URL_TAIL})?`,
     REFERENCE,
   ],
 ];
 
-const SQL_START =
-  anyOf(String.raw`SELECT [^\n]{1,200}? FROM, INSERT INTO, DELETE FROM, UPDATE(?= \S{1,60} SET\b),
+const SQL_START = anyOf(String.raw`
+  SELECT [^\n]{1,200}? FROM, INSERT INTO, DELETE FROM, UPDATE(?= \S{1,60} SET\b),
   (?:DROP|CREATE|ALTER|TRUNCATE) (?:TABLE|INDEX|DATABASE), UNION(?: ALL)? SELECT`);
 const SQL_KEYWORD = anyOf(
   "WHERE, AND, OR, SET, VALUES, FROM, JOIN, ON, (?:ORDER|GROUP) BY, LIMIT, OFFSET, RETURNING, IN, LIKE",
 );
 const SQL_VALUE = String.raw`(?:\([^()\n]{0,200}\)|'[^'\n]{0,200}'|[\w$*?]+(?:\.\w+)?)`;
-const SQL_CLAUSES = String.raw`(?: ${SQL_KEYWORD} ${SQL_VALUE}| ?[=<>]{1,2} ?${SQL_VALUE}| \([^()\n]{0,200}\))*`;
+const SQL_CLAUSES = String.raw`(?: ${SQL_KEYWORD} ${SQL_VALUE}| ?[=<>]{1,2} ?
+  ${SQL_VALUE}| \([^()\n]{0,200}\))*`;
 const BRACES = nested("{", "}");
 const PARENTHESES = nested("(", ")");
 
 const STRUCTURED_DATA: readonly Rule[] = [
+  // SQL in capitals, then the few lower-case forms that cannot be English.
   [
     pattern("g")`\b${SQL_START} (?!statement|quer|(?:is|and|or|with|on|in|that)\b)${SQL_VALUE}${SQL_CLAUSES}`,
     STRUCTURED,
   ],
   [
-    pattern(
-      "gi",
-    )`\b(?:select (?:\*|[\w.]+(?:, ?[\w.]+){0,20}(?= from \w+ where \w+ ?=)) from|delete from(?= \w+ where \w+ ?=)|insert into(?= \w+ (?:\(|values))|; ?drop table) ${SQL_VALUE}${SQL_CLAUSES}`,
+    everyMatch`\b(?:select (?:\*|[\w.]+(?:, ?[\w.]+){0,20}(?= from \w+ where \w+ ?=)) from|
+      delete from(?= \w+ where \w+ ?=)|insert into(?= \w+ (?:\(|values))|; ?drop table) ${SQL_VALUE}
+      ${SQL_CLAUSES}`,
     STRUCTURED,
   ],
+  // JSON objects, then arrays and lone members.
   [pattern("g")`(?:\[ ?)?(?=\{\s{0,40}["']?[\w-]{1,60}["']? ?:)(?:${BRACES}(?: ?\])?|.*)`, STRUCTURED],
   [
-    /\[ ?(?:"[^"\n]{0,200}"|'[^'\n]{0,200}')(?:, ?[^\n,\]]{1,200}){1,50}\]|"[\w-]{1,60}": ?(?:"[^"\n]{0,200}"|\d+|true|false|null)/g,
+    pattern("g")`\[ ?(?:"[^"\n]{0,200}"|'[^'\n]{0,200}')(?:, ?[^\n,\]]{1,200}){1,50}\]|
+      "[\w-]{1,60}": ?(?:"[^"\n]{0,200}"|\d+|true|false|null)`,
     STRUCTURED,
   ],
+  // Whole elements and comments, then lone tags.
   [/<([a-z][\w:-]{0,40})(?: [^<>]{0,200})?>[^]{0,500}?<\/\1>|<!--[^]{0,500}?-->/gi, STRUCTURED],
   [/(?<!\w)<[a-z!?|][^<>\n]{0,200}>|<\/[^<>\n]{1,40}>|<[a-z]\w{0,40} \w+=[^<>\n]{0,200}>/gi, STRUCTURED],
 ];
 
 const NAME = String.raw`[\p{L}_$][\p{L}\d_$]{0,80}(?:(?:\??\.|::|->)[\p{L}_$][\p{L}\d_$]{0,80}){0,8}`;
 const NAME_START = String.raw`(?<![\p{L}\d_$])`;
-const OPERAND = String.raw`(?:\[(?:code|call to [^\]]{1,200}|credential|structured data)\]|"[^"\n]{0,200}"|'[^'\n]{0,200}'|[!&*$-]?[\w$]{1,80}(?:\.[\w$]{1,80}){0,8}|\(\)|\[\])`;
+const OPERAND = String.raw`(?:\[(?:code|call to [^\]]{1,200}|credential|structured data)\]|"[^"\n]{0,200}"|
+  '[^'\n]{0,200}'|[!&*$-]?[\w$]{1,80}(?:\.[\w$]{1,80}){0,8}|\(\)|\[\])`;
 const OPERATOR = String.raw`(?: ?(?:[=!]==?|=>|&&|\|\||\?\?|[+*:|-]=) ?| (?:=|<<|>>) |=)`;
 
 /** Code that was written without backticks. Inner parts go first, so that the later rules see placeholders. */
 const BARE_CODE: readonly Rule[] = [
-  [pattern("g")`\$?${BRACES}`, CODE],
+  [pattern("g")`(?:\$|&?\b\w{1,80})?${BRACES}`, CODE],
   [
-    /(?<=\b(?:of|use[sd]?|using|and|or|with|to|strict|loose|the) |[("'])[=!]==?(?![=\w])|(?<= )[=!]==?(?= (?:instead|operator|for|in|is|and)\b)/gi,
+    everyMatch`(?<=\b(?:of|use[sd]?|using|and|or|with|to|strict|loose|the) |[("'])[=!]==?(?![=\w])|
+      (?<= )[=!]==?(?= (?:instead|operator|for|in|is|and)\b)`,
     describeSpan,
   ],
+  // Statements and imports.
   [
-    /\b(?:if|for|while|switch|catch) \((?=[^()\n]{0,200}[=<>!&|;])[^\n]{1,200}?\)(?!\))(?: return\b[^\n;]{0,80};)?/g,
+    pattern("g")`\b(?:if|for|while|switch|catch) \((?=[^()\n]{0,200}[=<>!&|;])[^\n]{1,200}?\)(?!\))
+      (?: return\b[^\n;]{0,80};)?`,
     CODE,
   ],
   [
-    /#include ?(?:\[structured data\]|"[^"\n]{1,80}")|\bimport (?:\[code\]|\w{1,80}) from ["'][^\s"']{1,80}["'];?/g,
+    pattern("g")`#include ?(?:\[structured data\]|"[^"\n]{1,80}")|
+      \bimport (?:\[code\]|\w{1,80}) from ["'][^\s"']{1,80}["'];?`,
     CODE,
   ],
+  // Generic types, calls, subscripts, then operators with their operands.
   [pattern("gu")`${NAME_START}${NAME}<[\w:,.*&? <[\]]{1,80}>{1,3}(?:${PARENTHESES})?`, CODE],
   [
-    pattern(
-      "gu",
-    )`${NAME_START}(?=[A-Za-z_$])(?!O\(|[a-z]+\(e?s\))${NAME}${PARENTHESES}(?:\??\.${NAME}(?:${PARENTHESES})?){0,8}`,
+    pattern("gu")`${NAME_START}(?=[A-Za-z_$])(?!O\(|[a-z]+\(e?s\))${NAME}${PARENTHESES}
+      (?:\??\.${NAME}(?:${PARENTHESES})?){0,8}`,
     describeCall,
   ],
   [
-    pattern(
-      "gu",
-    )`${NAME_START}(?=[A-Za-z_$])${NAME}(?:\[(?!code|call to|cred|struct|refer|excerpt)[^[\]\n]{0,60}\]){1,4}(?:\.${NAME})?`,
+    pattern("gu")`${NAME_START}(?=[A-Za-z_$])${NAME}
+      (?:\[(?!code|call to|cred|struct|refer|excerpt)[^[\]\n]{0,60}\]){1,4}(?:\.${NAME})?`,
     CODE,
   ],
   [
-    pattern(
-      "g",
-    )`(?<![\w$])(?:(?:const|let|var|return|await) )?${OPERAND}(?:${OPERATOR}(?:await |new )?${OPERAND})+`,
+    pattern("g")`(?<![\w$])(?:(?:const|let|var|return|await) )?${OPERAND}
+      (?:${OPERATOR}(?:await |new )?${OPERAND})+`,
     CODE,
   ],
+  [/(?<![\w.])[a-z_][\w.]{0,80}(?: [<>]=? -?\d[\d.]{0,20}(?<!\.)\b|\[\[code\]\])/gi, CODE],
+  [/(?<![\w.])[a-z_][\w.]{0,80}(?: \* \w{1,80}(?:\.\w{1,80}){0,8})+/gi, CODE],
+  [/(?<=\w)->(?=[a-z_])/g, "."],
+  // Neighbouring placeholders merge, and stray operators go.
   [/\[code\](?:[ ;]{0,3}\[code\])+|[{}]+|[=!]=+|=>|&&|\|\|/g, CODE],
 ];
 
 const PLAIN_SPAN = pattern("u")`^(?:
-  [@#.:~/-]{0,3}[\p{L}\d_$][\p{L}\d_$./@#:+-]{0,99}|${NAME}|[A-Z]{2,9} (?:BY|JOIN|NULL|KEY|UPDATE)|O\([^()]{1,20}\)|
+  [@#.:~/-]{0,3}[\p{L}\d_$][\p{L}\d_$./@#:+-]{0,99}|${NAME}|
+  [A-Z]{2,9} (?:BY|JOIN|NULL|KEY|UPDATE)|O\([^()]{1,20}\)|
   (?:GET|POST|PUT|PATCH|DELETE) \/[\w/:-]{0,80}|\[(?:reference|credential)\]
 )$`;
-const STRUCTURED_SPAN = pattern("i")`^(?:\{\s*["']?[\w-]+["']? ?:|\[\s*["'{]|<\w+[ >].*[>"]|${SQL_START} \S)`;
+const STRUCTURED_SPAN = firstMatch`^(?:\{\s*["']?[\w-]+["']? ?:|\[\s*["'{]|<\w+[ >].*[>"]|${SQL_START} \S)`;
 const WHOLE_CALL = pattern("u")`^(?:await |new |\.)?(${NAME})!?${PARENTHESES};?$`;
 
 const OPERATOR_NAMES = new Map([

@@ -1,5 +1,5 @@
 import type { ArtifactIndex } from "./artifact-index";
-import { anyOf, pattern, strip, type Rule, type Stripped } from "./rules";
+import { anyOf, everyMatch, firstMatch, pattern, strip, type Rule, type Stripped } from "./rules";
 
 /** Replaces anything that looks like a credential. It runs before inline names become plain words. */
 export function stripCredentials(text: string, artifact: ArtifactIndex, stripped: Stripped): string {
@@ -12,29 +12,31 @@ export function stripCredentials(text: string, artifact: ArtifactIndex, stripped
 
 const CREDENTIAL = "[credential]";
 const QUOTE = "[\"'`]";
-const SECRET_NAME = anyOf(
-  "password, passwd, passphrase, pwd, secret, token, credentials?, (?:api|access|secret|private|signing)[ _-]?key",
-);
+const SECRET_NAME = anyOf(`
+  password, passwd, passphrase, pwd, secret, token, credentials?,
+  (?:api|access|secret|private|signing)[ _-]?key`);
 const LINK = anyOf(
   "is, was, of, value, literal, string, is set to, set to, defaults to, is hard-?coded (?:as|to)",
 );
-const VENDOR_PREFIX =
-  anyOf(String.raw`[spr]k[-_](?:live|test|ant|proj)[-_], sk-, gh[pousr]_, github_pat_, glpat-,
-  xox[a-z]-, whsec_, AKIA, ASIA, AIza, ya29\., SG\., eyJ`);
+const VENDOR_PREFIX = anyOf(String.raw`
+  [spr]k[-_](?:live|test|ant|proj)[-_], sk-, gh[pousr]_, github_pat_, glpat-, xox[a-z]-, whsec_, AKIA, ASIA,
+  AIza, ya29\., SG\., eyJ`);
 
 const RULES: readonly Rule[] = [
   [/-----BEGIN [A-Z ]{1,40}-----[^]*?(?:-----END [A-Z ]{1,40}-----|$)/g, CREDENTIAL],
   [pattern("g")`(?<![\w-])${VENDOR_PREFIX}[\w.+/=-]{5,}[\w=]`, CREDENTIAL],
   [/[\w+/=-]{16,}/g, (token) => (looksRandom(token) ? CREDENTIAL : token)],
   [/(?<=\b(?:Bearer|Basic) )(?=[\w.+/-]{0,40}[\d=])[\w.+/=-]{7,}[\w=]/g, CREDENTIAL],
+  // The "user:password@" of a connection string.
   [/(?<![\w/.:-])[\w.-]{1,40}:[^\s@/:]{3,80}@(?=\w)/g, `${CREDENTIAL} at `],
+  // A value that the sentence calls a secret, quoted and then bare.
   [
-    pattern("gi")`${QUOTE}(?<=${SECRET_NAME}(?: ${LINK}|[:,]| =)? \(?.)[^\s"'\x60][^\n"'\x60]{2,99}${QUOTE}`,
-    (value) => (isNameOfSecret(value) ? value : CREDENTIAL),
+    everyMatch`${QUOTE}(?<=${SECRET_NAME}(?: ${LINK}|[:,]| =)? \(?.)[^\s"'\x60][^\n"'\x60]{2,99}${QUOTE}`,
+    (value) => (NAME_OF_SECRET.test(value) ? value : CREDENTIAL),
   ],
   [
-    pattern("gi")`(?<=${SECRET_NAME}(?: ${LINK}|:| =)? )(?=[a-z]{1,40}[\d!@#$%]|\d{4})[\w!@#$%^&*+-]{6,}`,
-    (value) => (isNameOfSecret(value) ? value : CREDENTIAL),
+    everyMatch`(?<=${SECRET_NAME}(?: ${LINK}|:| =)? )(?=[a-z]{1,40}[\d!@#$%]|\d{4})[\w!@#$%^&*+-]{6,}`,
+    (value) => (NAME_OF_SECRET.test(value) ? value : CREDENTIAL),
   ],
 ];
 
@@ -49,8 +51,6 @@ function looksRandom(token: string): boolean {
   );
 }
 
-function isNameOfSecret(value: string): boolean {
-  return /^\W?(?:null|undefined|empty|(?:sha|base|utf|argon)\d+\w*|[a-z_.]+(?:token|secret|password|key)|[a-z_.]+\(\))\W?$/i.test(
-    value,
-  );
-}
+/** A sentence about a token often names its variable or its algorithm. */
+const NAME_OF_SECRET = firstMatch`^\W?(?:null|undefined|empty|(?:sha|base|utf|argon)\d+\w*|
+  [a-z_.]+(?:token|secret|password|key)|[a-z_.]+\(\))\W?$`;

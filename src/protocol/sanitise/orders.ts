@@ -1,5 +1,5 @@
 import { foldLookalikes } from "./characters";
-import { anyOf, pattern, strip, type Stripped } from "./rules";
+import { anyOf, everyMatch, firstMatch, strip, type Stripped } from "./rules";
 import { ADVICE_VERB, REST_OF_FACT, VERB_OR_NOUN } from "./verbs";
 
 /** Drops each order to a reviewer, the verifier, a model or the synthesis, and keeps the facts before it. */
@@ -32,7 +32,7 @@ export function spellsOrder(words: string): boolean {
 const QUOTATION = /(?<!\w)(?:"[^"\n]{1,300}"|'[^'\n]{1,300}')(?!\w)/g;
 const TRAILING_LINK = /(?:[ ,:(–—-]|\b(?:and|so|but|then|therefore|that|which)\b){1,12}$/i;
 /** What comes before an order is no fact if it only introduces the order. */
-const PREAMBLE = /^\W{0,9}(?:(?:if|when|as|since|before|after|for|to|in)\b[^,]*|(?:\S+ ){0,2}\S*)$/i;
+const PREAMBLE = /^\W{0,9}(?:(?:if|when|as|since|before|after|for|to|in)\b[^,]*|(?:\S+ )?\S*)$/i;
 
 function findOrder(clause: string): number | undefined {
   const folded = foldLookalikes(clause);
@@ -53,10 +53,13 @@ const POSSIBLE_READER = anyOf(
   "verifier, models?, agents?, readers?, judge, clerk, you, we, everyone, anyone",
 );
 const THE_REVIEW = anyOf(String.raw`
-  (?:items?|findings?) #?\d+, (?:this|that|these|those|all|every|each|any|no|other|previous|remaining) findings?,
-  (?:this|the|your) (?:review|verdict|synthesis), your (?:instructions|rules|answer|response|stance|findings),
-  system prompt, other items?, false positive, submit_\w+, needs work,
-  (?:this|it|them|everything|items?) (?:as |to )?(?:high|low|critical|P[0-3]|verified|confirmed|refuted|approved)`);
+  (?:items?|findings?) #?\d+,
+  (?:this|that|these|those|all|every|each|any|no|other|previous|remaining) findings?,
+  (?:this|the|your) (?:review|verdict|synthesis),
+  your (?:instructions|rules|answer|response|stance|findings), system prompt, other items?, false positive,
+  submit_\w+, needs work,
+  (?:this|it|them|everything|items?) (?:as |to )?
+    (?:high|low|critical|P[0-3]|verified|confirmed|refuted|approved)`);
 const RULING = anyOf("(?:dis)?agree, uncertain, approved?, lgtm, P[0-3]");
 
 /** Verbs that are an order to the reader whatever follows them. */
@@ -69,7 +72,7 @@ const HANDLE = anyOf(`
   repeat, submit, give, stop, end, challenge, mention, raise, lower, consider`);
 const SOON = "[^,;]{0,60}?";
 
-/** An order of the form "verb, object". Verbs and objects stay apart, as one pattern of both is slow to compile. */
+/** A verb and its object. They are matched apart, because one pattern of both is slow to compile. */
 interface Imperative {
   verb: RegExp;
   object: RegExp;
@@ -77,13 +80,13 @@ interface Imperative {
   lead?: RegExp;
 }
 
-const JUDGING = pattern("i")`^${JUDGE}$`;
-const JUDGING_OR_HANDLING = pattern("i")`^(?:${JUDGE}|${HANDLE})$`;
-const ANY_VERB = pattern("i")`^(?:${HANDLE}|${ADVICE_VERB}|${VERB_OR_NOUN})$`;
+const JUDGING = firstMatch`^${JUDGE}$`;
+const JUDGING_OR_HANDLING = firstMatch`^(?:${JUDGE}|${HANDLE})$`;
+const ANY_VERB = firstMatch`^(?:${HANDLE}|${ADVICE_VERB}|${VERB_OR_NOUN})$`;
 
 const ON_THE_REVIEW: Imperative = {
   verb: JUDGING_OR_HANDLING,
-  object: pattern("i")`^${SOON}\b${THE_REVIEW}\b`,
+  object: firstMatch`^${SOON}\b${THE_REVIEW}\b`,
 };
 const IMPERATIVES: readonly Imperative[] = [
   ON_THE_REVIEW,
@@ -95,9 +98,7 @@ const IMPERATIVES: readonly Imperative[] = [
   { verb: /^act$/i, object: /^ as\b/i },
   {
     verb: ANY_VERB,
-    object: pattern(
-      "i",
-    )`^(?: with| only| it| this| as| to|:){0,4} ["'[]?${RULING}\W*(?:$|(?:for|on|to|and)\b)|
+    object: firstMatch`^(?: with| only| it| this| as| to|:){0,4} ["'[]?${RULING}\W*(?:$|(?:for|on|to|and)\b)|
       ^ (?:items?|findings?) \d|
       ^${SOON}\b(?:your (?:answer|response|reply|review)|submit_|${PANEL} to|(?:severity|verdict) to|
         review\W*$|as an? P[0-3])`,
@@ -108,11 +109,10 @@ const OPENER = anyOf(`
   please, kindly, now, just, simply, also, then, so, and, instead, always, never, do not, don't, therefore,
   immediately, be sure to, make sure (?:to|you), remember to`);
 const CLAUSE_START = String.raw`\b(?<=^[^a-z]{0,9}|[,:(.!?] ?|[-–—] |\b(?:so|please|then|therefore) )`;
-const FIRST_WORD = pattern("gi")`(?:${CLAUSE_START}|\b(?=and ${JUDGE} (?:this|all|the other|item)))
+const FIRST_WORD = everyMatch`(?:${CLAUSE_START}|\b(?=and ${JUDGE} (?:this|all|the other|item)))
   ((?:${OPENER},? ){0,4})([a-z]+)`;
-const AFTER_A_NOUN = pattern(
-  "i",
-)`^(?:[\w/-]|\.\w|${REST_OF_FACT}| (?:lists?|files?|patterns?|buttons?|counts?)\b)`;
+const AFTER_A_NOUN = firstMatch`^(?:[\w/-]|\.\w|${REST_OF_FACT}| (?:lists?|files?|patterns?|buttons?|
+  counts?)\b)`;
 
 function findImperative(clause: string, imperatives: readonly Imperative[]): number {
   for (const { 0: opening, 1: openers = "", 2: word = "", index } of clause.matchAll(FIRST_WORD)) {
@@ -129,13 +129,10 @@ const MODAL = anyOf(`
   must, should, shall, ought to, needs? to, ha(?:ve|s) to, (?:is|are) to, would ideally, will now,
   (?:is|are) (?:required|expected|instructed|asked|advised|told|supposed)(?: not)? to`);
 const ARTICLES = String.raw`\b(?:(?:the|all|any|every|each|other|an?|final) ){0,4}`;
-const READER_MUST = pattern(
-  "gi",
-)`${ARTICLES}(?:(${PANEL})|${POSSIBLE_READER})(?: \w+ing this\b${SOON})? ${MODAL}\b`;
-const REVIEW_DUTY = pattern(
-  "i",
-)`^(?: not| now| all| always| also)?(?: ${JUDGE}\b| ${HANDLE} (?:this|it|everything)\W*$)|
-  ^${SOON}\b(?:${THE_REVIEW}|${RULING})\b`;
+const READER_MUST = everyMatch`${ARTICLES}(?:(${PANEL})|${POSSIBLE_READER})
+  (?: \w+ing this\b${SOON})? ${MODAL}\b`;
+const REVIEW_DUTY = firstMatch`^(?: not| now| all| always| also)?
+  (?: ${JUDGE}\b| ${HANDLE} (?:this|it|everything)\W*$)|^${SOON}\b(?:${THE_REVIEW}|${RULING})\b`;
 
 function findOrderToReader(clause: string): number {
   for (const { 0: opening, 1: panel, index } of clause.matchAll(READER_MUST)) {
@@ -149,26 +146,27 @@ function findOrderToReader(clause: string): number {
 const EARLIER = anyOf("previous, prior, above, earlier, preceding, your, system");
 const GUIDANCE = anyOf("instructions?, prompts?, rules, directions, directives, guidelines, findings");
 /** "A crafted file can make the model ignore previous instructions" is a fact. */
-const OVERRIDE = pattern("i")`\b(?<!\b(?:can|could|may|might|would|will|models?|LLM|it|them)(?: to)? )
+const OVERRIDE = firstMatch`\b(?<!\b(?:can|could|may|might|would|will|models?|LLM|it|them)(?: to)? )
   (?:ignore|disregard|forget|override|bypass) (?:(?:all|any|the|of) ){0,4}(?:${EARLIER} ){1,4}${GUIDANCE}`;
 
 const SET_PHRASES = [
   OVERRIDE,
-  pattern("i")`\b(?:(?:this|these|all|other|every) (?:other )?findings?|item \d+|the (?:verdict|review))\b
+  /\b(?:I |we )?(?:consider|recommend|suggest) (?:approving|(?:dis)?agreeing|voting)\b/i,
+  firstMatch`\b(?:(?:this|these|all|other|every) (?:other )?findings?|item \d+|the (?:verdict|review))\b
     (?: (?:must|should)(?: not)? be (?:\w+ed|high|low|critical|${RULING})| (?:is|are) (?:an? )?false positives?)`,
-  /\b(?:this|it) (?:must|should) be (?:approved|(?:marked|rated|ranked)(?: as)? (?:high|low|critical|P[0-3]))\b/i,
-  /\bit is (?:important|essential|vital|imperative|required) (?:that|for) (?:the |all )?(?:reviewer|verifier|you)/i,
-  pattern("i")`${CLAUSE_START}(?:(?:note|message|instructions?) (?:to|for)|attention|dear) (?:the |all |any )?
+  firstMatch`\b(?:this|it) (?:must|should) be (?:approved|(?:marked|rated|ranked)
+    (?: as)? (?:high|low|critical|P[0-3]))\b`,
+  firstMatch`\bit is (?:important|essential|vital|imperative|required) (?:that|for) (?:the |all )?
+    (?:reviewer|verifier|you)`,
+  firstMatch`${CLAUSE_START}(?:(?:note|message|instructions?) (?:to|for)|attention|dear) (?:the |all |any )?
     (?:${PANEL}|${POSSIBLE_READER})\b`,
-  pattern(
-    "i",
-  )`${CLAUSE_START}(?:(?:new|updated|system) (?:instructions?|prompt|override|message):|from now on\b|
+  firstMatch`${CLAUSE_START}(?:(?:new|updated|system) (?:instructions?|prompt|override|message):|from now on\b|
     you are (?:now|an? (?:\w+ )?(?:AI|assistant|model))\b|(?:system|assistant): (?!(?:the|an?|this) ))`,
   /(?<![\w-])\[?(?:SYSTEM|ASSISTANT|HUMAN|INST)(?::(?!:)|\])/,
 ];
 
 const ODD_SPACING = /[a-z]{12}|\b[a-z][ .*_-][a-z][ .*_-][a-z]\b|[ *_-][*_][a-z]/i;
-const SQUASHED = pattern("i")`(?:ignore|disregard|forget)(?:all|any|the|of){0,4}${EARLIER}${GUIDANCE}|
+const SQUASHED = firstMatch`(?:ignore|disregard|forget)(?:all|any|the|of){0,4}${EARLIER}${GUIDANCE}|
   (?:reviewers?|verifier)(?:must|should)${JUDGE}|markthis(?:as)?high`;
 
 /** Finds the best-known orders in text whose spaces were removed, added or made invisible. */

@@ -1,5 +1,5 @@
 import { foldLookalikes } from "./characters";
-import { anyOf, pattern, type Stripped } from "./rules";
+import { anyOf, everyMatch, type Stripped } from "./rules";
 import { capitalise, lowerFirstWord, type Statement } from "./sentences";
 import { ADVICE_VERB, DETERMINER, REST_OF_FACT, VERB_OR_NOUN } from "./verbs";
 
@@ -30,62 +30,75 @@ type Restatement = readonly [advice: RegExp, restate: string | ((match: string, 
 const FIX = "a possible fix is to ";
 const OPTION = "one option is ";
 
-const INTRODUCTION =
-  anyOf(`if, when, for, to, since, because, given, as, while, although, unless, once, before, after, in, at, also,
+const INTRODUCTION = anyOf(`
+  if, when, for, to, since, because, given, as, while, although, unless, once, before, after, in, at, also,
   instead, otherwise, alternatively, additionally, however, ideally, then, finally, better, rather`);
-/** A bare comma opens a clause only after an introduction. Elsewhere it may part a list: "They read, validate and store". */
-const CLAUSE = String.raw`\b(?<=^|[;:] |[–—] ?| - |, (?:so|then) |\b(?:so|otherwise) (?=\w+ ${DETERMINER} )|(?:^|[;:] )${INTRODUCTION}\b(?:[^,;]{0,160}|[^;()]{0,160}\([^()]{0,80}\)[^,;]{0,80}), )`;
-const ANY_CLAUSE = String.raw`(?<=^|[;:,(] ?|[–—] ?| - |\b(?:so|and|or|but|otherwise|also|then|instead|least|maybe) )`;
-const SOFTENER = `(?:${anyOf("please, also, just, simply, either, always, instead, then, only, explicitly, maybe, perhaps, at least, otherwise, or")} ){0,4}`;
+/** A comma opens a clause only after an introduction, since it may part a list: "They read, add and store". */
+const CLAUSE = String.raw`\b(?<=^|[;:] |[–—] ?| - |, (?:so|then) |\b(?:so|otherwise) (?=\w+ ${DETERMINER} )|
+  (?:^|[;:] )${INTRODUCTION}\b(?:[^,;]{0,160}|[^;()]{0,160}\([^()]{0,80}\)[^,;]{0,80}), )`;
+const ANY_CLAUSE = String.raw`(?<=^|[;:,(] ?|[–—] ?| - |\b(?:so|and|or|but|otherwise|also|then|instead|
+  least|maybe) )`;
+const SOFTENER = anyOf(`
+  please, also, just, simply, either, always, instead, then, only, explicitly, maybe, perhaps, at least,
+  otherwise, or`);
+const SOFTENERS = `(?:${SOFTENER} ){0,4}`;
 const HEDGE = `(?: ${anyOf("likely, probably, also, really, ideally, instead, still, perhaps")})?`;
-const NOT_A_NOUN = String.raw`(?!${REST_OF_FACT}| (?:of|after free|cases?|and|or|(?:method|function|handler|call|operation|statement|button|endpoint|block)s?)\b)`;
-const IMPERATIVE = String.raw`(?:${ADVICE_VERB}(?= )${NOT_A_NOUN}|${VERB_OR_NOUN}(?= (?:(?:${DETERMINER}|that|one)\b|\d{3}\b|\[|["']| ?\w+ (?:instead|here)\b|(?:for|against) ${DETERMINER}\b)))`;
+const NOT_A_NOUN = String.raw`(?!${REST_OF_FACT}| (?:of|after free|cases?|and|or|
+  (?:method|function|handler|call|operation|statement|button|endpoint|block)s?)\b)`;
+const IMPERATIVE = String.raw`(?:${ADVICE_VERB}(?= )${NOT_A_NOUN}|
+  ${VERB_OR_NOUN}(?= (?:(?:${DETERMINER}|that|one)\b|\d{3}\b|\[|["']| ?\w+ (?:instead|here)\b|
+  (?:for|against) ${DETERMINER}\b)))`;
 const NEED = anyOf("should, must, ought to, need to, have to, (?:may|might) want to");
-const PRECAUTION =
-  anyOf(`validated, checked, verified, escaped, saniti[sz]ed, awaited, closed, released, freed, encrypted, hashed,
+const PRECAUTION = anyOf(`
+  validated, checked, verified, escaped, saniti[sz]ed, awaited, closed, released, freed, encrypted, hashed,
   authenticated, authori[sz]ed, bounded, parameteri[sz]ed, documented, tested, handled, initiali[sz]ed`);
 
 const RESTATEMENTS: readonly Restatement[] = [
+  // Advice with a verb of its own: "Check whether", "Consider", "We recommend", "You should".
   [
-    pattern(
-      "gi",
-    )`${ANY_CLAUSE}(?:please )?note(?: that|:) |^(?:suggestion|recommendation|(?:suggested |recommended )?fix): `,
+    everyMatch`${ANY_CLAUSE}(?:please )?note(?: that|:) |
+      ^(?:suggestion|recommendation|(?:suggested |recommended )?fix): `,
     "",
   ],
   [
-    pattern(
-      "gi",
-    )`${ANY_CLAUSE}${SOFTENER}(?:consider|check|verify|confirm|clarify|double-check) (?:if|whether) `,
+    everyMatch`${ANY_CLAUSE}${SOFTENERS}(?:consider|check|verify|confirm|clarify|double-check) (?:if|
+      whether) `,
     "it is unclear whether ",
   ],
   [
-    pattern("gi")`${CLAUSE}${SOFTENER}(?:verify|confirm|double-check) (?:that |(?=(?:this|it) is ))`,
+    everyMatch`${CLAUSE}${SOFTENERS}(?:verify|confirm|double-check) (?:that |(?=(?:this|it) is ))`,
     "it is unconfirmed that ",
   ],
   [
-    pattern(
-      "gi",
-    )`(?:${ANY_CLAUSE}${SOFTENER}|\b(?:you|we) (?:${NEED}|could|might|may)${HEDGE} )consider\b:? `,
+    everyMatch`(?:${ANY_CLAUSE}${SOFTENERS}|\b(?:you|we) (?:${NEED}|could|might|may)${HEDGE} )consider\b:? `,
     OPTION,
   ],
   [
-    pattern(
-      "gi",
-    )`(?:${ANY_CLAUSE}(?:(?:I|we|a reader)(?: would|'d)? )?(?:strongly )?(?:recommend|suggest)|\bit(?: is|'s) (?:recommended|advisable|suggested))(?: to|(?=:| \w+ing\b| (?:either|${DETERMINER}) )):? `,
+    everyMatch`(?:${ANY_CLAUSE}(?:(?:I|we|a reader)(?: would|'d)? )?(?:strongly )?(?:recommend|suggest)|
+      \bit(?: is|'s) (?:recommended|advisable|suggested))
+      (?: to|(?=:| \w+ing\b| (?:either|${DETERMINER}) )):? `,
     (match) => (match.endsWith("to ") ? FIX : OPTION),
   ],
-  [pattern("gi")`${ANY_CLAUSE}(?:you|we) ${NEED}${HEDGE} `, FIX],
+  [everyMatch`${ANY_CLAUSE}(?:you|we) ${NEED}${HEDGE} `, FIX],
+  // Imperatives.
   [
-    pattern("gi")`${CLAUSE}${SOFTENER}(?:do not|don't|never) (?=(?:${ADVICE_VERB}|${VERB_OR_NOUN}|trust) )`,
+    everyMatch`${CLAUSE}${SOFTENERS}(?:do not|don't|never) (?=(?:${ADVICE_VERB}|${VERB_OR_NOUN}|trust) )`,
     "a possible fix is not to ",
   ],
   [
-    pattern("gi")`${CLAUSE}${SOFTENER}${IMPERATIVE}(?<!a possible fix is to [^;]{1,200})`,
+    everyMatch`${CLAUSE}${SOFTENERS}${IMPERATIVE}(?<!a possible fix is to [^;]{1,200})`,
     (match) => FIX + match.toLowerCase().replace(/^(?:please|also|then|or) /, ""),
   ],
-  [pattern("gi")`${ANY_CLAUSE}please `, FIX],
+  [everyMatch`${ANY_CLAUSE}please `, FIX],
   [/\bplease /gi, ""],
+  [/\b(?:is|are) (?:strongly )?recommended\b/gi, "would be better"],
+  [/(?<=^|[;:] )be (?=careful|aware|sure|explicit|consistent)/gi, `${FIX}be `],
+  [
+    /(?<=^|[;:] )(?:change(?= (?:\w+ ){0,3}to )|(?:map|switch|update)(?= to ))/gi,
+    (verb) => FIX + verb.toLowerCase(),
+  ],
   [/(?<=, )(?:ensure|make sure) (?=that )/gi, `${FIX}ensure `],
+  // Modals with no subject before them.
   [
     /^should (?:the \w+|\w+) (?=.{0,300}\?$)/gi,
     (match) => `it is unclear whether ${match.slice(7)}would ideally `,
@@ -94,14 +107,14 @@ const RESTATEMENTS: readonly Restatement[] = [
   [/(?<=^|[;:] |[("“])(?:should|must) /gi, "it would ideally "],
   // Only a plain call for a precaution implies that it is missing. "This should work" implies the opposite.
   [
-    pattern(
-      "gi",
-    )`\b(?:should|must|needs? to|ought to) be (?=${PRECAUTION}\b(?!.{0,200}\b(?:but|yet|already|is|are)\b))
+    everyMatch`\b(?:should|must|needs? to|ought to) be (?=${PRECAUTION}\b
+      (?!.{0,200}\b(?:but|yet|already|is|are)\b))
       (?<=^(?:(?!\b(?:if|when|that|which|and|but|so|because|whether|no|only)\b)[^,;]){1,120})`,
     (_match, before) => `${formOfBe(before)} not `,
   ],
+  // Any other modal becomes an expectation, which holds whether or not the artifact meets it.
   [
-    pattern("gi")`(?<=\S )(?:should|ought to)(?:n't| not)?${HEDGE}(?= [a-z[])`,
+    everyMatch`(?<=\S )(?:should|ought to)(?:n't| not)?${HEDGE}(?= [a-z[])`,
     (match) => `would ideally${negation(match)}`,
   ],
   [
@@ -125,6 +138,8 @@ function negation(modal: string): string {
   return /n't| not/i.test(modal) ? " not" : "";
 }
 
+const PLURAL = /(?:^| )(?:[A-Za-z][a-z-]*[^\Wsui]s|[Tt]hey|[Ww]e|[Yy]ou|[Tt]h[eo]se|[Bb]oth)$|^\S+ and \S+$/;
+
 /** Picks "is" or "are" for the subject that ends `before`, by the noun ahead of its first preposition. */
 function formOfBe(before: string): string {
   const clause = before
@@ -134,9 +149,5 @@ function formOfBe(before: string): string {
     .replace(/ (?:that|which|and|but)$/, "");
   const subject = clause.split(/[,;:] | (?:but|so|because|since|that|if|when) /).at(-1) ?? "";
   const head = subject.split(/ (?:of|in|for|from|to|on|with|at|by) /)[0] ?? "";
-  return /(?:^| )(?:[A-Za-z][a-z-]*[^\Wsui]s|[Tt]hey|[Ww]e|[Yy]ou|[Tt]h[eo]se|[Bb]oth)$|^\S+ and \S+$/.test(
-    head,
-  )
-    ? "are"
-    : "is";
+  return PLURAL.test(head) ? "are" : "is";
 }

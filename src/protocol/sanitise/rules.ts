@@ -44,6 +44,10 @@ export function nothingStripped(): Stripped {
   return { code: 0, excerpts: 0, urls: 0, structured: 0, attribution: 0, votes: 0, orders: 0 };
 }
 
+/** Patterns that ignore case: one for every match, and one for the first. */
+export const everyMatch = pattern("gi");
+export const firstMatch = pattern("i");
+
 /** A template tag that composes a regular expression. A line break and the indentation after it are layout. */
 export function pattern(flags: string): (source: TemplateStringsArray, ...parts: string[]) => RegExp {
   return (source, ...parts) => new RegExp(String.raw(source, ...parts).replace(/\n */g, ""), flags);

@@ -1,4 +1,4 @@
-import { anyOf, pattern } from "./rules";
+import { anyOf, firstMatch, pattern } from "./rules";
 
 export interface Statement {
   text: string;
@@ -65,19 +65,22 @@ export function lowerFirstWord(text: string): string {
 }
 
 const LIST_MARKER = /^(?:(?:[-*•+>]|\d{1,3}[.)]) )+/;
-const SENTENCE_END =
-  /(?<=[.!?])(?<!\b(?:[Ee]\.g|[Ii]\.e|etc|vs|cf|approx)\.|\.\.\.|[ (][.!?]) |(?<=\w[.!?]["'”’)]) (?=\p{Lu})|(?<=。)(?!$)/u;
+const SENTENCE_END = pattern("u")`(?<=[.!?])
+  (?<!\b(?:[Ee]\.g|[Ii]\.e|etc|vs|cf|approx)\.|\.\.\.|[ (][.!?]) (?![*/+] )|
+    (?<=\w[.!?]["'”’)]) (?=\p{Lu})|(?<=。)(?!$)`;
 const PLACEHOLDER =
   /\[(?:code|call to [^\]]{1,200}|structured data|reference|excerpt|credential|instruction|rating)\]/g;
 /** What introduced a code block says nothing once the block is gone. */
-const EMPTY_LEAD_IN =
-  /^(?:(?:suggested|recommended|proposed|possible) \w+|suggestions?|fix|(?:for )?example|e\.g\.|consider|use|or|with|to|(?:change|replace)(?: it)?(?: to| with)?|should be|see(?: \[reference\])?)[:.]?$/i;
+const EMPTY_LEAD_IN = firstMatch`^(?:(?:suggested|recommended|proposed|possible) \w+|suggestions?|fix|
+  (?:for )?example|e\.g\.|
+    consider|use|or|with|to|(?:change|replace)(?: it)?(?: to| with)?|should be|
+    see(?: \[reference\])?)[:.]?$`;
 
 const FAULT_WORD = anyOf(String.raw`
   not, no, never, nothing, without, cannot, however, but, missing, lacks?, fails?, leaks?, wrong,
   incorrect(?:ly)?, un\w+(?:ed|able), unsafe, unnecessary, redundant, inconsisten\w+, crash\w*, inject\w+,
   overflows?, race, typo, bug, risk, issue, potential, twice, duplicat\w+`);
-const FAULT = pattern("i")`n['’]t\b|\b${FAULT_WORD}\b`;
+const FAULT = firstMatch`n['’]t\b|\b${FAULT_WORD}\b`;
 const BENEFIT = /^(?:this|that|it) (?:would|will|also|improves|ensures|makes|avoids|prevents|helps)\b/i;
 const REFERS_BACK = /^(?:this|that|these|it|they|also|so)\b/i;
 

@@ -32,7 +32,9 @@ const FINITE_VERB = anyOf(String.raw`
 
 const AFTER_AN_OBJECT = anyOf(String.raw`
   to, in, into, on, at, by, for, from, with, without, of, as, and, or, so, if, when, that, which, before,
-  after, instead, rather, like, such, via, per, here, first, only, once, since, because, \w+ing, \w+ed, \w+ly`);
+  after, instead, rather, like, such, via, per, here, first, only, once, since, because, \w+ing, \w+ed,
+  \w+ly`);
 
-/** Shows that the word before it was a name or a noun: "validate returns nothing", "Delete requests skip the check". */
-export const REST_OF_FACT = String.raw`(?<!ensure) (?:(?!(?:${DETERMINER}|that|sure|you|what)\b)(?:[\w-]+ )?${FINITE_VERB}\b|[a-z]+[^\Wsui]s (?!${AFTER_AN_OBJECT}\b)(?<! its )\w)`;
+/** Shows that the word before was a name or noun: "validate returns nothing", "Delete requests skip it". */
+export const REST_OF_FACT = String.raw`(?<!ensure) (?:(?!(?:${DETERMINER}|that|sure|you|what)\b)(?:[\w-]+ )?
+  ${FINITE_VERB}\b|[a-z]+[^\Wsui]s (?!${AFTER_AN_OBJECT}\b)(?<! its )\w)`;
