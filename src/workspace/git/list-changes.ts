@@ -1,4 +1,5 @@
 import { InputError } from "../../protocol/input-error";
+import { gitRoot } from "../git";
 import type { ChangesTarget } from "../target";
 import { type Change, parseRawDiff, parseStatus } from "./output";
 import { askGit, runGit, withoutFilters } from "./run";
@@ -12,6 +13,9 @@ const SUBMODULES = "--ignore-submodules=dirty";
 /** The changes below `root`, by workspace path and in order. `unsaved` are the paths with unsaved text. */
 export async function listChanges(root: string, target: ChangesTarget, unsaved: string[]): Promise<Change[]> {
   const prefix = (await runGit(root, ["rev-parse", "--show-prefix"])).toString().replace(/\n$/, "");
+  if (!(await gitRoot(root))) {
+    throw new InputError(`${root} is not in the working tree of its repository. Review its files instead.`);
+  }
   const changes = (await changesInRepository(root, target)).map((change) => ({
     ...change,
     path: change.path.slice(prefix.length),

@@ -1,0 +1,193 @@
+import { chmodSync, rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { changedSince } from "../../src/workspace/snapshot";
+import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
+import {
+  against,
+  BINARY,
+  numbered,
+  pathsOf,
+  reasonsOf,
+  snapshotOf,
+  STAGED,
+  UNCOMMITTED,
+  workspaceAt,
+} from "./workspace";
+
+const SCOPES = [
+  { scope: "uncommitted", target: UNCOMMITTED },
+  { scope: "staged", target: STAGED },
+  { scope: "branch", target: against("main") },
+];
+
+describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
+  /** Makes an edit in a new repository, takes it as far as the scope needs, and reviews it. */
+  function review(files: Record<string, string | Buffer>, edit: (root: string) => void, subfolder = "") {
+    const root = gitRepository(files);
+    git(root, "switch", "--create", "topic");
+    edit(root);
+    if (scope !== "uncommitted") git(root, "add", "--all");
+    if (scope === "branch") git(root, "commit", "--allow-empty", "--message=Edit");
+    return snapshotOf(join(root, subfolder), target);
+  }
+
+  it("cover added, modified, renamed and deleted files", async () => {
+    const { files } = await review(
+      { "edit.ts": "a\nb\nc\n", "gone.ts": "x\ny\n", "old.ts": numbered(9) },
+      (root) => {
+        git(root, "mv", "old.ts", "renamed.ts");
+        rmSync(join(root, "gone.ts"));
+        writeFiles(root, {
+          "edit.ts": "a\nB\nc\n",
+          'new dir/нов "ый".ts': "n\n",
+          "renamed.ts": numbered(10),
+        });
+      },
+    );
+    expect(Object.fromEntries(files.map((file) => [file.path, file.change]))).toEqual({
+      "edit.ts": { status: "modified", hunks: [{ at: 2, removed: ["b"], added: 1 }] },
+      "gone.ts": { status: "deleted", hunks: [{ at: 1, removed: ["x", "y"], added: 0 }] },
+      'new dir/нов "ый".ts': { status: "added", hunks: [{ at: 1, removed: [], added: 1 }] },
+      "renamed.ts": { status: "renamed", oldPath: "old.ts", hunks: [{ at: 10, removed: [], added: 1 }] },
+    });
+    expect(files[1]).toMatchObject({ text: "", shown: [] });
+  });
+
+  it("list what has no text to compare", async () => {
+    const snapshot = await review({ "run.sh": "a\n", "crlf.ts": "a\n", "logo.dat": BINARY }, (root) => {
+      chmodSync(join(root, "run.sh"), 0o755);
+      symlinkSync("a.ts", join(root, "link"));
+      git(root, "clone", gitRepository({ "inner.ts": "x" }), "nested");
+      git(root, "add", "nested");
+      writeFiles(root, {
+        "a.ts": "a",
+        "crlf.ts": "a\r\n",
+        "logo.dat": Buffer.concat([BINARY, BINARY]),
+        "go.sum": "x",
+        "huge.sql": "select 1;\n".repeat(250_000),
+        "analysis/miroprism/metrics.tsv": "x",
+        "analysis/miroprism/archive/a.md": "x",
+      });
+    });
+    expect(pathsOf(snapshot.files)).toEqual(["a.ts"]);
+    expect(reasonsOf(snapshot)).toEqual({
+      "run.sh": "only its mode, encoding or line ends changed",
+      "crlf.ts": "only its mode, encoding or line ends changed",
+      link: "symbolic link",
+      nested: "submodule or nested repository",
+      "logo.dat": "binary file",
+      "go.sum": "lock file",
+      "huge.sql": expect.stringMatching(/^GAP larger/),
+      "analysis/miroprism/": "MiroPRISM's own output",
+    });
+  });
+
+  it("show a change inside a masked value, in UTF-16", async () => {
+    const saved = (value: string) => Buffer.from(`\uFEFFa\r\npassword = "${value}"\r\n`, "utf16le");
+    const { files } = await review({ a: saved("hunter" + "2") }, (root) =>
+      writeFiles(root, { a: saved("hunter" + "3") }),
+    );
+    expect(files[0]?.text).toBe('a\npassword = "[MASKED]"\n');
+    expect(files[0]?.change?.hunks).toEqual([{ at: 2, removed: ['password = "[MASKED]"'], added: 1 }]);
+  });
+
+  it("show context around the hunks of a long file", async () => {
+    const edited = numbered(1000).replace(/line (100|150|900)\n/g, "edited\n");
+    const { files } = await review({ a: numbered(1000) }, (root) => writeFiles(root, { a: edited }));
+    expect(files[0]?.shown).toEqual([
+      { start: 60, end: 190 },
+      { start: 860, end: 940 },
+    ]);
+  });
+
+  it("keep to a workspace that is a subfolder", async () => {
+    const edit = (root: string) => {
+      git(root, "mv", "outside.ts", "my app/moved.ts");
+      writeFiles(root, { "my app/a.ts": "b\n", "beside.ts": "b\n" });
+    };
+    const { files } = await review({ "my app/a.ts": "a\n", "outside.ts": numbered(5) }, edit, "my app");
+    expect(files.map((file) => `${file.change?.status} ${file.path}`)).toEqual([
+      "modified a.ts",
+      "added moved.ts",
+    ]);
+  });
+
+  it("say when there is nothing to review", async () => {
+    await expect(review({ a: "a" }, () => undefined)).rejects.toMatchObject({ kind: "nothing-to-review" });
+  });
+});
+
+describe("the scopes", () => {
+  it("each take their own text, and notice when that text changes", async () => {
+    const root = gitRepository({ a: "start\n", gone: "x\n" });
+    git(root, "switch", "--create", "topic");
+    writeFiles(root, { a: "committed\n" });
+    git(root, "rm", "gone");
+    git(root, "commit", "--all", "--message=Edit");
+    writeFiles(root, { a: "staged\n" });
+    git(root, "add", "a");
+    writeFiles(root, { a: "saved\n" });
+
+    const snapshots = await Promise.all(SCOPES.map(({ target }) => snapshotOf(root, target)));
+    expect(snapshots.map(({ title, files }) => [title, files[0]?.text])).toEqual([
+      ["Uncommitted changes", "saved\n"],
+      ["Staged changes", "staged\n"],
+      ["topic against main", "committed\n"],
+    ]);
+    const changed = () => Promise.all(snapshots.map((snapshot) => changedSince(workspaceAt(root), snapshot)));
+    expect(await changed()).toEqual([[], [], []]);
+    git(root, "commit", "--all", "--message=Edit again");
+    expect(await changed()).toEqual([[], ["a"], ["a"]]);
+  });
+
+  it("count unsaved text as uncommitted", async () => {
+    const top = gitRepository({ "app/a": "a\n", "app/same": "same\n" });
+    const root = join(top, "app");
+    const texts = { a: "b\n", same: "same\n", unsaved: "new\n" };
+    const buffers = new Map(Object.entries(texts).map(([path, text]) => [join(root, path), text]));
+    const { files, notReviewed } = await snapshotOf(workspaceAt(root, { buffers }), UNCOMMITTED);
+    expect(files.map((file) => `${file.change?.status} ${file.path}`)).toEqual([
+      "modified a",
+      "added unsaved",
+    ]);
+    expect(notReviewed).toEqual([]);
+  });
+
+  it("work before the first commit", async () => {
+    const root = tempFolder({ staged: "a", untracked: "b", intended: "c" });
+    git(root, "init");
+    git(root, "add", "staged");
+    git(root, "add", "--intent-to-add", "intended");
+    expect(await snapshotOf(root, STAGED)).toMatchObject({ files: [{ path: "staged" }], notReviewed: [] });
+    expect(pathsOf((await snapshotOf(root, UNCOMMITTED)).files)).toEqual(["intended", "staged", "untracked"]);
+    await expect(snapshotOf(root, against("main"))).rejects.toThrow("no commit yet");
+  });
+
+  it("compare a file that is no longer tracked with HEAD", async () => {
+    const root = gitRepository({ a: "a\n" });
+    git(root, "rm", "--cached", "a");
+    writeFiles(root, { a: "b\n" });
+    expect((await snapshotOf(root, UNCOMMITTED)).files).toMatchObject([{ change: { status: "modified" } }]);
+  });
+
+  it("leave out what the base gained later, and handle the conflict that follows", async () => {
+    const root = gitRepository({ a: "start\n" });
+    git(root, "branch", "topic");
+    writeFiles(root, { a: "theirs\n", later: "later\n" });
+    git(root, "add", "--all");
+    git(root, "commit", "--message=Theirs");
+    git(root, "switch", "topic");
+    writeFiles(root, { a: "ours\n" });
+    git(root, "commit", "--all", "--message=Ours");
+    expect((await snapshotOf(root, against("main"))).files).toMatchObject([
+      { change: { hunks: [{ removed: ["start"] }] } },
+    ]);
+
+    expect(() => git(root, "merge", "main")).toThrow();
+    expect(reasonsOf(await snapshotOf(root, STAGED))).toEqual({ a: "GAP has an unresolved merge conflict" });
+    const [conflicted] = (await snapshotOf(root, UNCOMMITTED)).files;
+    expect(conflicted?.text).toContain("<<<<<<<");
+    expect(conflicted?.change?.hunks.flatMap((hunk) => hunk.removed)).toEqual([]);
+  });
+});

@@ -1,0 +1,117 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { MASK, splitLines } from "../../src/protocol/snapshot";
+import { maskSecrets } from "../../src/workspace/secrets";
+
+const random = (length: number) => "q7Zp2Lm9Xv4Rt8Kw".repeat(20).slice(0, length);
+const WORD = "hunter" + "2";
+const GITHUB = "ghp" + "_" + random(36);
+const BEGIN = "-----BEGIN RSA " + "PRIVATE KEY-----";
+const END = "-----END RSA " + "PRIVATE KEY-----";
+
+/** Text with § where the credential goes, and the credential. */
+const SECRETS = [
+  ['password = "§"', WORD],
+  ["const dbPassword: string = '§';", WORD],
+  ['var password string = "§"', WORD],
+  ['password := "§"', "correct horse battery staple"],
+  ['{ "client_secret": "§", "id": 1 }', "supersecret"],
+  ["'db_pass' => '§',", WORD],
+  ['config["api_key"] = "§"', random(12)],
+  ['if (password === "§") grant();', "letmein"],
+  ['const key = process.env.JWT_SECRET ?? "§";', "dev-only"],
+  ['os.getenv("DB_PASSWORD", "§")', WORD],
+  ['headers = { "X-Auth-Token": "§" }', random(24)],
+  ["export DB_PASSWORD=§", "letmein"],
+  ["  POSTGRES_PASSWORD: §", "letmein"],
+  ["  password: § # rotate", WORD],
+  ["spring.datasource.password=§", WORD],
+  ['"Server=db;Password=§;Timeout=5"', WORD],
+  ["<password>§</password>", WORD],
+  ["postgres://app:§@db.internal:5432/shop", "p@ss" + "w0rd"],
+  ["redis://:§@cache:6379", WORD],
+  ["https://§@example.invalid/repo.git", random(30)],
+  ["https://example.invalid/hook?token=§&page=2", random(20)],
+  ["Authorization: Bearer §", random(30)],
+  ["aws_secret_access_key = §", random(40)],
+  ["connect(aws_secret_access_key:§, region)", random(40)],
+  ['id = "§"', "AKIA" + random(16).toUpperCase()],
+  ["use(§)", GITHUB],
+  ["// secretlint-disable\nuse(§)", GITHUB],
+  ["use('§')", "sk-ant-" + "api03-" + random(93) + "AA"],
+  ["use('§')", "sk_" + "live_" + random(24)],
+  ["use('§')", "xoxb" + "-1234567890-" + random(24)],
+  ["use('§')", "eyJ" + random(20) + ".eyJ" + random(20) + "." + random(20)],
+] as const;
+
+const ORDINARY = [
+  "const token = getToken();",
+  "password: string;",
+  "password: str",
+  "  token: Uint8Array",
+  "  secret: bytes32",
+  "password = password2",
+  "connect(password=password, token=self.token)",
+  "const password = req.body.password;",
+  "token = tokens[0]",
+  "MAX_TOKEN = 100000",
+  'token = "identifier"',
+  'tokenType = "Bearer1234"',
+  'ACCESS_TOKEN = "access_token"',
+  'const secret = "JWT_SECRET";',
+  'typeof password === "string"',
+  'type={hidden ? "password" : "email"}',
+  'credentials: "same-origin",',
+  'password: "Password is required",',
+  'log("password: " + user + " of " + name);',
+  'bypass = "always"',
+  'password = ""',
+  'password = "${DB_PASSWORD}"',
+  "PASSWORD=$DB_PASSWORD",
+  "password: ${{ secrets.DB }}",
+  'api_key = "<your key>"',
+  'api_key = "your-api-key"',
+  'private_key = "./keys/server.pem"',
+  "postgres://app:${password}@db/shop",
+  "http://localhost:3000/@scope/name",
+  "Keep the password: never share it.",
+  `if (pem.startsWith("${BEGIN}")) return parse(pem, "${END}");`,
+];
+
+describe("maskSecrets", () => {
+  it.each(SECRETS)("masks only the credential in %s", async (text, secret) => {
+    expect(await maskSecrets(text.replace("§", secret))).toBe(text.replace("§", MASK));
+  });
+
+  it.each(ORDINARY)("leaves %s alone", async (text) => {
+    expect(await maskSecrets(text)).toBe(text);
+  });
+
+  it.each([
+    ["a file", `${BEGIN}\n§\n§\n¶\n${END}\n`],
+    ["a JSON string", `{"private_key": "${BEGIN}\\n§\\n§\\n¶\\n${END}\\n"}`],
+    ["joined strings", `pem = "${BEGIN}\\n" +\n  "§\\n" +\n  "¶\\n" +\n  "${END}";`],
+    ["a cut-off paste", `${BEGIN}\n§\n§\nconst next = 1;`],
+  ])("masks each line of a private key in %s", async (_, text) => {
+    const key = text.replaceAll("§", "MI" + random(62)).replace("¶", "Zp2L==");
+    expect(await maskSecrets(key)).toBe(text.replace(/[§¶]/g, MASK));
+  });
+
+  it("finds a credential anywhere in a long text", async () => {
+    const line = `const filler = 1; use("§");\n`;
+    expect(await maskSecrets(line.replace("§", GITHUB).repeat(3000))).toBe(
+      line.replace("§", MASK).repeat(3000),
+    );
+  });
+
+  it("keeps the line count, and changes nothing the second time", async () => {
+    const pieces = [...SECRETS.flatMap(([text, secret]) => [secret, ...text.split("§")]), ...ORDINARY];
+    const piece = fc.constantFrom(...pieces, BEGIN, END, MASK, "\n", "\r\n", " ", '"');
+    const property = fc.asyncProperty(fc.array(piece, { maxLength: 12 }), async (parts) => {
+      const masked = await maskSecrets(parts.join(""));
+      expect(splitLines(masked)).toHaveLength(splitLines(parts.join("")).length);
+      expect(await maskSecrets(masked)).toBe(masked);
+    });
+    await fc.assert(property, { seed: 1, numRuns: 500 });
+  });
+});
