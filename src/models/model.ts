@@ -5,6 +5,8 @@ export interface Model {
   readonly id: string;
   /** The most input that one request may hold, or undefined when the back end does not say. */
   readonly contextTokens: number | undefined;
+  /** The model's own count, where the back end can give one for nothing. */
+  countTokens?(text: string): Promise<number>;
   /** What one request with this usage costs in USD, or null when the price is unknown. */
   cost(usage: Usage): number | null;
   open(setup: Setup): Conversation;

@@ -7,7 +7,7 @@ export const MASK = "[MASKED]";
 export const WorkspacePath = z.string().refine(isWorkspacePath, "not a path inside the workspace");
 
 /** Lines count from 1, and both ends are included. */
-const LineRange = z.object({ start: z.int(), end: z.int() });
+export const LineRange = z.object({ start: z.int(), end: z.int() });
 export type LineRange = z.infer<typeof LineRange>;
 
 /** The `removed` lines stood just before line `at` of the new text, and `added` new lines begin there. */

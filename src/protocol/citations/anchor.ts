@@ -1,0 +1,76 @@
+import * as z from "zod";
+import { MASK, type LineRange } from "../snapshot";
+
+const CONTEXT_LINES = 3;
+
+/** Reviewed lines, with enough of their surroundings to find them again after the file has changed. */
+export const Anchor = z.object({
+  /** Where `lines` began. With no lines, the anchor is the gap above this line, which a deletion left. */
+  line: z.int(),
+  lines: z.array(z.string()),
+  before: z.array(z.string()),
+  after: z.array(z.string()),
+  /** Set when the same lines stood elsewhere in the file too. */
+  twins: z.object({ count: z.int(), index: z.int(), bestContext: z.int() }).optional(),
+});
+export type Anchor = z.infer<typeof Anchor>;
+
+export function createAnchor(file: readonly string[], { start, end }: LineRange): Anchor {
+  const anchor: Anchor = {
+    line: start,
+    lines: file.slice(start - 1, end),
+    before: file.slice(Math.max(0, start - 1 - CONTEXT_LINES), start - 1),
+    after: file.slice(end, end + CONTEXT_LINES),
+  };
+  const places = placesOf(anchor, file);
+  const others = places.filter((place) => place !== start - 1);
+  if (others.length === 0) return anchor;
+  const bestContext = others.reduce((best, place) => Math.max(best, contextAt(anchor, file, place)), 0);
+  return { ...anchor, twins: { count: places.length, index: places.indexOf(start - 1), bestContext } };
+}
+
+/**
+ * The line at which the anchored text begins now, or undefined when it is gone or cannot be told from a
+ * twin. A wrong line would be worse than none.
+ */
+export function followAnchor(anchor: Anchor, file: readonly string[]): number | undefined {
+  const places = placesOf(anchor, file).map((place) => ({ place, context: contextAt(anchor, file, place) }));
+  const best = places.reduce((most, { context }) => Math.max(most, context), 0);
+  const [leader, ...tied] = places.filter(({ context }) => context === best);
+  if (leader && tied.length === 0 && best > (anchor.twins?.bestContext ?? -1)) return leader.place + 1;
+
+  const inOrder = places.length === anchor.twins?.count ? places[anchor.twins.index] : undefined;
+  return inOrder?.context === best ? inOrder.place + 1 : undefined;
+}
+
+function placesOf({ lines, before, after }: Anchor, file: readonly string[]): number[] {
+  // A gap has no text of its own, so it is known by the line on each side.
+  const above = lines.length === 0 ? before.slice(-1) : [];
+  const wanted = lines.length === 0 ? [...above, ...after.slice(0, 1)] : lines;
+  const tests = wanted.map(lineTest);
+  const places: number[] = [];
+  for (let first = 0; first + tests.length <= file.length; first++) {
+    if (tests.every((test, offset) => test(file[first + offset]))) places.push(first + above.length);
+  }
+  return places;
+}
+
+/** How many of the anchor's neighbouring lines also surround this place. */
+function contextAt({ lines, before, after }: Anchor, file: readonly string[], place: number): number {
+  const above = before.filter((line, index) => lineTest(line)(file[place - before.length + index]));
+  const below = after.filter((line, index) => lineTest(line)(file[place + lines.length + index]));
+  return above.length + below.length;
+}
+
+/** Indentation may differ, and a mask stands for whatever credential it hid. */
+function lineTest(reviewed: string): (current: string | undefined) => boolean {
+  const [head = "", ...rest] = reviewed.trim().split(MASK);
+  if (rest.length === 0) return (current) => current?.trim() === head;
+  return (current) => {
+    const text = current?.trim();
+    if (text === undefined) return false;
+    return (
+      text.startsWith(head) && text.endsWith(rest.at(-1) ?? "") && rest.every((part) => text.includes(part))
+    );
+  };
+}

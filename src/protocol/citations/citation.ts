@@ -1,0 +1,98 @@
+import * as z from "zod";
+import { Anchor, createAnchor } from "./anchor";
+import { findQuote, indexLines, type LineIndex } from "./quote";
+import { LineRange, splitLines, WorkspacePath, type ArtifactFile } from "../snapshot";
+
+export const Citation = z.discriminatedUnion("kind", [
+  /** About the artifact as a whole. For a response or a ruling, this means that it quoted nothing. */
+  z.object({ kind: z.literal("global"), file: z.string() }),
+  /** The quote is not in the file, so `file` and `lines` are only what the model claimed. */
+  z.object({
+    kind: z.literal("unvalidated"),
+    file: z.string(),
+    lines: LineRange.nullable(),
+    quote: z.string(),
+  }),
+  z.object({
+    kind: z.literal("checked"),
+    file: WorkspacePath,
+    lines: LineRange,
+    quote: z.string(),
+    /** The quote is the whole of the cited lines, so it is safe to replace them. */
+    exact: z.boolean(),
+    /** Holds the quoted lines, which may be fewer than those cited. */
+    anchor: Anchor,
+  }),
+]);
+export type Citation = z.infer<typeof Citation>;
+export type CheckedCitation = Extract<Citation, { kind: "checked" }>;
+
+/** Where a model says that its evidence stands. */
+export interface Cited {
+  file: string;
+  line_start: number | null;
+  line_end: number | null;
+  quote: string;
+}
+
+/** A file made ready for checking many citations. */
+export interface Citable {
+  path: string;
+  lines: string[];
+  index: LineIndex;
+  removed: { at: number; index: LineIndex }[];
+}
+
+export function citable({ path, text, change }: Pick<ArtifactFile, "path" | "text" | "change">): Citable {
+  const lines = splitLines(text);
+  const removed = (change?.hunks ?? []).map(({ at, removed }) => ({ at, index: indexLines(removed) }));
+  return { path, lines, index: indexLines(lines), removed };
+}
+
+/** `file` is the cited file as the reviewer saw it, or undefined when there is no such file. */
+export function checkCitation(cited: Cited, file: Citable | undefined): Citation {
+  const { quote, line_start: start, line_end: end } = cited;
+  const path = file?.path ?? cited.file;
+  const claimed = start === null ? null : { start, end: Math.max(start, end ?? start) };
+  if (claimed === null && quote.trim() === "") return { kind: "global", file: path };
+  const checked = file && (onLines(file, quote, claimed) ?? onRemovedLines(file, quote, start ?? 1));
+  return checked ?? { kind: "unvalidated", file: path, lines: claimed, quote };
+}
+
+/** "src/a.ts:3-5". Only a checked citation is pinned to lines. */
+export function locationOf(citation: Citation): string {
+  if (citation.kind === "checked") return `${citation.file}:${formatLines(citation.lines)}`;
+  return citation.file || "the whole artifact";
+}
+
+export function formatLines({ start, end }: LineRange): string {
+  return start === end ? `${start}` : `${start}-${end}`;
+}
+
+function onLines(file: Citable, quote: string, claimed: LineRange | null): CheckedCitation | undefined {
+  const match = findQuote(file.index, quote, claimed ?? { start: 1, end: 1 });
+  if (!match) return undefined;
+  const quoted = match.lines;
+  const inPlace = claimed !== null && claimed.start <= quoted.start && quoted.end <= claimed.end;
+  // Bare punctuation stands everywhere, so it proves nothing about another line.
+  if (!inPlace && !/[\p{L}\p{N}]/u.test(quote)) return undefined;
+  const sameLength = claimed !== null && claimed.end - claimed.start === quoted.end - quoted.start;
+  return {
+    kind: "checked",
+    file: file.path,
+    lines: inPlace ? { start: claimed.start, end: Math.min(claimed.end, file.lines.length) } : quoted,
+    quote,
+    exact: match.whole && sameLength,
+    anchor: createAnchor(file.lines, quoted),
+  };
+}
+
+function onRemovedLines(file: Citable, quote: string, near: number): CheckedCitation | undefined {
+  const [hunk] = file.removed
+    .filter(({ index }) => findQuote(index, quote, { start: 1, end: 1 }))
+    .sort((a, b) => Math.abs(a.at - near) - Math.abs(b.at - near));
+  if (!hunk) return undefined;
+  const line = Math.max(1, Math.min(hunk.at, file.lines.length));
+  const anchor = createAnchor(file.lines, { start: hunk.at, end: hunk.at - 1 });
+  return { kind: "checked", file: file.path, lines: { start: line, end: line }, quote, exact: false, anchor };
+}

@@ -1,0 +1,94 @@
+import type { LineRange } from "../snapshot";
+
+/** Lines as one string with their white space folded, and the offset at which each begins. */
+export interface LineIndex {
+  text: string;
+  starts: number[];
+}
+
+interface Match {
+  lines: LineRange;
+  /** The quote is these lines from first character to last, with nothing elided. */
+  whole: boolean;
+}
+
+const NUMBER_PREFIX = /^[ \t]{0,12}(?:\d+[ +]?[|:\t]|-\|)/gm;
+const DIFF_PREFIX = /^[+-]/gm;
+const ELISION = /\/\* ?(?:\.{3}|…) ?\*\/|\[(?:\.{3}|…)\]|(?:\/\/ ?|# ?|-- ?)?(?:\.{3}|…)/;
+/** An elision may not join two distant scraps into a quote. */
+const MAX_ELIDED_CHARACTERS = 8000;
+
+export function indexLines(lines: readonly string[]): LineIndex {
+  const starts: number[] = [];
+  let text = "";
+  for (const line of lines) {
+    starts.push(text.length);
+    const folded = fold(line);
+    if (folded) text += `${folded} `;
+  }
+  return { text, starts };
+}
+
+/** Finds the match nearest to `near`, ignoring line ends, indentation, copied prefixes and an elided middle. */
+export function findQuote(index: LineIndex, quote: string, near: LineRange): Match | undefined {
+  const readings = [...new Set([quote, quote.replace(NUMBER_PREFIX, ""), quote.replace(DIFF_PREFIX, "")])];
+  // Three dots may be code, so every literal reading is tried before any is taken as elided.
+  const attempts = [
+    ...readings.map((reading) => ({ parts: [reading], literal: true })),
+    ...readings
+      .filter((text) => ELISION.test(text))
+      .map((text) => ({ parts: text.split(ELISION), literal: false })),
+  ];
+  for (const { parts, literal } of attempts) {
+    const match = nearestMatch(index, parts.map(fold).filter(Boolean), near);
+    if (match) return { lines: match.lines, whole: match.whole && literal };
+  }
+  return undefined;
+}
+
+export function fold(text: string): string {
+  return text.trim().replace(/\s+/g, " ");
+}
+
+function nearestMatch(index: LineIndex, [first, ...rest]: string[], near: LineRange): Match | undefined {
+  if (first === undefined) return undefined;
+  const { text, starts } = index;
+  let best: Match | undefined;
+  let bestDistance = Infinity;
+  for (let from = text.indexOf(first); from >= 0 && bestDistance > 0; from = text.indexOf(first, from + 1)) {
+    const to = endOfParts(text, rest, from + first.length);
+    if (to === undefined) continue;
+    const lines = { start: lineAt(starts, from), end: lineAt(starts, to - 1) };
+    const inside = near.start <= lines.start && lines.end <= near.end;
+    const distance = inside ? 0 : Math.abs(lines.start - near.start) + 1;
+    if (distance >= bestDistance) continue;
+    bestDistance = distance;
+    best = {
+      lines,
+      whole: starts[lines.start - 1] === from && (starts[lines.end] ?? text.length) === to + 1,
+    };
+  }
+  return best;
+}
+
+function endOfParts(text: string, parts: readonly string[], from: number): number | undefined {
+  let end = from;
+  for (const part of parts) {
+    const gap = text.slice(end, end + MAX_ELIDED_CHARACTERS + part.length).indexOf(part);
+    if (gap < 0) return undefined;
+    end += gap + part.length;
+  }
+  return end;
+}
+
+/** The last line that begins at or before the offset, which passes over blank lines. */
+function lineAt(starts: readonly number[], offset: number): number {
+  let low = 0;
+  let high = starts.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((starts[middle] ?? 0) <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

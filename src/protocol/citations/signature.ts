@@ -1,0 +1,68 @@
+import * as z from "zod";
+import type { Claim } from "../run/answers";
+import { fold } from "./quote";
+
+/** Enough of a finding to know it again in a later review, where its lines and its wording will differ. */
+export const Signature = z.object({
+  file: z.string(),
+  title: z.string(),
+  /** One for each claim. */
+  wordings: z.array(z.object({ type: z.string().nullable(), text: z.string(), quote: z.string() })),
+});
+export type Signature = z.infer<typeof Signature>;
+
+// Distinct faults share lines, and one fault comes under several types, so the words have to decide.
+const SIMILAR_WITH_SAME_TYPE = 0.3;
+const SIMILAR = 0.45;
+const SIMILAR_WITHOUT_QUOTES = 0.6;
+
+const COMMON_WORDS = new Set(
+  "and any are but can each every for from has have into its not only than that the then this was when which with".split(
+    " ",
+  ),
+);
+
+export function signatureOf(claims: readonly [Claim, ...Claim[]]): Signature {
+  return {
+    file: claims[0].citation.file,
+    title: claims[0].title,
+    wordings: claims.map(({ type, title, summary, citation }) => ({
+      type,
+      text: `${title} ${summary}`,
+      quote: citation.kind === "global" ? "" : citation.quote,
+    })),
+  };
+}
+
+/** The same file, some of the same quoted text, and a like description. */
+export function isSameFault(a: Signature, b: Signature): boolean {
+  if (a.file !== b.file) return false;
+  return a.wordings.some((one) =>
+    b.wordings.some((other) => {
+      if (one.quote === "" && other.quote === "") {
+        return similarity(one.text, other.text) >= SIMILAR_WITHOUT_QUOTES;
+      }
+      const needed = one.type === other.type ? SIMILAR_WITH_SAME_TYPE : SIMILAR;
+      return shareText(one.quote, other.quote) && similarity(one.text, other.text) >= needed;
+    }),
+  );
+}
+
+/** The share of word stems that two texts have in common, from 0 to 1. */
+export function similarity(a: string, b: string): number {
+  const one = stemsOf(a);
+  const other = stemsOf(b);
+  const shared = [...one].filter((stem) => other.has(stem)).length;
+  return shared === 0 ? 0 : (2 * shared) / (one.size + other.size);
+}
+
+function stemsOf(text: string): Set<string> {
+  const words = text.toLowerCase().match(/[\p{L}\p{N}]{3,}/gu) ?? [];
+  return new Set(words.filter((word) => !COMMON_WORDS.has(word)).map((word) => word.slice(0, 5)));
+}
+
+function shareText(a: string, b: string): boolean {
+  const holdsLineOf = (whole: string, quote: string): boolean =>
+    quote.split("\n").some((line) => /[\p{L}\p{N}]/u.test(line) && whole.includes(fold(line)));
+  return holdsLineOf(fold(a), b) || holdsLineOf(fold(b), a);
+}

@@ -1,0 +1,60 @@
+import type { Response } from "../run/answers";
+import { digestItems } from "./digest";
+import { labelOf } from "./response-faults";
+import type { Reviewer } from "../roles";
+import type { Finding, Run } from "../run/run";
+import type { Stance } from "../vocabulary";
+
+/** More than this share of UNCERTAIN responses casts doubt on the whole review. */
+const UNCERTAIN_LIMIT = 0.75;
+
+/** One reviewer's response to one finding. It counts unless it has a fault. */
+export interface Voice extends Response {
+  reviewer: Reviewer;
+  round: number;
+  /** The reviewer raised this finding itself, so its AGREE is no independent support. */
+  own: boolean;
+}
+
+export interface Debate {
+  /** At most one for each reviewer. Rejected responses are left out. */
+  voices: Voice[];
+  /** Those who were asked and gave no response, or an unexplained UNCERTAIN. */
+  missing: Reviewer[];
+  /** There were AGREEs or DISAGREEs, and every one was rejected. */
+  allRejected: boolean;
+  /** How many reviewers answered a digest that held this finding. */
+  asked: number;
+}
+
+/** What the rounds after the first made of a finding. A reviewer's latest counted stance holds. */
+export function debateOn(run: Run, finding: Finding): Debate {
+  const rounds = [2, 3].filter((round) => digestItems(run, round).includes(finding));
+  const debate: Debate = { voices: [], missing: [], allRejected: false, asked: 0 };
+  const taken: Voice[] = [];
+
+  for (const reviewer of run.reviewers) {
+    const rebuttals = run.rebuttals.filter((one) => one.reviewer === reviewer && rounds.includes(one.round));
+    if (rebuttals.length === 0) continue;
+    debate.asked++;
+    const own = finding.claims.some(({ author }) => author === reviewer);
+    const given = rebuttals.flatMap(({ responses, round }) =>
+      responses.filter((one) => one.finding === finding.id).map((one) => ({ ...one, reviewer, round, own })),
+    );
+    const voice =
+      given.findLast(({ fault }) => !fault) ?? given.findLast((one) => labelOf(one) === "UNVALIDATED");
+    if (voice) debate.voices.push(voice);
+    if (given.every((one) => labelOf(one) === "INCOMPLETE")) debate.missing.push(reviewer);
+    taken.push(...given.filter(({ stance }) => stance !== "UNCERTAIN"));
+  }
+  return { ...debate, allRejected: taken.length > 0 && taken.every((one) => labelOf(one) === "REJECTED") };
+}
+
+export function counted(voices: readonly Voice[], stance: Stance): Voice[] {
+  return voices.filter((voice) => voice.stance === stance && !voice.fault);
+}
+
+export function isMostlyUncertain({ rebuttals }: Pick<Run, "rebuttals">): boolean {
+  const responses = rebuttals.flatMap((one) => one.responses).filter(({ finding }) => finding !== null);
+  return responses.filter(({ stance }) => stance === "UNCERTAIN").length > UNCERTAIN_LIMIT * responses.length;
+}

@@ -1,0 +1,249 @@
+import type { Claim } from "../run/answers";
+import type { Citation } from "../citations/citation";
+import { shuffle } from "../hash";
+import type { DigestLog, Finding, Run } from "../run/run";
+import type { Sanitised, Sanitiser } from "../sanitise/sanitise";
+import { isSameFault, signatureOf, similarity } from "../citations/signature";
+import { spelled, type Grouping } from "./submissions";
+import { compareSeverity, FINDING_TYPES, highestSeverity } from "../vocabulary";
+
+/** Citations this many lines apart, or fewer, lie close enough to be one fault. */
+const CLOSE_LINES = 5;
+const NEAR_IDENTICAL = 0.75;
+
+/** A new claim dressed as a finding, or a finding that is in the digest already and so has an id. */
+interface Candidate extends Omit<Finding, "id"> {
+  id?: number;
+  sanitised?: Sanitised;
+}
+
+/** One pass of merging: what the clerk is shown, and what is kept from it. */
+export interface MergePass {
+  listed: Candidate[];
+  excluded: Candidate[];
+}
+
+export interface Merged {
+  findings: Finding[];
+  log: DigestLog;
+  splitPoints: string[];
+}
+
+type State = Pick<Run, "seed" | "findings" | "log">;
+
+export function beginMerge(
+  run: State,
+  origin: Finding["origin"],
+  claims: Claim[],
+  sanitiser: Sanitiser,
+): MergePass {
+  const fresh = claims.map((claim) => toCandidate(claim, origin, sanitiser));
+  const admitted = fresh.filter(({ exclusion }) => exclusion === undefined);
+  const repeatable = run.findings.filter(
+    (finding) => !finding.struck && !finding.exclusion && admitted.some((other) => lieClose(finding, other)),
+  );
+  return {
+    listed: shuffle([...admitted, ...repeatable], `${run.seed}:clerk:${origin}`),
+    excluded: fresh.filter(({ exclusion }) => exclusion !== undefined),
+  };
+}
+
+/** Applies the clerk's answer without trusting it. With no answer, only near-identical claims merge. */
+export function finishMerge(
+  run: State,
+  pass: MergePass,
+  answer: Grouping | undefined,
+  sanitiser: Sanitiser,
+): Merged {
+  const findings = [...run.findings];
+  const log = structuredClone(run.log);
+  const groups = answer?.items
+    ? clerkGroups(pass.listed, answer.items, log, sanitiser)
+    : clusters(pass.listed, nearIdentical).map(combine);
+
+  for (const { id, sanitised, ...group } of [...groups, ...pass.excluded].sort(bySeverityThenPlace)) {
+    const finding = { ...group, id: id ?? findings.length + 1 };
+    findings[finding.id - 1] = finding;
+    if (id === undefined) record(log, finding.id, sanitised, finding.exclusion);
+  }
+  for (const { sanitised } of [...pass.listed, ...pass.excluded]) count(log, sanitised);
+
+  const splitPoints = (answer?.split_points ?? []).flatMap((point) => {
+    const sanitised = sanitiser.sentence(point);
+    count(log, sanitised);
+    record(log, undefined, sanitised, sanitised.kept ? undefined : sanitised.reason);
+    return sanitised.kept ? [sanitised.text] : [];
+  });
+  return { findings, log, splitPoints: [...new Set(splitPoints)] };
+}
+
+/** Two-pass has no digest, so its reviewer's claims become findings as they are. */
+export function listClaims(claims: readonly Claim[]): Finding[] {
+  return claims.map((claim, index) => ({ ...asFinding(claim, "r1"), id: index + 1 }));
+}
+
+/** Each of the verifier's own claims takes the next id, unless it rediscovers a finding that it let stand. */
+export function addObservations(
+  known: readonly Finding[],
+  claims: readonly Claim[],
+  rejected: ReadonlySet<number>,
+  sanitiser: Sanitiser,
+): Finding[] {
+  const findings = [...known];
+  for (const claim of claims) {
+    const twin = findings.find(
+      (finding) =>
+        !rejected.has(finding.id) &&
+        compareSeverity(finding.severity, claim.severity) <= 0 &&
+        isSameFault(signatureOf(finding.claims), signatureOf([claim])),
+    );
+    if (twin) {
+      findings[twin.id - 1] = { ...twin, claims: [...twin.claims, claim] };
+      continue;
+    }
+    const { description, exclusion } = toCandidate(claim, "verify", sanitiser);
+    findings.push({ ...asFinding(claim, "verify"), id: findings.length + 1, description, exclusion });
+  }
+  return findings;
+}
+
+/** Best first: a checked quote, then one that can be fixed in place, then the author's confidence. */
+function citationRank({ citation, replacement, confidence }: Claim): number {
+  return (
+    { checked: 0, global: 4, unvalidated: 8 }[citation.kind] + (replacement === null ? 2 : 0) - confidence
+  );
+}
+
+function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
+  return {
+    origin,
+    claims: [claim],
+    type: claim.type,
+    severity: claim.severity,
+    description: "",
+    struck: false,
+  };
+}
+
+function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
+  const finding = asFinding(claim, origin);
+  if (claim.type === null) return { ...finding, exclusion: "it fits none of the finding types" };
+  const sanitised = sanitiser.sentence(claim.summary);
+  return sanitised.kept
+    ? { ...finding, sanitised, description: sanitised.text }
+    : { ...finding, sanitised, exclusion: sanitised.reason };
+}
+
+function clerkGroups(
+  listed: readonly Candidate[],
+  items: NonNullable<Grouping["items"]>,
+  log: DigestLog,
+  sanitiser: Sanitiser,
+): Candidate[] {
+  const unplaced = new Set(listed);
+  const groups = items.flatMap((item) => {
+    const members = item.members.flatMap((number) => {
+      const member = listed[number - 1];
+      return member && unplaced.delete(member) ? [member] : [];
+    });
+    const parts = clusters(members, lieClose).map(combine);
+    if (parts.length > 1) {
+      log.entries.push({
+        kind: "merge",
+        reason: "a group was split, because its findings cite different places",
+      });
+    }
+    // The clerk's words describe the group that it named, and no part of it.
+    const [whole] = parts;
+    if (!whole || parts.length > 1 || members.length < new Set(item.members).size || whole.id) return parts;
+
+    const sanitised = sanitiser.sentence(item.description);
+    count(log, sanitised);
+    if (!sanitised.kept) return parts;
+    const type = spelled(FINDING_TYPES, item.type) ?? whole.type;
+    return [{ ...whole, type, sanitised, description: sanitised.text }];
+  });
+  return [...groups, ...unplaced];
+}
+
+type Cluster = [Candidate, ...Candidate[]];
+
+/** Gathers candidates that belong together. Two items of the digest never become one. */
+function clusters(
+  candidates: readonly Candidate[],
+  belong: (a: Candidate, b: Candidate) => boolean,
+): Cluster[] {
+  let found: Cluster[] = [];
+  for (const candidate of candidates) {
+    const joined: Cluster = [candidate];
+    found = found.filter((cluster) => {
+      const clash = [cluster, joined].every((members) => members.some(({ id }) => id !== undefined));
+      if (clash || !cluster.some((member) => belong(member, candidate))) return true;
+      joined.push(...cluster);
+      return false;
+    });
+    found.push(joined);
+  }
+  return found;
+}
+
+function combine(cluster: Cluster): Candidate {
+  const [lead = cluster[0], ...others] = cluster.toSorted(
+    (a, b) => (b.id ?? 0) - (a.id ?? 0) || citationRank(a.claims[0]) - citationRank(b.claims[0]),
+  );
+  return {
+    ...lead,
+    claims: [...lead.claims, ...others.flatMap(({ claims }) => claims)],
+    severity: highestSeverity(cluster.map(({ severity }) => severity)),
+  };
+}
+
+function lieClose(a: Candidate, b: Candidate): boolean {
+  const one = a.claims[0].citation;
+  const other = b.claims[0].citation;
+  const here = linesOf(one);
+  const there = linesOf(other);
+  if (!here || !there) return here === there;
+  return (
+    one.file === other.file && here.start <= there.end + CLOSE_LINES && there.start <= here.end + CLOSE_LINES
+  );
+}
+
+function nearIdentical(a: Candidate, b: Candidate): boolean {
+  return lieClose(a, b) && similarity(a.description, b.description) >= NEAR_IDENTICAL;
+}
+
+function linesOf(citation: Citation): { start: number; end: number } | null {
+  return citation.kind === "global" ? null : citation.lines;
+}
+
+function bySeverityThenPlace(a: Candidate, b: Candidate): number {
+  const line = ({ claims }: Candidate): number =>
+    linesOf(claims[0].citation)?.start ?? Number.MAX_SAFE_INTEGER;
+  return compareSeverity(a.severity, b.severity) || line(a) - line(b);
+}
+
+function count(log: DigestLog, sanitised: Sanitised | undefined): void {
+  const stripped: Record<string, number> = { ...sanitised?.stripped };
+  for (const [kind, amount] of Object.entries(stripped))
+    log.stripped[kind] = (log.stripped[kind] ?? 0) + amount;
+}
+
+function record(
+  log: DigestLog,
+  finding: number | undefined,
+  sanitised?: Sanitised,
+  exclusion?: string,
+): void {
+  if (exclusion) log.entries.push({ kind: "exclusion", finding, reason: exclusion });
+  if (!sanitised?.kept) return;
+  if (sanitised.reworded)
+    log.entries.push({ kind: "rewording", finding, reason: "an order was restated or dropped" });
+  if (sanitised.fullText) {
+    log.entries.push({
+      kind: "truncation",
+      finding,
+      reason: `over 250 characters; in full: ${sanitised.fullText}`,
+    });
+  }
+}

@@ -1,0 +1,109 @@
+import * as z from "zod";
+import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES } from "../vocabulary";
+
+// What models hand in. These schemas describe the submit tools and check the answers, forgiving the slips
+// that leave no doubt about the meaning: letter case, a number in quotes, a list sent as a JSON string.
+
+const number = z.preprocess(asNumber, z.int());
+const line = z.preprocess((value) => asNumber(value) || null, z.int().positive().nullable());
+const required = z.string().trim().min(1);
+const optional = z.preprocess((value) => value ?? "", z.string());
+const checks = z.preprocess((value) => asList(value) ?? [], z.array(z.string()));
+/** An unknown type is no slip to repair: the protocol keeps such a finding out of the digest. */
+const findingType = optional.meta({ enum: [...FINDING_TYPES] });
+const cited = { file: optional, line_start: line, line_end: line, quote: optional };
+
+const finding = z.object({
+  type: findingType,
+  severity: oneOf(SEVERITIES),
+  title: required,
+  summary: required,
+  body: optional,
+  ...cited,
+  fix: optional,
+  replacement: z.preprocess((value) => value ?? null, z.string().nullable()),
+  confidence: z.preprocess(asNumber, z.number().min(0).max(1)),
+  criterion: optional,
+});
+export type SubmittedFinding = z.infer<typeof finding>;
+
+const response = z.object({ item: number, stance: oneOf(STANCES), evidence: optional, ...cited });
+export type SubmittedResponse = z.infer<typeof response>;
+
+const ruling = z.object({
+  item: number,
+  verdict: oneOf(RULING_VERDICTS),
+  severity: oneOf(SEVERITIES),
+  evidence: optional,
+  ...cited,
+});
+export type SubmittedRuling = z.infer<typeof ruling>;
+
+/** A submit tool. Without its `main` list, an answer is no answer. */
+export interface Form<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  tool: string;
+  schema: z.ZodObject<Shape>;
+  main: keyof Shape & string;
+}
+
+export const REVIEW_FORM = form("submit_review", "findings", {
+  verdict: oneOf(REVIEWER_VERDICTS),
+  assessment: optional,
+  checks_run: checks,
+  findings: listOf(finding),
+});
+
+export const DIGEST_FORM = form("submit_digest", "items", {
+  items: listOf(z.object({ members: listOf(number), type: findingType, description: optional })),
+  split_points: checks,
+});
+export type Grouping = Partial<z.infer<typeof DIGEST_FORM.schema>>;
+
+export const RESPONSES_FORM = form("submit_responses", "responses", {
+  verdict: oneOf(REVIEWER_VERDICTS),
+  responses: listOf(response),
+  new_findings: listOf(
+    finding.extend({ triggered_by: z.preprocess((value) => asNumber(value) ?? 0, z.int()) }),
+  ),
+});
+
+export const VERDICTS_FORM = form("submit_verdicts", "verdicts", {
+  verdicts: listOf(ruling),
+  new_findings: listOf(finding),
+  checks_run: checks,
+});
+
+/** The member of `values` that `text` spells, whatever its letter case and separators. */
+export function spelled<T extends string>(values: readonly T[], text: unknown): T | undefined {
+  const plain = (word: string): string => word.toLowerCase().replace(/[\s_-]/g, "");
+  return typeof text === "string" ? values.find((value) => plain(value) === plain(text)) : undefined;
+}
+
+function form<Shape extends z.ZodRawShape>(
+  tool: string,
+  main: keyof Shape & string,
+  shape: Shape,
+): Form<Shape> {
+  return { tool, main, schema: z.object(shape) };
+}
+
+function oneOf<T extends string>(values: readonly T[]): z.ZodType<T> {
+  return z.preprocess((value) => spelled(values, value) ?? value, z.enum(values));
+}
+
+function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return z.preprocess(asList, z.array(item));
+}
+
+function asNumber(value: unknown): unknown {
+  return typeof value === "string" && /^\d+(\.\d+)?$/.test(value) ? Number(value) : value;
+}
+
+export function asList(value: unknown): unknown {
+  if (typeof value !== "string") return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}

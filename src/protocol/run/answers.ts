@@ -1,0 +1,116 @@
+import * as z from "zod";
+import { Citation } from "../citations/citation";
+import { REVIEWERS, ROLES, type Role } from "../roles";
+import { MASK } from "../snapshot";
+import { spelled, type SubmittedFinding } from "../rounds/submissions";
+import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES } from "../vocabulary";
+
+// What models said, after its citations were checked and the gates applied. This is how a run stores it.
+
+/** A finding as one model raised it. Claims that are the same fault merge into one finding. */
+export const Claim = z.object({
+  author: z.enum(ROLES),
+  /** Null when it fits no type. */
+  type: z.enum(FINDING_TYPES).nullable(),
+  severity: z.enum(SEVERITIES),
+  title: z.string(),
+  summary: z.string(),
+  body: z.string(),
+  citation: Citation,
+  fix: z.string(),
+  /** New text for the cited lines. Set only where it is safe to apply. */
+  replacement: z.string().nullable(),
+  confidence: z.number(),
+  criterion: z.string(),
+  /** The id of the finding that prompted this one. */
+  triggeredBy: z.int().optional(),
+});
+export type Claim = z.infer<typeof Claim>;
+
+const common = {
+  claims: z.array(Claim),
+  /** The parts of the answer that could not be used. */
+  lost: z.array(z.string()),
+};
+
+/** One reviewer's work in Round 1. */
+export const Review = z.object({
+  ...common,
+  reviewer: z.enum(REVIEWERS),
+  verdict: z.enum(REVIEWER_VERDICTS).nullable(),
+  assessment: z.string(),
+  checksRun: z.array(z.string()),
+  /** It saw fewer than three files, though more existed. */
+  underRead: z.boolean(),
+});
+export type Review = z.infer<typeof Review>;
+
+const Response = z.object({
+  /** The number that the reviewer gave, and the id of the finding that it stands for, if any. */
+  item: z.int(),
+  finding: z.int().nullable(),
+  stance: z.enum(STANCES),
+  evidence: z.string(),
+  citation: Citation,
+  /** Why the response does not count. */
+  fault: z
+    .enum(["thin", "echo", "pasted", "unexplained", "unquoted", "misquoted", "no-such-item"])
+    .optional(),
+});
+export type Response = z.infer<typeof Response>;
+
+/** One reviewer's work in Round 2 or 3. */
+export const Rebuttal = z.object({
+  ...common,
+  round: z.literal([2, 3]),
+  reviewer: z.enum(REVIEWERS),
+  verdict: z.enum(REVIEWER_VERDICTS).nullable(),
+  /** The verdict changed without support, so the earlier one counts. */
+  drifted: z.boolean(),
+  responses: z.array(Response),
+});
+export type Rebuttal = z.infer<typeof Rebuttal>;
+
+const Ruling = z.object({
+  finding: z.int(),
+  verdict: z.enum(RULING_VERDICTS),
+  severity: z.enum(SEVERITIES),
+  evidence: z.string(),
+  citation: Citation,
+  counted: z.boolean(),
+});
+export type Ruling = z.infer<typeof Ruling>;
+
+export const Verification = z.object({
+  ...common,
+  rulings: z.array(Ruling),
+  /** The ids of the findings that it had to rule on. */
+  required: z.array(z.int()),
+  checksRun: z.array(z.string()),
+});
+export type Verification = z.infer<typeof Verification>;
+
+export function toClaim(author: Role, finding: SubmittedFinding, citation: Citation): Claim {
+  const { severity, title, summary, body, fix, replacement, confidence, criterion } = finding;
+  const applicable =
+    citation.kind === "checked" &&
+    citation.exact &&
+    replacement !== null &&
+    // Models write an empty string for "none" too, and deleting code on a guess would be worse than no fix.
+    replacement.trim() !== "" &&
+    replacement !== citation.anchor.lines.join("\n") &&
+    !replacement.includes(MASK);
+  return {
+    author,
+    type: spelled(FINDING_TYPES, finding.type) ?? null,
+    severity,
+    title,
+    summary,
+    body,
+    citation: finding.line_start === null ? { kind: "global", file: citation.file } : citation,
+    fix,
+    replacement: applicable ? replacement : null,
+    confidence,
+    criterion,
+  };
+}

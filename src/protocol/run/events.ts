@@ -1,0 +1,110 @@
+import type { Rebuttal, Review, Verification } from "./answers";
+import type { Step } from "../modes";
+import type { Role } from "../roles";
+import type { Digest, DigestLog, Finding, Halt, Run, Task } from "./run";
+import { addUsage, type Usage } from "../usage";
+
+/** The user's answer at the approval pause. `struck` holds finding ids. */
+export interface Decision {
+  action: "approve" | "stop";
+  struck: number[];
+}
+
+/** Everything that can happen in a run. */
+export type RunEvent =
+  | { type: "started"; model: string }
+  | { type: "step"; step: Step }
+  | { type: "task"; task: Omit<Task, "at"> }
+  | { type: "spent"; usage: Usage; cost: number | null }
+  | { type: "reviewed"; review: Review }
+  | { type: "merged"; findings: Finding[]; log: DigestLog; digest?: Omit<Digest, "compiledAt"> }
+  | ({ type: "decided" } & Decision)
+  | { type: "rebutted"; rebuttal: Rebuttal }
+  | { type: "verified"; verification: Verification; findings: Finding[] }
+  | { type: "notice"; message: string }
+  | { type: "halted"; status: "paused" | "failed" | "cancelled"; halt?: Halt }
+  | { type: "finished"; number: number; previous: Run["previous"] };
+
+/** The only way in which a run changes. `at` is the time of the event. */
+export function applyEvent(run: Run, event: RunEvent, at: string): Run {
+  const worked = run.status === "running" && event.type !== "started";
+  const elapsedMs = run.elapsedMs + (worked ? Math.max(0, Date.parse(at) - Date.parse(run.updatedAt)) : 0);
+  return { ...run, ...changesOf(run, event, at), updatedAt: at, elapsedMs };
+}
+
+export function isSettled({ status }: Pick<Task, "status">): boolean {
+  return status === "done" || hasDroppedOut({ status });
+}
+
+export function hasDroppedOut({ status }: Pick<Task, "status">): boolean {
+  return status === "failed" || status === "timed-out";
+}
+
+function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
+  // An answer and the end of its task are one change, so no saved state can hold one without the other.
+  const done = (role: Role): Task[] =>
+    withTask(run.tasks, { step: run.step, role, status: "done", detail: "", at });
+
+  switch (event.type) {
+    case "started":
+      return { status: "running", halt: undefined, model: event.model };
+    case "step":
+      return { step: event.step };
+    case "task":
+      return { tasks: withTask(run.tasks, { ...event.task, at }) };
+    case "spent":
+      return {
+        usage: addUsage(run.usage, event.usage),
+        cost: run.cost === null || event.cost === null ? null : run.cost + event.cost,
+      };
+    case "reviewed":
+      return {
+        reviews: inSeatOrder(run, [...run.reviews, event.review]),
+        tasks: done(event.review.reviewer),
+      };
+    case "merged": {
+      const digests = event.digest ? [...run.digests, { ...event.digest, compiledAt: at }] : run.digests;
+      const clerkWorked = run.tasks.some((task) => task.step === run.step && !isSettled(task));
+      return {
+        findings: event.findings,
+        log: event.log,
+        digests,
+        tasks: clerkWorked ? done("clerk") : run.tasks,
+      };
+    }
+    case "decided": {
+      const findings = run.findings.map((finding) => ({
+        ...finding,
+        struck: event.struck.includes(finding.id),
+      }));
+      return event.action === "stop" ? { findings, mode: "quick", step: "done" } : { findings, step: "r2" };
+    }
+    case "rebutted": {
+      const rebuttals = inSeatOrder(run, [...run.rebuttals, event.rebuttal]).sort(
+        (a, b) => a.round - b.round,
+      );
+      return { rebuttals, tasks: done(event.rebuttal.reviewer) };
+    }
+    case "verified":
+      return { verification: event.verification, findings: event.findings, tasks: done("verifier") };
+    case "notice":
+      return { notices: [...new Set([...run.notices, event.message])] };
+    case "halted": {
+      const idle = (task: Task): Task =>
+        isSettled(task) ? task : { ...task, status: "waiting", detail: "" };
+      return { status: event.status, halt: event.halt, tasks: run.tasks.map(idle) };
+    }
+    case "finished":
+      return { status: "finished", number: event.number, previous: event.previous };
+  }
+}
+
+function withTask(tasks: readonly Task[], task: Task): Task[] {
+  const index = tasks.findIndex(({ step, role }) => step === task.step && role === task.role);
+  return index < 0 ? [...tasks, task] : tasks.with(index, task);
+}
+
+/** The report must not depend on who happened to finish first. */
+function inSeatOrder<T extends Review | Rebuttal>(run: Run, answers: T[]): T[] {
+  return answers.sort((a, b) => run.reviewers.indexOf(a.reviewer) - run.reviewers.indexOf(b.reviewer));
+}

@@ -1,0 +1,50 @@
+import { isSettled } from "./events";
+import type { Step } from "../modes";
+import type { Run, Task } from "./run";
+import type { ReviewerVerdict } from "../vocabulary";
+
+export const STEP_NAMES: Record<Step, string> = {
+  r1: "R1",
+  list: "Listing",
+  merge: "Merging",
+  approval: "Digest",
+  r2: "R2",
+  "merge-r2": "Merging",
+  r3: "R3",
+  "merge-r3": "Merging",
+  verify: "Verifying",
+  done: "Finishing",
+};
+
+/** "R2 3/5", or the name of a step that one model does alone. */
+export function progressOf({ step, tasks }: Pick<Run, "step" | "tasks">): string {
+  const current = tasks.filter((task) => task.step === step);
+  const count = current.length > 1 ? ` ${current.filter(isSettled).length}/${current.length}` : "";
+  return STEP_NAMES[step] + count;
+}
+
+/** "reading src/db.ts", "done: NEEDS WORK". */
+export function describeTask(run: Run, task: Task): string {
+  const { status, detail } = task;
+  if (status === "timed-out") return "timed out";
+  if (status === "failed") return `failed: ${detail}`;
+  const verdict = status === "done" ? verdictIn(run, task) : null;
+  return verdict ? `done: ${verdict}` : `${status} ${detail}`.trim();
+}
+
+export function awaitsApproval({ status, halt }: Pick<Run, "status" | "halt">): boolean {
+  return status === "paused" && halt?.cause === "approval";
+}
+
+export function canResume(run: Pick<Run, "status" | "halt">): boolean {
+  return run.status !== "running" && run.status !== "finished" && !awaitsApproval(run);
+}
+
+export function canContinue({ status, mode, findings }: Run): boolean {
+  return status === "finished" && mode === "quick" && findings.some((f) => !f.struck && !f.exclusion);
+}
+
+function verdictIn(run: Run, { step, role }: Task): ReviewerVerdict | null {
+  const answers = step === "r1" ? run.reviews : run.rebuttals.filter(({ round }) => `r${round}` === step);
+  return answers.find(({ reviewer }) => reviewer === role)?.verdict ?? null;
+}

@@ -1,0 +1,126 @@
+import * as z from "zod";
+import { Claim, Rebuttal, Review, Verification } from "./answers";
+import { MODE_IDS, STEPS } from "../modes";
+import { REVIEWERS, ROLES } from "../roles";
+import { Signature } from "../citations/signature";
+import { Snapshot } from "../snapshot";
+import { Usage } from "../usage";
+import { FINDING_TYPES, SEVERITIES } from "../vocabulary";
+
+export const RUN_VERSION = 1;
+
+/** One fault, with every claim that reported it. */
+const Finding = z.object({
+  /** Counts from 1, and never changes. */
+  id: z.int(),
+  origin: z.enum(["r1", "r2", "r3", "verify"]),
+  /** The best-cited comes first, and gives the finding its text and citation. */
+  claims: z.tuple([Claim], Claim),
+  type: z.enum(FINDING_TYPES).nullable(),
+  severity: z.enum(SEVERITIES),
+  /** The sanitised sentence that other models are shown. Empty when excluded, and in Two-pass. */
+  description: z.string(),
+  /** Why it was kept out of the digest. */
+  exclusion: z.string().optional(),
+  struck: z.boolean(),
+});
+export type Finding = z.infer<typeof Finding>;
+
+const Digest = z.object({
+  /** The round that answers it. */
+  round: z.literal([2, 3]),
+  /** Finding ids in shuffled order, struck ones included. */
+  order: z.array(z.int()),
+  splitPoints: z.array(z.string()),
+  compiledAt: z.string(),
+});
+export type Digest = z.infer<typeof Digest>;
+
+/** What merging and sanitising did, for the transparency log. */
+const DigestLog = z.object({
+  stripped: z.record(z.string(), z.int()),
+  entries: z.array(
+    z.object({
+      kind: z.enum(["exclusion", "rewording", "truncation", "merge"]),
+      finding: z.int().optional(),
+      reason: z.string(),
+    }),
+  ),
+});
+export type DigestLog = z.infer<typeof DigestLog>;
+
+/** One role's work in one step. */
+const Task = z.object({
+  step: z.enum(STEPS),
+  role: z.enum(ROLES),
+  status: z.enum(["waiting", "thinking", "reading", "writing", "retrying", "done", "timed-out", "failed"]),
+  /** The file being read, the wait before a retry, or the cause of a failure. */
+  detail: z.string(),
+  at: z.string(),
+});
+export type Task = z.infer<typeof Task>;
+
+/** Why a run is paused or has failed. */
+const Halt = z.object({
+  cause: z.enum([
+    "approval",
+    "max-cost",
+    "interrupted",
+    "quorum",
+    "error",
+    "key",
+    "credit",
+    "spend-cap",
+    "model",
+    "endpoint",
+    "consent",
+    "quota",
+  ]),
+  message: z.string(),
+});
+export type Halt = z.infer<typeof Halt>;
+
+/** All that is known of a run: what `run.json` holds, and what every surface is drawn from. */
+export const Run = z.object({
+  version: z.literal(RUN_VERSION),
+  /** Both name folders, so both are held to a safe pattern. */
+  id: z.string().regex(/^[a-z0-9-]{1,60}$/),
+  slug: z.string().regex(/^[a-z0-9-]{1,60}$/),
+  /** Which of this slug's reviews it is. Set when it finishes. */
+  number: z.int().optional(),
+  /** The answers were scripted, not given by a live model. */
+  replay: z.boolean(),
+  seed: z.string(),
+  startedAt: z.iso.datetime(),
+  updatedAt: z.iso.datetime(),
+  /** Time at work, pauses left out. */
+  elapsedMs: z.number(),
+
+  mode: z.enum(MODE_IDS),
+  reviewers: z.array(z.enum(REVIEWERS)),
+  model: z.string(),
+  criteria: z.string(),
+  reviewDigest: z.boolean(),
+  verify: z.boolean(),
+  snapshot: Snapshot,
+
+  status: z.enum(["running", "paused", "finished", "failed", "cancelled"]),
+  halt: Halt.optional(),
+  step: z.enum(STEPS),
+  tasks: z.array(Task),
+  usage: Usage,
+  /** In USD. Null when the price of any request was unknown. */
+  cost: z.number().nullable(),
+  /** Warnings that only the engine can know of, such as a failure to save. */
+  notices: z.array(z.string()),
+
+  reviews: z.array(Review),
+  findings: z.array(Finding),
+  digests: z.array(Digest),
+  log: DigestLog,
+  rebuttals: z.array(Rebuttal),
+  verification: Verification.optional(),
+  /** The standing findings of this slug's last review. */
+  previous: z.object({ number: z.int(), findings: z.array(Signature) }).optional(),
+});
+export type Run = z.infer<typeof Run>;

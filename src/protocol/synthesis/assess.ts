@@ -1,0 +1,95 @@
+import type { Claim, Ruling } from "../run/answers";
+import type { Citation } from "../citations/citation";
+import { counted, debateOn, isMostlyUncertain, type Debate } from "../rounds/debate";
+import type { Dismissal } from "../citations/dismissal";
+import { isQuoted } from "../rounds/gates";
+import type { Finding, Run } from "../run/run";
+import { isSameFault, signatureOf } from "../citations/signature";
+import { rank } from "./tiers";
+import { compareSeverity, isBlocking, TIERS, type Flag, type Severity, type Tier } from "../vocabulary";
+
+/** A finding with all that became of it. Its text is its first claim's. */
+export interface Assessed
+  extends
+    Omit<Finding, "struck">,
+    Pick<Claim, "title" | "summary" | "body" | "fix" | "replacement" | "confidence" | "criterion">,
+    Pick<Debate, "voices" | "missing" | "asked"> {
+  originalSeverity: Severity;
+  citation: Citation;
+  tier: Tier;
+  flags: Flag[];
+  /** The verifier's ruling, when it gave one that counts. */
+  ruling: Ruling | undefined;
+  /** "unverified" is a P2 or P3 of Two-pass with no ruling, which counts for nothing. */
+  state: "standing" | "refuted" | "struck" | "dismissed" | "unverified";
+  dismissal: Dismissal | undefined;
+  /** Whether the slug's last review reported it. Undefined in a first review. */
+  seenBefore: boolean | undefined;
+}
+
+/** Every finding of the run, in rank order. */
+export function assess(run: Run, dismissals: readonly Dismissal[]): Assessed[] {
+  const doubted = isMostlyUncertain(run);
+  return run.findings.map((finding) => assessOne(run, finding, dismissals, doubted)).sort(byRank);
+}
+
+export function isStanding({ state }: Pick<Assessed, "state">): boolean {
+  return state === "standing";
+}
+
+function assessOne(run: Run, finding: Finding, dismissals: readonly Dismissal[], doubted: boolean): Assessed {
+  const { struck, ...kept } = finding;
+  const { title, summary, body, fix, replacement, confidence, criterion } = finding.claims[0];
+  const { voices, missing, asked, allRejected } = debateOn(run, finding);
+  const ruling = run.verification?.rulings.find((one) => one.finding === finding.id && one.counted);
+  const agrees = counted(voices, "AGREE");
+  const disagrees = counted(voices, "DISAGREE");
+  const quotedDisagree = disagrees.filter((voice) => isQuoted(voice, finding)).length;
+  const tally = { agree: agrees.length, disagree: disagrees.length, quotedDisagree, asked };
+  const { tier, severity } = rank(finding.severity, tally, ruling);
+  const citation = bestCitation(
+    finding,
+    ruling && ruling.verdict !== "rejected" ? [ruling, ...agrees] : agrees,
+  );
+
+  const flags: Flag[] = [];
+  if (missing.length > 0) flags.push("INCOMPLETE");
+  if (doubted || allRejected) flags.push("LOW-CONFIDENCE");
+  if (citation.kind === "unvalidated") flags.push("FLAGGED: UNVALIDATED CITATION");
+
+  const signature = signatureOf(finding.claims);
+  const dismissal = dismissals.find((one) => isSameFault(one.signature, signature));
+  let state: Assessed["state"] = "standing";
+  if (struck) state = "struck";
+  else if (tier === "REFUTED") state = "refuted";
+  else if (dismissal) state = "dismissed";
+  else if (run.mode === "two-pass" && !ruling && !isBlocking(severity)) state = "unverified";
+
+  return {
+    ...kept,
+    ...{ title, summary, body, fix, replacement, confidence, criterion },
+    ...{ voices, missing, asked, ruling, tier, flags, state, dismissal, citation, severity },
+    originalSeverity: finding.severity,
+    seenBefore: run.previous?.findings.some((earlier) => isSameFault(earlier, signature)),
+  };
+}
+
+/** A supporter's good citation mends one that could not be checked. */
+function bestCitation({ claims }: Finding, supporters: readonly { citation: Citation }[]): Citation {
+  const own = claims[0].citation;
+  if (own.kind !== "unvalidated") return own;
+  return supporters.find(({ citation }) => citation.kind === "checked")?.citation ?? own;
+}
+
+function byRank(a: Assessed, b: Assessed): number {
+  const band = ({ tier }: Assessed): number =>
+    TIERS.findIndex((one) => one.split(":")[0] === tier.split(":")[0]);
+  const uncited = ({ citation }: Assessed): number => Number(citation.kind !== "checked");
+  return (
+    band(a) - band(b) ||
+    compareSeverity(a.severity, b.severity) ||
+    TIERS.indexOf(a.tier) - TIERS.indexOf(b.tier) ||
+    uncited(a) - uncited(b) ||
+    a.id - b.id
+  );
+}

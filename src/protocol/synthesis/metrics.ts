@@ -1,0 +1,69 @@
+import { digestItems } from "../rounds/digest";
+import type { Run } from "../run/run";
+import { sectionsOf } from "./sections";
+import { synthesise } from "./synthesis";
+import { formatDate } from "../wording";
+
+export const METRIC_COLUMNS = [
+  "date",
+  "slug",
+  "verdict_change_rate",
+  "uncertain_rate",
+  "r1_finding_count",
+  "r2_new_finding_count",
+  "high_finding_count",
+  "unresolved_disagreement_count",
+] as const;
+
+export type Measure = Exclude<(typeof METRIC_COLUMNS)[number], "date" | "slug">;
+export type MetricsRow = { date: string; slug: string } & Record<Measure, number>;
+
+export const RUNS_BEFORE_ADVICE = 10;
+
+/** The row of a finished run. A replay, or a run that had no Round 2, has none. */
+export function metricsOf(run: Run): MetricsRow | undefined {
+  const second = run.rebuttals.filter(({ round }) => round === 2);
+  if (run.replay || second.length === 0) return undefined;
+  const synthesis = synthesise(run, []);
+  const uncertain = second
+    .flatMap(({ responses }) => responses)
+    .filter(({ stance, finding }) => stance === "UNCERTAIN" && finding !== null);
+  return {
+    date: formatDate(run.updatedAt),
+    slug: run.slug,
+    verdict_change_rate: synthesis.seats.filter(({ changed }) => changed).length / second.length,
+    uncertain_rate: uncertain.length / (digestItems(run, 2).length * second.length),
+    r1_finding_count: run.findings.filter(({ origin }) => origin === "r1").length,
+    r2_new_finding_count: second.flatMap(({ claims }) => claims).length,
+    high_finding_count: synthesis.findings.filter(({ tier }) => tier === "HIGH").length,
+    unresolved_disagreement_count: sectionsOf(synthesis).disagreements.length,
+  };
+}
+
+export function formatMetric(row: MetricsRow, column: keyof MetricsRow): string {
+  const value = row[column];
+  return typeof value === "number" && column.endsWith("_rate") ? value.toFixed(2) : String(value);
+}
+
+/** The protocol's guidance, or a line that says why there is none. */
+export function adviceOn(rows: readonly MetricsRow[]): string[] {
+  if (rows.length < RUNS_BEFORE_ADVICE) {
+    return [
+      `Advice appears after ${RUNS_BEFORE_ADVICE} reviews with a Round 2. So far there are ${rows.length}.`,
+    ];
+  }
+  const mean = (measure: Measure): number => rows.reduce((sum, row) => sum + row[measure], 0) / rows.length;
+  // Sums of two-decimal rates drift in binary, which must not tip a mean over its limit.
+  const rate = (measure: Measure): number => Number(mean(measure).toFixed(6));
+  const advice: [boolean, string][] = [
+    [
+      mean("r2_new_finding_count") < 0.1 * mean("r1_finding_count"),
+      "Round 2 adds under 10% to Round 1's findings. For low stakes, one round (Quick) is enough.",
+    ],
+    [rate("verdict_change_rate") > 0.6, "Over 60% of reviewers change their verdict. Suspect herding."],
+    [rate("uncertain_rate") === 0, "Reviewers are never UNCERTAIN. Suspect overconfidence."],
+    [rate("uncertain_rate") > 0.5, "Over 50% of responses are UNCERTAIN. Suspect avoidance."],
+  ];
+  const given = advice.filter(([applies]) => applies).map(([, text]) => text);
+  return given.length > 0 ? given : ["Every measure is in its healthy range."];
+}

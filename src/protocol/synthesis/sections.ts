@@ -1,0 +1,42 @@
+import { isStanding, type Assessed } from "./assess";
+import { counted } from "../rounds/debate";
+import type { Synthesis } from "./synthesis";
+import { compareSeverity, isBlocking } from "../vocabulary";
+
+/** Which findings each part of the synthesis lists. A finding may be in several. */
+export interface Sections {
+  standing: Assessed[];
+  fixFirst: Assessed[];
+  disagreements: Assessed[];
+  consensus: Assessed[];
+  toValidate: Assessed[];
+  conditions: Assessed[];
+  /** Two or more reviewers gave no response. */
+  coverageGaps: Assessed[];
+  refuted: Assessed[];
+  /** Struck, dismissed, or an unverified P2 or P3 of Two-pass. */
+  setAside: Assessed[];
+}
+
+export function sectionsOf({ findings, verdict }: Pick<Synthesis, "findings" | "verdict">): Sections {
+  const standing = findings.filter(isStanding);
+  const bySeverity = standing.toSorted((a, b) => compareSeverity(a.severity, b.severity));
+  const refuted = findings.filter(({ state }) => state === "refuted");
+  const challenged = ({ voices, tier }: Assessed): boolean =>
+    counted(voices, "DISAGREE").length > 0 || tier === "FLAGGED: CONTESTED";
+  const twoSided = ({ voices, tier }: Assessed): boolean =>
+    tier === "FLAGGED: CONTESTED" ||
+    (counted(voices, "AGREE").length > 0 && counted(voices, "DISAGREE").length > 0);
+
+  return {
+    standing,
+    fixFirst: bySeverity.filter(({ severity }) => isBlocking(severity)),
+    disagreements: [...standing, ...refuted].filter(twoSided),
+    consensus: standing.filter((finding) => finding.asked > 0 && !challenged(finding)),
+    toValidate: standing.filter(({ tier }) => tier === "STANDARD: VALIDATION REQUIRED"),
+    conditions: verdict === null ? [] : bySeverity.filter(({ severity }) => severity !== "P3"),
+    coverageGaps: findings.filter(({ missing }) => missing.length >= 2),
+    refuted,
+    setAside: findings.filter(({ state }) => state !== "standing" && state !== "refuted"),
+  };
+}

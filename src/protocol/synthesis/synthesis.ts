@@ -1,0 +1,93 @@
+import { assess, type Assessed } from "./assess";
+import { round3Trigger } from "../rounds/digest";
+import type { Dismissal } from "../citations/dismissal";
+import type { Run } from "../run/run";
+import { seatOf, type Seat } from "./seats";
+import { isSameFault, signatureOf, type Signature } from "../citations/signature";
+import type { Omission } from "../snapshot";
+import { conclude, confidenceOf, type Conclusion } from "./verdict";
+import { cautionsOf, gapsOf } from "./warnings";
+
+/** The result of a run as plain data, from which every report and view is drawn. */
+export interface Synthesis
+  extends
+    Conclusion,
+    Pick<
+      Run,
+      "id" | "slug" | "number" | "mode" | "model" | "replay" | "startedAt" | "usage" | "cost" | "elapsedMs"
+    > {
+  title: string;
+  status: "running" | "complete" | "incomplete" | "paused" | "failed" | "cancelled";
+  /** Null until the run has finished. */
+  confidence: number | null;
+  seats: Seat[];
+  warnings: string[];
+  /** Remarks on the artifact, such as a guessed encoding. */
+  notes: string[];
+  /** In rank order, whatever became of them. */
+  findings: Assessed[];
+  /** Whether a second round, and whether the verifier, gave an answer. */
+  debated: boolean;
+  verified: boolean;
+  /** Set in Extended mode. */
+  round3: { triggered: boolean; percent: number } | undefined;
+  checksRun: string[];
+  reviewed: string[];
+  notReviewed: Omission[];
+  /** The slug's last review, and those of its findings that this one does not report. */
+  previous: { number: number; gone: Signature[] } | undefined;
+}
+
+const UNFINISHED: Record<Exclude<Run["status"], "finished">, string> = {
+  running: "The review is still running.",
+  paused: "The review is paused.",
+  failed: "The review failed.",
+  cancelled: "The review was cancelled. It can be resumed.",
+};
+
+export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesis {
+  const { id, slug, number, mode, model, replay, startedAt, usage, cost, elapsedMs, snapshot } = run;
+  const findings = assess(run, dismissals);
+  const seats = run.reviewers.map((reviewer) => seatOf(run, reviewer));
+  const gaps = gapsOf(run);
+  const outcome: Pick<Synthesis, "status" | "confidence" | keyof Conclusion> =
+    run.status === "finished"
+      ? {
+          ...conclude(run, findings, seats, gaps.length > 0),
+          status: gaps.length > 0 ? "incomplete" : "complete",
+          confidence: confidenceOf(findings, seats),
+        }
+      : {
+          status: run.status,
+          confidence: null,
+          verdict: null,
+          rationale: run.halt?.message ?? UNFINISHED[run.status],
+        };
+  const advice =
+    outcome.status === "incomplete" ? ["This review is incomplete. A second run is recommended."] : [];
+
+  return {
+    ...{ id, slug, number, mode, model, replay, startedAt, usage, cost, elapsedMs, seats, findings },
+    ...outcome,
+    title: snapshot.title,
+    warnings: [...advice, ...gaps, ...cautionsOf(run, findings)],
+    notes: snapshot.notes,
+    debated: run.rebuttals.length > 0,
+    verified: run.verification !== undefined,
+    round3: mode === "extended" && run.status === "finished" ? round3Trigger(run.findings) : undefined,
+    checksRun: [...new Set([...run.reviews, run.verification].flatMap((answer) => answer?.checksRun ?? []))],
+    reviewed: snapshot.files.map(({ path }) => path),
+    notReviewed: snapshot.notReviewed,
+    previous: run.previous && {
+      number: run.previous.number,
+      gone: unreported(run.previous.findings, findings),
+    },
+  };
+}
+
+function unreported(earlier: readonly Signature[], findings: readonly Assessed[]): Signature[] {
+  const reported = findings
+    .filter(({ state }) => state !== "refuted")
+    .map(({ claims }) => signatureOf(claims));
+  return earlier.filter((signature) => !reported.some((other) => isSameFault(signature, other)));
+}

@@ -1,0 +1,95 @@
+import { isStanding, type Assessed } from "./assess";
+import { counted } from "../rounds/debate";
+import type { Run } from "../run/run";
+import type { Seat } from "./seats";
+import { isBlocking, SEVERITIES, type Verdict } from "../vocabulary";
+
+export interface Conclusion {
+  /** Null when the review is inconclusive, and when the run has not finished. */
+  verdict: Verdict | null;
+  rationale: string;
+}
+
+/** The final verdict of a finished run. The first rule that matches wins. */
+export function conclude(
+  run: Run,
+  findings: readonly Assessed[],
+  seats: readonly Seat[],
+  incomplete: boolean,
+): Conclusion {
+  const standing = findings.filter(isStanding);
+  const tally = tallyOf(standing);
+  const finishers = seats.filter(({ droppedOut, verdicts }) => !droppedOut && verdicts.length > 0);
+  const rejecting = finishers.filter(({ verdict }) => verdict === "REJECT").length;
+
+  if (standing.some(({ severity }) => severity === "P0") && rejecting * 2 > finishers.length) {
+    return {
+      verdict: "REJECT",
+      rationale: `${tally}, and ${rejecting} of ${finishers.length} reviewers reject.`,
+    };
+  }
+  if (standing.some(({ severity }) => isBlocking(severity))) {
+    return {
+      verdict: "NEEDS WORK",
+      rationale: `${tally}. A P0 or P1 blocks until it is fixed or ruled out.`,
+    };
+  }
+  if (incomplete) {
+    return {
+      verdict: null,
+      rationale: "The review is incomplete, so it cannot approve. A second run is recommended.",
+    };
+  }
+  if (run.mode === "two-pass" && findings.length > 0 && findings.every(({ state }) => state === "refuted")) {
+    return {
+      verdict: null,
+      rationale:
+        "The verifier rejected every finding. The reviewer and the verifier disagree, so check both.",
+    };
+  }
+  if (standing.some(({ severity }) => severity === "P2")) {
+    return { verdict: "APPROVE WITH CONDITIONS", rationale: `${tally}. Nothing blocks.` };
+  }
+  return {
+    verdict: "APPROVE",
+    rationale: standing.length > 0 ? `${tally}, and those are only remarks.` : `${tally}.`,
+  };
+}
+
+/**
+ * Coverage times agreement, from 0 to 100. It is no probability.
+ *
+ * Coverage is the share of reviewers who finished, times the share of their responses that counted.
+ * Agreement is the mean, over findings, of the larger side's share of the counted voices, the verifier's
+ * among them. A finding that nobody spoke on scores one half.
+ */
+export function confidenceOf(findings: readonly Assessed[], seats: readonly Seat[]): number {
+  const considered = findings.filter(({ state }) => state !== "struck");
+  const heard = ({ voices }: Assessed): number => voices.filter(({ fault }) => !fault).length;
+  const asked = sum(considered.map((finding) => finding.asked));
+  const finished = seats.filter(({ droppedOut }) => !droppedOut).length / seats.length;
+  const coverage = finished * (asked === 0 ? 1 : sum(considered.map(heard)) / asked);
+
+  const shares = considered.map((finding) => {
+    const { voices, ruling } = finding;
+    const rejected = Number(ruling?.verdict === "rejected");
+    const all = heard(finding) + Number(ruling !== undefined);
+    const pro = counted(voices, "AGREE").length + (ruling ? 1 - rejected : 0);
+    return all === 0 ? 0.5 : Math.max(pro, counted(voices, "DISAGREE").length + rejected) / all;
+  });
+  return Math.round(100 * coverage * (shares.length === 0 ? 1 : sum(shares) / shares.length));
+}
+
+/** "2 P0 and 1 P2 findings stand". */
+function tallyOf(standing: readonly Assessed[]): string {
+  if (standing.length === 0) return "No finding stands";
+  const counts = SEVERITIES.flatMap((severity) => {
+    const count = standing.filter((finding) => finding.severity === severity).length;
+    return count > 0 ? [`${count} ${severity}`] : [];
+  });
+  return `${new Intl.ListFormat("en-GB").format(counts)} ${standing.length === 1 ? "finding stands" : "findings stand"}`;
+}
+
+function sum(numbers: readonly number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}

@@ -1,0 +1,71 @@
+import type { Assessed } from "./assess";
+import { isMostlyUncertain } from "../rounds/debate";
+import { hasDroppedOut } from "../run/events";
+import { STEP_NAMES } from "../run/progress";
+import { ROLE_NAMES, type Role } from "../roles";
+import type { Run } from "../run/run";
+import { plural } from "../wording";
+
+export const UNCERTAIN_WARNING =
+  "More than 75% of all responses were UNCERTAIN. Run the review again, or review by hand.";
+
+/** The reasons why a review is incomplete. While there is one, it cannot approve. */
+export function gapsOf(run: Run): string[] {
+  const dropouts = run.tasks
+    .filter((task) => hasDroppedOut(task) && task.role !== "clerk")
+    .map(({ role, step, status, detail }) => {
+      const when = role === "verifier" ? "" : ` in ${STEP_NAMES[step]}`;
+      return `The ${ROLE_NAMES[role]} ${status === "failed" ? `failed${when}: ${detail}` : `timed out${when}.`}`;
+    });
+  const lost = (role: Role, round: string, parts: readonly string[]): string[] =>
+    parts.length === 0
+      ? []
+      : [`[INCOMPLETE] Part of the ${ROLE_NAMES[role]}'s ${round}answer was lost: ${parts.join("; ")}.`];
+  const unread = run.snapshot.notReviewed.filter(({ gap }) => gap);
+
+  return [
+    ...dropouts,
+    ...run.reviews.flatMap((review) => lost(review.reviewer, "R1 ", review.lost)),
+    ...run.rebuttals.flatMap((rebuttal) => lost(rebuttal.reviewer, `R${rebuttal.round} `, rebuttal.lost)),
+    ...lost("verifier", "", run.verification?.lost ?? []),
+    ...(unread.length > 0 ? [`${plural(unread.length, "file")} could not be reviewed.`] : []),
+    ...(isMostlyUncertain(run) ? [UNCERTAIN_WARNING] : []),
+  ];
+}
+
+/** What the reader should know, though it does not make the review incomplete. */
+export function cautionsOf(run: Run, findings: readonly Assessed[]): string[] {
+  const cautions: string[] = [];
+  for (const { reviewer, round, drifted, responses } of run.rebuttals) {
+    const name = ROLE_NAMES[reviewer];
+    if (drifted) {
+      cautions.push(
+        `[FLAGGED: CONSENSUS DRIFT] The ${name} changed its verdict in R${round} without support.`,
+      );
+    }
+    const strays = responses.filter(({ finding }) => finding === null).map(({ item }) => item);
+    if (strays.length > 0) {
+      cautions.push(
+        `[FLAGGED: UNVALIDATED CITATION] The ${name} answered item ${strays.join(", ")} in R${round}, which the digest does not have.`,
+      );
+    }
+  }
+  const unruled = findings.filter(({ id, ruling }) => !ruling && run.verification?.required.includes(id));
+  if (unruled.length > 0) {
+    cautions.push(
+      `The verifier gave no ruling that counts on ${unruled.map(({ id }) => `#${id}`).join(", ")}.`,
+    );
+  }
+  if (run.tasks.some((task) => task.role === "clerk" && hasDroppedOut(task))) {
+    cautions.push(
+      "The clerk failed, so only near-identical findings were merged. A fault may be listed twice.",
+    );
+  }
+  if (run.mode === "two-pass" && run.snapshot.prose) {
+    cautions.push("Two-pass is meant for code. This document had one prose reviewer and no second pass.");
+  }
+  if (run.mode !== "two-pass" && findings.length > 0 && findings.every(({ state }) => state === "refuted")) {
+    cautions.push("Every finding was refuted. Check the reasons before you rely on that.");
+  }
+  return [...cautions, ...run.notices];
+}
