@@ -1,0 +1,89 @@
+import type { Assessed } from "../protocol/synthesis/assess";
+import type { Citation } from "../protocol/citations/citation";
+import type { Synthesis } from "../protocol/synthesis/synthesis";
+
+/** The v1 envelope, the same in every mode. Its names are public: add to it, and change nothing. */
+export function toJson(synthesis: Synthesis): string {
+  const { id, slug, number, title, mode, model, replay, status, verdict, confidence, rationale, usage } =
+    synthesis;
+  return stringify({
+    schema_version: "v1",
+    findings: synthesis.findings.toSorted((a, b) => a.id - b.id).map(findingJson),
+    checks_run: synthesis.checksRun,
+    run: {
+      ...{
+        id,
+        slug,
+        number: number ?? null,
+        title,
+        mode,
+        model,
+        replay,
+        status,
+        verdict,
+        confidence,
+        rationale,
+      },
+      warnings: synthesis.warnings,
+      notes: synthesis.notes,
+      reviewed: synthesis.reviewed,
+      not_reviewed: synthesis.notReviewed.map(({ path, reason }) => ({ path, reason })),
+      usage: {
+        input_tokens: usage.input,
+        output_tokens: usage.output,
+        cache_read_input_tokens: usage.cacheRead,
+        cache_creation_input_tokens: usage.cacheWrite,
+      },
+      cost_usd: synthesis.cost === null ? null : Number(synthesis.cost.toFixed(6)),
+    },
+  });
+}
+
+/** JSON that is also safe to print: what `JSON.stringify` leaves raw can still steer a terminal. */
+export function stringify(value: unknown): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return `${JSON.stringify(value, null, 2).replace(/[\u007F-\u009F\u202A-\u202E\u2066-\u2069]/g, escape)}\n`;
+}
+
+function findingJson(finding: Assessed): Record<string, unknown> {
+  const {
+    id,
+    severity,
+    title,
+    summary,
+    body,
+    confidence,
+    type,
+    tier,
+    flags,
+    state,
+    fix,
+    replacement,
+    ruling,
+  } = finding;
+  return {
+    ...{ id, severity, title, summary, body, ...citationJson(finding.citation), confidence },
+    criterion: finding.criterion || null,
+    verdict: ruling?.verdict ?? null,
+    evidence: ruling?.evidence ?? null,
+    ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
+    raised_by: [...new Set(finding.claims.map(({ author }) => author))],
+    exclusion: finding.exclusion ?? null,
+    dismissal: finding.dismissal ? { date: finding.dismissal.date, reason: finding.dismissal.reason } : null,
+    responses: finding.voices.map(({ reviewer, round, stance, evidence, citation, fault, own }) => ({
+      ...{ reviewer, round, stance, evidence, ...citationJson(citation) },
+      counted: !fault,
+      independent: !own,
+    })),
+  };
+}
+
+function citationJson(citation: Citation): Record<string, string | number | null> {
+  const lines = citation.kind === "checked" ? citation.lines : undefined;
+  return {
+    file: citation.file || null,
+    line_start: lines?.start ?? null,
+    line_end: lines?.end ?? null,
+    quote: citation.kind === "global" ? null : citation.quote,
+  };
+}

@@ -1,0 +1,154 @@
+import type { Assessed } from "../protocol/synthesis/assess";
+import { counted, type Voice } from "../protocol/rounds/debate";
+import { RESPONSE_FAULTS } from "../protocol/rounds/response-faults";
+import { ROLE_NAMES } from "../protocol/roles";
+import type { Seat } from "../protocol/synthesis/seats";
+import type { Synthesis } from "../protocol/synthesis/synthesis";
+import { totalTokens } from "../protocol/usage";
+import { compareSeverity, isBlocking, type Tier } from "../protocol/vocabulary";
+import { formatDuration, formatUsd, plural } from "../protocol/wording";
+
+// The sentences that several surfaces share. They are plain text, and some hold a model's words.
+
+export const REPLAY_NOTICE =
+  "This is a replay of scripted, model-written answers about the bundled sample. No model was called.";
+
+export const CONSENSUS_NOTE = "Nobody challenged these, so they were not tested by disagreement.";
+
+export const TIER_WORDS: Record<Tier, { name: string; meaning: string }> = {
+  HIGH: { name: "High", meaning: "It was challenged, and it held." },
+  "STANDARD: VERIFIED": { name: "Verified", meaning: "The verifier tried to refute it and could not." },
+  "STANDARD: VALIDATION REQUIRED": {
+    name: "To validate",
+    meaning: "Nobody has tested it. Check it yourself.",
+  },
+  "FLAGGED: CONTESTED": { name: "Contested", meaning: "The evidence points both ways. You decide." },
+  REFUTED: { name: "Refuted", meaning: "It was shown to be wrong." },
+};
+
+const WITHOUT_VERDICT: Record<Synthesis["status"], string> = {
+  running: "Running",
+  paused: "Paused",
+  failed: "Failed",
+  cancelled: "Cancelled",
+  complete: "Inconclusive",
+  incomplete: "Inconclusive",
+};
+
+/** The verdict, or the one word that says why there is none. */
+export function headlineOf({ verdict, status }: Pick<Synthesis, "verdict" | "status">): string {
+  return verdict ?? WITHOUT_VERDICT[status];
+}
+
+/** Dollars, or tokens when the price is unknown. */
+export function spendOf({ cost, usage, replay }: Pick<Synthesis, "cost" | "usage" | "replay">): string {
+  if (replay) return "replay";
+  return cost === null ? plural(totalTokens(usage), "token") : formatUsd(cost);
+}
+
+export function usageLine({ usage, cost, elapsedMs, model, replay }: Synthesis): string {
+  if (replay) return "A replay uses no tokens and costs nothing.";
+  const count = (tokens: number): string => tokens.toLocaleString("en-US");
+  const input = `${count(totalTokens(usage) - usage.output)} in, ${count(usage.cacheRead)} of them cached`;
+  const price = cost === null ? "price unknown" : formatUsd(cost);
+  return `${model} · ${plural(totalTokens(usage), "token")} (${input}; ${count(usage.output)} out) · ${price} · ${formatDuration(elapsedMs)}`;
+}
+
+export function labelsOf({ tier, flags }: Assessed): string {
+  return [tier, ...flags].map((label) => `[${label}]`).join(" ");
+}
+
+export function raisedBy({ claims }: Assessed): string {
+  return [...new Set(claims.map(({ author }) => ROLE_NAMES[author]))].join(", ");
+}
+
+/** "3 agree independently, 1 disagrees, confirmed by the verifier". */
+export function supportOf(finding: Assessed): string {
+  const { voices, ruling, exclusion } = finding;
+  const agree = counted(voices, "AGREE").filter(({ own }) => !own).length;
+  const disagree = counted(voices, "DISAGREE").length;
+  const uncertain = counted(voices, "UNCERTAIN").length;
+  const parts = [
+    agree > 0 && `${agree} ${agree === 1 ? "agrees" : "agree"} independently`,
+    disagree > 0 && `${disagree} ${disagree === 1 ? "disagrees" : "disagree"}`,
+    uncertain > 0 && `${uncertain} uncertain`,
+    ruling && `verifier: ${rulingOf(finding)}`,
+    exclusion && "excluded from the digest",
+  ];
+  return parts.filter(Boolean).join(", ") || "unchallenged";
+}
+
+/** "confirmed", "demoted from P0 → P1", "promoted from P2 → P1". */
+export function rulingOf({ ruling, severity, originalSeverity }: Assessed): string {
+  if (!ruling) return "unverified";
+  const move = compareSeverity(severity, originalSeverity);
+  if (move !== 0) return `${move > 0 ? "demoted" : "promoted"} from ${originalSeverity} → ${severity}`;
+  if (ruling.verdict !== "demoted") return ruling.verdict;
+  return compareSeverity(ruling.severity, severity) > 0 ? `would demote to ${ruling.severity}` : "confirmed";
+}
+
+/** "AGREE", with whatever qualifies it. */
+export function stanceOf({ stance, fault, own }: Voice): string {
+  if (fault)
+    return `${stance} [${RESPONSE_FAULTS[fault].label}], not counted: ${RESPONSE_FAULTS[fault].reason}`;
+  return own ? `${stance} (its own finding)` : stance;
+}
+
+/** The verifier's ruling, or else what would settle the matter. */
+export function recommendedAction(finding: Assessed): string {
+  if (finding.ruling) return `Verifier: ${rulingOf(finding)}. ${finding.ruling.evidence}`;
+  const [doubter] = counted(finding.voices, "UNCERTAIN");
+  return doubter
+    ? `To settle it: ${doubter.evidence}`
+    : "Check both sides against the cited lines, or write a test that tells them apart.";
+}
+
+/** Why a finding is not standing, or was kept out of the digest. */
+export function fateOf(finding: Assessed): string {
+  const { state, dismissal, ruling, voices, exclusion, origin } = finding;
+  if (state === "struck") return "Struck from the digest by the user.";
+  if (state === "dismissed") return `Dismissed on ${dismissal?.date ?? ""}: ${dismissal?.reason ?? ""}`;
+  if (state === "unverified") return "Unverified, so it does not count toward the verdict.";
+  if (state === "refuted") return ruling?.evidence ?? counted(voices, "DISAGREE")[0]?.evidence ?? "";
+  if (!exclusion) return "";
+  return origin === "r2" || origin === "r3"
+    ? `[${origin.toUpperCase()} new finding excluded: failed re-sanitization (reason: ${exclusion})]`
+    : `Excluded from the digest (${exclusion}), so it stays open, unchallenged.`;
+}
+
+export function verdictIn({ verdicts, droppedOut }: Seat, round: number): string {
+  const given = verdicts.find((one) => one.round === round);
+  if (!given) return droppedOut ? "dropped out" : "–";
+  return `${given.verdict ?? "[INCOMPLETE]"}${given.drifted ? " [FLAGGED: verdict change unsubstantiated]" : ""}`;
+}
+
+export function roundsOf({ seats }: Synthesis): number[] {
+  return [...new Set([1, ...seats.flatMap(({ verdicts }) => verdicts.map(({ round }) => round))])];
+}
+
+/** The lines about the rounds themselves: changes of verdict, Round 3, and the tally of Two-pass. */
+export function roundNotes({ seats, debated, round3, mode, verified, findings }: Synthesis): string[] {
+  const notes: string[] = [];
+  if (debated) {
+    const debaters = seats.filter(({ verdicts }) => verdicts.length > 1);
+    notes.push(
+      `${seats.filter(({ changed }) => changed).length} of ${plural(debaters.length, "reviewer")} changed verdict.`,
+    );
+  }
+  if (round3) {
+    notes.push(
+      `R3 ${round3.triggered ? "triggered" : "skipped"}: R2's new findings were ${round3.percent}% of R1's.`,
+    );
+  }
+  if (mode === "two-pass" && verified) {
+    const raised = findings.filter(
+      ({ origin, originalSeverity }) => origin === "r1" && isBlocking(originalSeverity),
+    );
+    const ruled = (verdict: string): number =>
+      raised.filter(({ ruling }) => ruling?.verdict === verdict).length;
+    notes.push(
+      `${ruled("confirmed")} of ${raised.length} P0/P1 confirmed, ${ruled("demoted")} demoted, ${ruled("rejected")} rejected`,
+    );
+  }
+  return notes;
+}

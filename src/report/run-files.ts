@@ -1,0 +1,88 @@
+import type { Claim, Rebuttal, Review } from "../protocol/run/answers";
+import { locationOf } from "../protocol/citations/citation";
+import { digestText } from "../protocol/rounds/digest";
+import { hasDroppedOut } from "../protocol/run/events";
+import { sha256 } from "../protocol/hash";
+import { RESPONSE_FAULTS } from "../protocol/rounds/response-faults";
+import { ROLE_NAMES } from "../protocol/roles";
+import type { Run, Task } from "../protocol/run/run";
+import { bullets, paragraphs, section } from "./blocks";
+import { claimMarkdown, evidenceMarkdown } from "./finding";
+import { block, code, inline } from "./inert";
+import { REPLAY_NOTICE } from "./phrases";
+import { transparencyLog } from "./transparency-log";
+
+/** The Markdown files of `runs/<slug>/`, by their names. */
+export function runFiles(run: Run): Map<string, string> {
+  const files = new Map<string, string>();
+  const add = (name: string, text: string): unknown =>
+    files.set(name, `${paragraphs(run.replay && `> ${REPLAY_NOTICE}`, text.trimEnd())}\n`);
+
+  for (const task of run.tasks) {
+    if (/^r\d$/.test(task.step) && hasDroppedOut(task))
+      add(`${task.step}-outputs/${task.role}.md`, stub(task));
+  }
+  for (const review of run.reviews) add(`r1-outputs/${review.reviewer}.md`, rendered(review, reviewMarkdown));
+  for (const one of run.rebuttals)
+    add(`r${one.round}-outputs/${one.reviewer}.md`, rendered(one, rebuttalMarkdown));
+  for (const { round } of run.digests) add(`r${round - 1}-digest.md`, digestText(run, round));
+
+  if (run.digests.length > 0) {
+    const outputs = [...files].filter(([name]) => name.startsWith("r1-outputs/"));
+    add(
+      "R1-digest-log.md",
+      transparencyLog(
+        run,
+        outputs.map(([name, text]) => ({ name, hash: sha256(text) })),
+      ),
+    );
+  }
+  return files;
+}
+
+/** An answer never changes, and a run is saved many times. */
+const renderings = new WeakMap<Review | Rebuttal, string>();
+
+function rendered<T extends Review | Rebuttal>(answer: T, render: (answer: T) => string): string {
+  const text = renderings.get(answer) ?? render(answer);
+  renderings.set(answer, text);
+  return text;
+}
+
+function stub({ status, detail, at }: Task): string {
+  return `No answer. This reviewer ${status === "failed" ? `failed at ${at}: ${inline(detail)}` : `timed out at ${at}.`}`;
+}
+
+function reviewMarkdown({ reviewer, verdict, assessment, claims, checksRun, lost }: Review): string {
+  return paragraphs(
+    `# ${ROLE_NAMES[reviewer]}, Round 1: ${verdict ?? "[INCOMPLETE]"}`,
+    block(assessment),
+    section("Findings", ...claims.map(claimSection), claims.length === 0 && "None."),
+    section("Checks Run", bullets(checksRun.map(inline))),
+    section("[INCOMPLETE]", bullets(lost.map(inline))),
+  );
+}
+
+function rebuttalMarkdown({ reviewer, round, verdict, drifted, responses, claims, lost }: Rebuttal): string {
+  const lines = responses.map((response) => {
+    const label = response.fault ? ` [${RESPONSE_FAULTS[response.fault].label}]` : "";
+    return `Item ${response.item}, ${response.stance}${label}: ${evidenceMarkdown(response)}`;
+  });
+  return paragraphs(
+    `# ${ROLE_NAMES[reviewer]}, Round ${round}: ${verdict ?? "[INCOMPLETE]"}`,
+    drifted && "[FLAGGED: verdict change unsubstantiated]",
+    section("Responses", bullets(lines)),
+    section("New Findings", ...claims.map(claimSection)),
+    section("[INCOMPLETE]", bullets(lost.map(inline))),
+  );
+}
+
+function claimSection(claim: Claim): string {
+  const { severity, title, type, citation } = claim;
+  const flag = citation.kind === "unvalidated" ? " [FLAGGED: UNVALIDATED CITATION]" : "";
+  return paragraphs(
+    `### ${severity}: ${inline(title)}`,
+    `${type ?? "No type"} at ${code(locationOf(citation))}${flag}`,
+    claimMarkdown(claim),
+  );
+}

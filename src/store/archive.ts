@@ -1,0 +1,65 @@
+import * as z from "zod";
+import type { Run } from "../protocol/run/run";
+import type { Synthesis } from "../protocol/synthesis/synthesis";
+import { formatDate } from "../protocol/wording";
+import { toJson } from "../report/json";
+import { toMarkdown } from "../report/markdown";
+import type { OutputFolder } from "./folder";
+
+/** The part of an archived envelope that the next review needs. */
+const Archived = z.object({
+  run: z.object({ id: z.string() }),
+  findings: z.array(
+    z.object({
+      state: z.string(),
+      type: z.string().nullable(),
+      title: z.string(),
+      summary: z.string(),
+      file: z.string().nullable(),
+      quote: z.string().nullable(),
+    }),
+  ),
+});
+
+export interface ArchiveSlot {
+  number: number;
+  previous: Run["previous"];
+  /** The run was archived already, and interrupted before it could say so. */
+  filled: boolean;
+}
+
+/** Which review of its slug this run is. The slug's lock keeps the answer true until it is archived. */
+export async function archiveSlot(folder: OutputFolder, run: Run): Promise<ArchiveSlot> {
+  const names = await folder.list(`archive/${run.slug}`);
+  const numberOf = (name: string): number => Number(/-review-(\d{1,9})\.(md|json)$/.exec(name)?.[1] ?? 0);
+  const read = async (number: number): Promise<z.infer<typeof Archived> | undefined> => {
+    const name = names.find((one) => one.endsWith(`-review-${number}.json`));
+    try {
+      return name
+        ? Archived.parse(JSON.parse((await folder.read(`archive/${run.slug}/${name}`)) ?? ""))
+        : undefined;
+    } catch {
+      // The archive is the user's to edit. Without it there is only no comparison with the last review.
+      return undefined;
+    }
+  };
+
+  const last = Math.max(0, ...names.map(numberOf));
+  const latest = await read(last);
+  const filled = latest?.run.id === run.id;
+  const number = filled ? last : last + 1;
+  const findings = (filled ? await read(last - 1) : latest)?.findings
+    .filter(({ state }) => state === "standing")
+    .map(({ type, title, summary, file, quote }) => ({
+      file: file ?? "",
+      title,
+      wordings: [{ type, text: `${title} ${summary}`, quote: quote ?? "" }],
+    }));
+  return { number, filled, previous: findings && { number: number - 1, findings } };
+}
+
+export async function writeArchive(folder: OutputFolder, run: Run, synthesis: Synthesis): Promise<void> {
+  const stem = `archive/${run.slug}/${formatDate(run.updatedAt)}-review-${run.number ?? 1}`;
+  await folder.write(`${stem}.json`, toJson(synthesis));
+  await folder.write(`${stem}.md`, toMarkdown(synthesis));
+}

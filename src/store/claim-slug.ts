@@ -1,0 +1,58 @@
+import { randomUUID } from "node:crypto";
+import { InputError } from "../protocol/input-error";
+import type { Run } from "../protocol/run/run";
+import type { OutputFolder } from "./folder";
+import { holderOf, lockSlug, type Lock } from "./lock";
+import { EARLIER, readRun } from "./runs";
+
+/**
+ * Locks a slug for the run, and moves any other run's files aside. A new run whose slug is busy gets
+ * `<slug>-2`, `-3` and so on. The run that comes back is the one to go on with: another process may have
+ * taken it further.
+ */
+export async function claimSlug(
+  folder: OutputFolder,
+  run: Run,
+  isNew: boolean,
+): Promise<{ run: Run; lock: Lock }> {
+  await folder.create("runs/.gitignore", "*\n");
+  for (let attempt = 1; ; attempt++) {
+    const slug = attempt === 1 ? run.slug : `${run.slug}-${attempt}`;
+    const lock = await lockSlug(folder, slug);
+    if (lock) {
+      try {
+        return { run: await moveIn(folder, { ...run, slug }), lock };
+      } catch (error) {
+        lock.abandon();
+        throw error;
+      }
+    }
+    if (!isNew) {
+      throw new InputError(
+        `The run ${slug} is held by process ${(await holderOf(folder, slug)) ?? "unknown"}. Resume it there, or try again when that process has ended.`,
+      );
+    }
+  }
+}
+
+async function moveIn(folder: OutputFolder, run: Run): Promise<Run> {
+  const home = `runs/${run.slug}`;
+  const occupant = await readRun(folder, run.slug).catch(() => undefined);
+  if (occupant?.id === run.id) return later(run, occupant);
+
+  await moveFiles(folder, home, `${home}/${EARLIER}/${occupant?.id ?? `0-${randomUUID()}`}`);
+  const own = await readRun(folder, run.slug, run.id).catch(() => undefined);
+  if (!own) return run;
+  await moveFiles(folder, `${home}/${EARLIER}/${run.id}`, home);
+  await folder.remove(`${home}/${EARLIER}/${run.id}`);
+  return later(run, own);
+}
+
+async function moveFiles(folder: OutputFolder, from: string, to: string): Promise<void> {
+  const names = (await folder.list(from)).filter((name) => name !== EARLIER && !name.startsWith("."));
+  for (const name of names) await folder.move(`${from}/${name}`, `${to}/${name}`);
+}
+
+function later(known: Run, stored: Run): Run {
+  return stored.updatedAt > known.updatedAt ? stored : known;
+}

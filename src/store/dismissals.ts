@@ -1,0 +1,54 @@
+import { randomUUID } from "node:crypto";
+import * as z from "zod";
+import { Dismissal } from "../protocol/citations/dismissal";
+import { messageOf } from "../protocol/input-error";
+import type { Signature } from "../protocol/citations/signature";
+import { formatDate } from "../protocol/wording";
+import type { OutputFolder } from "./folder";
+import { parseVersioned } from "./versioned";
+
+// Each dismissal is a file of its own, so that neither two windows nor two branches can conflict.
+
+const VERSION = 1;
+const Stored = Dismissal.omit({ id: true }).extend({ version: z.literal(VERSION) });
+
+export async function readDismissals(
+  folder: OutputFolder,
+): Promise<{ dismissals: Dismissal[]; problems: string[] }> {
+  const dismissals: Dismissal[] = [];
+  const problems: string[] = [];
+  const names = await folder
+    .list("dismissals")
+    .catch((error: unknown) => (problems.push(messageOf(error)), []));
+  for (const name of names.filter((one) => one.endsWith(".json"))) {
+    try {
+      const { date, reason, signature } = parseVersioned(
+        (await folder.read(`dismissals/${name}`)) ?? "",
+        Stored,
+        VERSION,
+      );
+      dismissals.push({ id: name.slice(0, -".json".length), date, reason, signature });
+    } catch (error) {
+      problems.push(`${folder.name}/dismissals/${name} ${messageOf(error)}`);
+    }
+  }
+  return { dismissals, problems };
+}
+
+export async function addDismissal(
+  folder: OutputFolder,
+  signature: Signature,
+  reason: string,
+): Promise<Dismissal> {
+  const id = randomUUID();
+  const content = { date: formatDate(new Date().toISOString()), reason, signature };
+  await folder.write(
+    `dismissals/${id}.json`,
+    `${JSON.stringify({ version: VERSION, ...content }, null, 2)}\n`,
+  );
+  return { id, ...content };
+}
+
+export async function removeDismissal(folder: OutputFolder, { id }: Dismissal): Promise<void> {
+  await folder.remove(`dismissals/${id}.json`);
+}

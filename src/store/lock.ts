@@ -1,0 +1,73 @@
+import { codeOf, type OutputFolder } from "./folder";
+
+/** One editor process hosts many runs, so a lock with our own PID is alive only while it is in this set. */
+const held = new Set<string>();
+
+export interface Lock {
+  /** The file stays, as the mark of a run that did not finish. */
+  abandon(): void;
+  release(): Promise<void>;
+}
+
+/** Takes the slug, or returns undefined while a live process holds it. The PID alone decides. */
+export async function lockSlug(folder: OutputFolder, slug: string): Promise<Lock | undefined> {
+  const path = lockPath(slug);
+  const key = folder.locate(path);
+  if (held.has(key)) return undefined;
+  held.add(key);
+  let taken = false;
+  try {
+    taken = await take(folder, path);
+  } finally {
+    if (!taken) held.delete(key);
+  }
+  if (!taken) return undefined;
+  return {
+    abandon: () => void held.delete(key),
+    release: () => folder.remove(path).finally(() => held.delete(key)),
+  };
+}
+
+/** The PID of the live process that holds the slug, if one does. */
+export async function holderOf(folder: OutputFolder, slug: string): Promise<number | undefined> {
+  const path = lockPath(slug);
+  if (held.has(folder.locate(path))) return process.pid;
+  const pid = pidIn(await folder.read(path));
+  return isAnotherLiveProcess(pid) ? pid : undefined;
+}
+
+async function take(folder: OutputFolder, path: string): Promise<boolean> {
+  if (await folder.create(path, String(process.pid))) return true;
+  const stale = await folder.read(path);
+  if (stale === undefined) return take(folder, path);
+  if (isAnotherLiveProcess(pidIn(stale))) return false;
+
+  // Several processes may find the same dead lock. The right to replace it is itself a lock.
+  const right = `${path}-takeover`;
+  if (!(await take(folder, right))) return false;
+  try {
+    if ((await folder.read(path)) !== stale) return false;
+    await folder.write(path, String(process.pid));
+    return true;
+  } finally {
+    await folder.remove(right);
+  }
+}
+
+function lockPath(slug: string): string {
+  return `runs/${slug}/.lock`;
+}
+
+function pidIn(text: string | undefined): number {
+  return /^\d{1,9}$/.test(text?.trim() ?? "") ? Number(text) : 0;
+}
+
+function isAnotherLiveProcess(pid: number): boolean {
+  if (pid === 0 || pid === process.pid) return false;
+  try {
+    process.kill(pid, 0);
+    return true;
+  } catch (error) {
+    return codeOf(error) === "EPERM";
+  }
+}

@@ -1,0 +1,93 @@
+import { InputError, messageOf } from "../protocol/input-error";
+import { metricsOf } from "../protocol/synthesis/metrics";
+import type { Run } from "../protocol/run/run";
+import { synthesise } from "../protocol/synthesis/synthesis";
+import { runFiles } from "../report/run-files";
+import { archiveSlot, writeArchive, type ArchiveSlot } from "./archive";
+import { claimSlug } from "./claim-slug";
+import { readDismissals } from "./dismissals";
+import type { OutputFolder } from "./folder";
+import type { Lock } from "./lock";
+import { appendMetrics } from "./metrics-file";
+
+/** Keeps one run on disk. A disk that fails is reported through `onProblem` and never stops the review. */
+export class Recorder {
+  private lock: Lock | undefined;
+  private unsaved: Run | undefined;
+  private saving = Promise.resolve();
+  private readonly written = new Map<string, string>();
+
+  constructor(
+    private readonly folder: OutputFolder,
+    private readonly onProblem: (message: string) => void,
+  ) {}
+
+  /** See `claimSlug`. It throws only when another process holds a run that is to be resumed. */
+  async open(run: Run, isNew: boolean): Promise<Run> {
+    try {
+      const claimed = await claimSlug(this.folder, run, isNew);
+      this.lock = claimed.lock;
+      return claimed.run;
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      this.report(error);
+      return run;
+    }
+  }
+
+  /** States that arrive together, or during a write, are saved as one: the latest. */
+  save(run: Run): void {
+    this.unsaved = run;
+    this.saving = this.saving.then(() => this.attempt(() => this.writeLatest()));
+  }
+
+  async flush(): Promise<void> {
+    await this.saving;
+  }
+
+  async slot(run: Run): Promise<ArchiveSlot> {
+    return archiveSlot(this.folder, run).catch(() => ({ number: 1, previous: undefined, filled: false }));
+  }
+
+  async archive(run: Run, { filled }: ArchiveSlot): Promise<void> {
+    await this.attempt(async () => {
+      const { dismissals } = await readDismissals(this.folder);
+      await writeArchive(this.folder, run, synthesise(run, dismissals));
+      const row = metricsOf(run);
+      if (row && !filled) await appendMetrics(this.folder, row);
+    });
+  }
+
+  /** The lock file is removed on clean completion only. */
+  async close(run: Run): Promise<void> {
+    await this.flush();
+    if (run.status === "finished") await this.attempt(async () => this.lock?.release());
+    else this.lock?.abandon();
+    this.lock = undefined;
+  }
+
+  private async writeLatest(): Promise<void> {
+    const run = this.unsaved;
+    this.unsaved = undefined;
+    if (!run) return;
+    await this.folder.write(`runs/${run.slug}/run.json`, JSON.stringify(run));
+    for (const [name, text] of runFiles(run)) {
+      if (this.written.get(name) === text) continue;
+      await this.folder.write(`runs/${run.slug}/${name}`, text);
+      this.written.set(name, text);
+    }
+  }
+
+  /** Without the lock, nothing is written. */
+  private async attempt(write: () => Promise<void>): Promise<void> {
+    if (this.lock) await write().catch((error: unknown) => this.report(error));
+  }
+
+  private report(error: unknown): void {
+    // Node ends its message with the call and the path, which differ from one failed write to the next.
+    const cause = messageOf(error).replace(/, \w+( '.*)?$|\.$/, "");
+    this.onProblem(
+      `The review could not be saved in ${this.folder.name} (${cause}). Export the result to keep it.`,
+    );
+  }
+}

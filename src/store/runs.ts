@@ -1,0 +1,80 @@
+import { applyEvent } from "../protocol/run/events";
+import { InputError, messageOf } from "../protocol/input-error";
+import { Run, RUN_VERSION } from "../protocol/run/run";
+import type { OutputFolder } from "./folder";
+import { holderOf } from "./lock";
+import { parseVersioned } from "./versioned";
+
+/** Where a slug's earlier runs are moved to, below its own folder. */
+export const EARLIER = "earlier";
+
+/** The latest runs, newest first. One that cannot be opened is reported, and does not hide the others. */
+export async function listRuns(
+  folder: OutputFolder,
+  limit: number,
+): Promise<{ runs: Run[]; problems: string[] }> {
+  const runs: Run[] = [];
+  const problems: string[] = [];
+  const report = (error: unknown): never[] => (problems.push(messageOf(error)), []);
+  const earlier: { id: string; slug: string }[] = [];
+
+  for (const slug of await listSlugs(folder).catch(report)) {
+    runs.push(...(await currentRun(folder, slug).then((run) => (run ? [run] : []), report)));
+    const ids = await folder.list(`runs/${slug}/${EARLIER}`).catch(report);
+    earlier.push(...ids.map((id) => ({ id, slug })));
+  }
+  for (const { id, slug } of earlier.sort(newestFirst).slice(0, limit)) {
+    runs.push(...(await readRun(folder, slug, id).then((run) => (run ? [asInterrupted(run)] : []), report)));
+  }
+  const unique = new Map(runs.map((run) => [run.id, run]));
+  return { runs: [...unique.values()].sort(newestFirst).slice(0, limit), problems };
+}
+
+/** The latest run of a slug, which may be given by a beginning that no other slug has. */
+export async function findRun(folder: OutputFolder, wanted: string): Promise<Run> {
+  const slugs = await listSlugs(folder);
+  const matches = slugs.includes(wanted) ? [wanted] : slugs.filter((slug) => slug.startsWith(wanted));
+  const [slug, ...others] = matches;
+  if (others.length > 0)
+    throw new InputError(`"${wanted}" begins several slugs. Use one of: ${matches.join(", ")}.`);
+  const run = slug === undefined ? undefined : await currentRun(folder, slug);
+  if (run) return run;
+  const known = slugs.length > 0 ? `Use one of: ${slugs.slice(0, 20).join(", ")}.` : "Run a review first.";
+  throw new InputError(`There is no run "${wanted}" in ${folder.locate("runs")}. ${known}`);
+}
+
+/** The slug's current run, or the earlier one with this id. */
+export async function readRun(
+  folder: OutputFolder,
+  slug: string,
+  earlierId?: string,
+): Promise<Run | undefined> {
+  const path =
+    earlierId === undefined ? `runs/${slug}/run.json` : `runs/${slug}/${EARLIER}/${earlierId}/run.json`;
+  const text = await folder.read(path);
+  try {
+    return text === undefined ? undefined : { ...parseVersioned(text, Run, RUN_VERSION), slug };
+  } catch (error) {
+    throw new InputError(`${folder.name}/${path} ${messageOf(error)}`);
+  }
+}
+
+async function currentRun(folder: OutputFolder, slug: string): Promise<Run | undefined> {
+  const run = await readRun(folder, slug);
+  return run?.status === "running" && (await holderOf(folder, slug)) === undefined ? asInterrupted(run) : run;
+}
+
+function asInterrupted(run: Run): Run {
+  if (run.status !== "running") return run;
+  const halt = { cause: "interrupted", message: "The review was interrupted. Resume it to finish." } as const;
+  return applyEvent(run, { type: "halted", status: "paused", halt }, run.updatedAt);
+}
+
+async function listSlugs(folder: OutputFolder): Promise<string[]> {
+  return (await folder.list("runs")).filter((name) => Run.shape.slug.safeParse(name).success).sort();
+}
+
+/** An id begins with the time at which its run started. */
+export function newestFirst(a: { id: string }, b: { id: string }): number {
+  return b.id.localeCompare(a.id, "en");
+}

@@ -1,0 +1,21 @@
+import * as z from "zod";
+
+const Versioned = z.object({ version: z.number() });
+
+/** Parses a stored JSON file. It throws with a phrase that reads after the file's name. */
+export function parseVersioned<T>(text: string, schema: z.ZodType<T>, version: number): T {
+  let json: unknown;
+  try {
+    json = JSON.parse(text.replace(/^\uFEFF/, ""));
+  } catch {
+    throw new Error("is damaged: it is not valid JSON. Restore it or delete it.");
+  }
+  if ((Versioned.safeParse(json).data?.version ?? 0) > version) {
+    throw new Error("was written by a newer MiroPRISM. Update to open it.");
+  }
+  const parsed = schema.safeParse(json);
+  if (parsed.success) return parsed.data;
+  throw new Error(
+    `is damaged: "${parsed.error.issues[0]?.path.join(".") ?? ""}" is not valid. Restore it or delete it.`,
+  );
+}
