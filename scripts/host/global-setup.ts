@@ -1,0 +1,8 @@
+import { run } from "../programs";
+import { installBrowser } from "./browser";
+import { installHost } from "./install";
+
+/** Runs once before the browser tests, so that they meet the current source and wait for no installer. */
+export async function setup(): Promise<void> {
+  await Promise.all([run("npm", ["run", "package"]), installHost(), installBrowser()]);
+}
