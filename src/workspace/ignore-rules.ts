@@ -1,4 +1,4 @@
-import { access } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
@@ -46,13 +46,13 @@ export function newRules(): Ignore {
   return ignore({ allowRelativePaths: true });
 }
 
+/** Git looks past a `.git` folder that holds no repository, so the rules above such a folder still apply. */
 async function enclosingRepository(folder: string): Promise<string | undefined> {
-  try {
-    await access(join(folder, ".git"));
-    return folder;
-  } catch {
-    return dirname(folder) === folder ? undefined : enclosingRepository(dirname(folder));
+  for (const marker of [".git", ".git/HEAD"]) {
+    const stats = await stat(join(folder, marker)).catch(() => undefined);
+    if (stats?.isFile()) return folder;
   }
+  return dirname(folder) === folder ? undefined : enclosingRepository(dirname(folder));
 }
 
 /** The user's global excludes, and the repository's, which a linked worktree keeps elsewhere. */

@@ -14,7 +14,8 @@ afterEach(() => vi.unstubAllEnvs());
 function branchedRepository() {
   const root = gitRepository({
     "a.ts": "one\n",
-    "b.ts": "one\n",
+    // Were this a.ts's old text too, a partial clone would hold that blob.
+    "b.ts": "other\n",
     ".gitattributes": "a.ts filter=x diff=x\nb.ts filter=y.z\n",
   });
   git(root, "switch", "--create", "topic");
