@@ -1,0 +1,103 @@
+import type { Model, Setup } from "../models/model";
+import { applyEvent, type RunEvent } from "../protocol/run/events";
+import type { Halt, Run } from "../protocol/run/run";
+import type { OutputFolder } from "../store/folder";
+import type { Recorder } from "../store/recorder";
+import { createReader, type Reader } from "../workspace/reader";
+import type { Workspace } from "../workspace/target";
+import { citationChecker, type CitationChecker } from "./citations";
+import { Ledger } from "./ledger";
+import { PacedSanitiser } from "./sanitiser";
+
+export interface Limits {
+  /** In USD, for the whole run. It cannot hold a model whose price is unknown. */
+  maxCost: number;
+  /** For each model task. When it is absent: ten minutes, or twenty for a large artifact. */
+  timeoutMs?: number;
+  /** How many reviewers work at once. */
+  concurrency: number;
+  /** The wait before the first retry. Each further wait is twice the last. */
+  retryMs: number;
+}
+
+export const DEFAULT_LIMITS: Limits = { maxCost: 3, concurrency: 5, retryMs: 500 };
+
+/** All that a run needs from its front end. */
+export interface Environment {
+  model: Model;
+  workspace: Workspace;
+  folder: OutputFolder;
+  limits: Limits;
+  /** Cancels the run, which can then be resumed. */
+  signal: AbortSignal;
+  /** Called with the state that each event has led to. It must not throw. */
+  onEvent: (run: Run, event: RunEvent) => void;
+}
+
+type Halted = Extract<RunEvent, { type: "halted" }>;
+
+/** What the steps of one run share while it is at work. */
+export class Context {
+  readonly model: Model;
+  readonly workspace: Workspace;
+  readonly limits: Limits;
+  /** Fires when the requests under way are to be dropped. */
+  readonly signal: AbortSignal;
+  readonly reader: Reader;
+  readonly checkCitations: CitationChecker;
+  readonly sanitiser: PacedSanitiser;
+  readonly ledger: Ledger;
+  /** The prefixes that a response has begun for, which the prompt cache therefore holds. */
+  readonly cachedSetups = new Set<Setup>();
+  private readonly aborter = new AbortController();
+  private firstHalt: Halted | undefined;
+
+  constructor(
+    private state: Run,
+    private readonly environment: Environment,
+    private readonly recorder: Recorder,
+  ) {
+    ({ model: this.model, workspace: this.workspace, limits: this.limits } = environment);
+    this.signal = AbortSignal.any([environment.signal, this.aborter.signal]);
+    this.reader = createReader(this.workspace, state.snapshot, this.signal);
+    this.checkCitations = citationChecker(state.snapshot, this.reader);
+    this.sanitiser = new PacedSanitiser(state.snapshot);
+    this.ledger = new Ledger(this.limits.maxCost, () => this.state.cost ?? 0);
+  }
+
+  get run(): Run {
+    return this.state;
+  }
+
+  /** Why no further request may start. The event is emitted once all tasks have come to rest. */
+  get halted(): Halted | undefined {
+    return this.firstHalt ?? (this.signal.aborted ? { type: "halted", status: "cancelled" } : undefined);
+  }
+
+  /** Locks the run's slug, and takes up the stored state if that is further on. */
+  async claim(isNew: boolean): Promise<void> {
+    const claimed = await this.recorder.open(this.state, isNew);
+    this.state = { ...claimed, notices: [...new Set([...claimed.notices, ...this.state.notices])] };
+  }
+
+  emit(event: RunEvent, at: string = new Date().toISOString()): void {
+    this.state = applyEvent(this.state, event, at);
+    if (event.type !== "task") this.recorder.save(this.state);
+    this.environment.onEvent(this.state, event);
+  }
+
+  /** Each notice is given once, or the notice of a failed save would be saved, and fail, for ever. */
+  notice(message: string): void {
+    if (!this.state.notices.includes(message)) this.emit({ type: "notice", message });
+  }
+
+  /** Lets the requests under way finish, since they are paid for, and starts no other. */
+  halt(status: Halted["status"], halt: Halt): void {
+    this.firstHalt = this.halted ?? { type: "halted", status, halt };
+  }
+
+  abort(status: Halted["status"], halt: Halt): void {
+    this.halt(status, halt);
+    this.aborter.abort();
+  }
+}

@@ -1,0 +1,81 @@
+import type { Model, Setup } from "../models/model";
+import { InputError } from "../protocol/input-error";
+import { MODES, type Step } from "../protocol/modes";
+import type { Run } from "../protocol/run/run";
+import { addUsage, estimateTokens, NO_USAGE, type Usage } from "../protocol/usage";
+import { sharedSetup } from "./prompts/setup";
+
+/** Above this many tokens, reviewers get twice the time, and the user is told how to spend less. */
+export const LARGE_TOKENS = 20_000;
+/** What a conversation needs beyond the shared prefix: its task, a digest, a little reading. */
+const HEADROOM_TOKENS = 6_000;
+
+/** The tokens of one task's own message and of its answer, thinking included, in a review with many findings. */
+const TYPICAL: Partial<Record<Step, { message: number; output: number }>> = {
+  r1: { message: 400, output: 4_000 },
+  merge: { message: 3_000, output: 1_200 },
+  r2: { message: 4_000, output: 4_300 },
+  "merge-r2": { message: 1_200, output: 400 },
+  r3: { message: 4_500, output: 4_300 },
+  "merge-r3": { message: 1_200, output: 400 },
+  verify: { message: 4_500, output: 3_000 },
+};
+
+export interface Estimate {
+  usage: Usage;
+  /** In USD. Null when the price is unknown. */
+  cost: number | null;
+}
+
+/** What the steps still to come are likely to use. Extended counts its Round 3, and the cache starts cold. */
+export function estimateRest(run: Run, model: Pick<Model, "cost">): Estimate {
+  const prefix = tokensOf(sharedSetup(run));
+  const { steps } = MODES[run.mode];
+  const requests: Usage[] = [];
+  let warm = false;
+  for (const step of run.step === "done" ? [] : steps.slice(steps.indexOf(run.step))) {
+    const typical = TYPICAL[step];
+    const byClerk = step.startsWith("merge");
+    if (!typical || (step === "verify" && !run.verify)) continue;
+    const seats = /^r\d$/.test(step) ? run.reviewers.length : 1;
+    const done = run.tasks.filter((task) => task.step === step && task.status === "done").length;
+    for (let task = done; task < seats; task++) {
+      const shared = byClerk ? 0 : prefix;
+      requests.push(expectedUsage(step, warm ? shared : 0, typical.message + (warm ? 0 : shared)));
+      warm ||= !byClerk;
+    }
+  }
+  const costs = requests.map((usage) => model.cost(usage));
+  return {
+    usage: requests.reduce(addUsage, NO_USAGE),
+    cost: costs.reduce((sum, cost) => (sum === null || cost === null ? null : sum + cost), 0),
+  };
+}
+
+/** One request of this step, with so many tokens of its input in the cache and so many not. */
+export function expectedUsage(step: Step, cached: number, fresh: number): Usage {
+  return { input: 0, cacheRead: cached, cacheWrite: fresh, output: TYPICAL[step]?.output ?? 0 };
+}
+
+export function isLarge(run: Run): boolean {
+  return estimateTokens(sharedSetup(run).material?.length ?? 0) > LARGE_TOKENS;
+}
+
+export function tokensOf({ rules, material = "", tools }: Setup): number {
+  return estimateTokens(rules.length + material.length + JSON.stringify(tools).length);
+}
+
+export async function assertFits(run: Run, model: Model): Promise<void> {
+  if (model.contextTokens === undefined) return;
+  const setup = sharedSetup(run);
+  const counted = await model.countTokens?.(
+    [setup.rules, setup.material, JSON.stringify(setup.tools)].join("\n"),
+  );
+  const needed = (counted ?? tokensOf(setup)) + HEADROOM_TOKENS;
+  if (needed <= model.contextTokens) return;
+  const count = (tokens: number): string => tokens.toLocaleString("en-US");
+  throw new InputError(
+    `This review needs about ${count(needed)} tokens, and ${model.id} takes ${count(model.contextTokens)}. Review a selection or fewer files, or choose a model with a larger context window.`,
+    "too-large",
+  );
+}

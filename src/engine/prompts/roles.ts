@@ -1,0 +1,48 @@
+import type { Reviewer } from "../../protocol/roles";
+
+interface Brief {
+  code: string;
+  prose: string;
+  assessment: string;
+}
+
+const LONE_CODE =
+  "You are the only reviewer, so cover correctness, security, reliability and each criterion. Trace what the code does with real inputs, at its edges and when a call fails.";
+const LONE_PROSE =
+  "You are the only reviewer. Look for claims that are false or unsupported, contradictions, missing cases, and steps that a reader could not follow. Leave style alone.";
+
+/** What each reviewer looks at and must answer, in code and in a document, and what its assessment holds. */
+export const BRIEFS: Record<Reviewer, Brief> = {
+  security: {
+    code: "Look at trust boundaries, attack vectors, exposed data and the handling of secrets. Work out the three likeliest exploits, which guarantees are lost and gained, and which trust assumptions may be false.",
+    prose:
+      "Look at the trust boundaries, attack vectors, exposed data and secrets of what the document describes. Work out the three likeliest exploits if it were carried out as written, which guarantees are lost and gained, and which trust assumptions may be false.",
+    assessment: "the risk (High, Medium or Low) and the attack vectors",
+  },
+  performance: {
+    code: "Look at measurable cost, never impressions. Work out the effect on latency, memory, tokens and money in numbers, what can be benchmarked, and the worst case.",
+    prose:
+      "Look at the measurable cost of what the document describes, never impressions, and check its arithmetic. Work out the effect on latency, memory, tokens and money in numbers, what can be benchmarked, and the worst case.",
+    assessment: "metrics with units, before and after, and new risks",
+  },
+  simplicity: {
+    code: "Question every added part. Work out what can go without loss, whether a simpler solution works, and which requirements are only wishes. You alone may give the verdict SIMPLIFY FURTHER, which blocks.",
+    prose:
+      "Question every part that the document proposes, not its wording. Work out what can go without loss, whether a simpler plan works, and which requirements are only wishes. You alone may give the verdict SIMPLIFY FURTHER, which blocks.",
+    assessment: "the count of moving parts, which are essential and which can be cut, and simplifications",
+  },
+  integration: {
+    code: "Look at the fit with what exists: callers, contracts, schemas and documents. Work out the path for current users, what breaks on deployment, and the time until it is stable.",
+    prose:
+      "Look at how what the document describes fits what exists. Work out the path for current users, what breaks on rollout or rollback, and the time until it is stable.",
+    assessment: "the effort, breaking changes, and a phased migration",
+  },
+  da: {
+    code: "Look at assumptions, and distrust your own approval. Work out which assumptions may fail, what will be regretted in six months, the best case against, and what nobody is seeing.",
+    prose:
+      "Look at the document's assumptions and contradictions, and distrust your own approval. Work out which assumptions may fail, what will be regretted in six months, the best case against, and what nobody is seeing.",
+    assessment: "fatal flaws, hidden costs, optimistic assumptions and regrets",
+  },
+  code: { code: LONE_CODE, prose: LONE_PROSE, assessment: "the overall state of the work" },
+  prose: { code: LONE_CODE, prose: LONE_PROSE, assessment: "the overall state of the document" },
+};

@@ -1,0 +1,46 @@
+import { compileDigest, round3Trigger } from "../../protocol/rounds/digest";
+import { beginMerge, finishMerge, listClaims } from "../../protocol/rounds/merge";
+import { DIGEST_FORM } from "../../protocol/rounds/submissions";
+import type { Context } from "../context";
+import { clerkTask } from "../prompts/tasks";
+import type { StepResult } from "../review";
+import { perform } from "../task/task";
+
+/** Merges and sanitises the claims of a round, and compiles the next round's digest if there is to be one. */
+export async function merge(context: Context, round: 1 | 2 | 3): Promise<StepResult> {
+  const { run, sanitiser } = context;
+  const answers = round === 1 ? run.reviews : run.rebuttals.filter((one) => one.round === round);
+  const claims = answers.flatMap((answer) => answer.claims);
+  if (round > 1 && claims.length === 0) return [];
+
+  const pass = beginMerge(
+    run,
+    `r${round}`,
+    claims,
+    await sanitiser.readyFor(claims.map((one) => one.summary)),
+  );
+  const needsClerk = pass.listed.length > 1;
+  const answer = needsClerk
+    ? await perform(context, { role: "clerk", message: clerkTask(pass.listed), form: DIGEST_FORM })
+    : undefined;
+  if (!answer && context.halted) return undefined;
+
+  const { items = [], split_points: points = [] } = answer?.value ?? {};
+  const ready = await sanitiser.readyFor([...items.map(({ description }) => description), ...points]);
+  const { findings, log, splitPoints } = finishMerge(run, pass, answer?.value, ready);
+
+  const triggersRound3 = round === 2 && run.mode === "extended" && round3Trigger(findings).triggered;
+  const allPoints = [...new Set([...run.digests.flatMap((digest) => digest.splitPoints), ...splitPoints])];
+  const digest =
+    round === 1 || triggersRound3
+      ? compileDigest(round === 1 ? 2 : 3, findings, allPoints, run.seed)
+      : undefined;
+  return [{ type: "merged", findings, log, digest }];
+}
+
+/** Two-pass has one reviewer, so there is nothing to merge. */
+export function list({ run }: Context): StepResult {
+  return [
+    { type: "merged", findings: listClaims(run.reviews.flatMap(({ claims }) => claims)), log: run.log },
+  ];
+}

@@ -1,0 +1,61 @@
+import { counted, debateOn } from "../../protocol/rounds/debate";
+import { docketOf } from "../../protocol/rounds/docket";
+import { gateRulings } from "../../protocol/rounds/gates";
+import { addObservations } from "../../protocol/rounds/merge";
+import { VERDICTS_FORM } from "../../protocol/rounds/submissions";
+import { toClaim } from "../../protocol/run/answers";
+import type { Finding } from "../../protocol/run/run";
+import type { Stance } from "../../protocol/vocabulary";
+import type { Context } from "../context";
+import { debatedEntry, fullEntry, verifierTask } from "../prompts/tasks";
+import type { StepResult } from "../review";
+import { perform } from "../task/task";
+
+/** One fresh model tries to refute the serious and the disputed findings. */
+export async function verify(context: Context): Promise<StepResult> {
+  const { run } = context;
+  const docket = docketOf(run);
+  if (docket.required.length === 0) return [];
+
+  const entries: string[] = [];
+  for (const [index, finding] of docket.items.entries())
+    entries.push(await entryFor(context, finding, index));
+  const message = verifierTask(docket, entries);
+  const answer = await perform(context, { role: "verifier", message, form: VERDICTS_FORM });
+  if (!answer) return context.halted ? undefined : [];
+
+  const { verdicts, new_findings: observed, checks_run: checksRun = [] } = answer.value;
+  const rulings = gateRulings(await context.checkCitations(verdicts), docket.items);
+  const claims = (await context.checkCitations(observed)).map((one) =>
+    toClaim("verifier", one, one.citation),
+  );
+  const rejected = rulings
+    .filter((one) => one.counted && one.verdict === "rejected")
+    .map((one) => one.finding);
+  const sanitiser = await context.sanitiser.readyFor(claims.map(({ summary }) => summary));
+  const required = docket.required.map(({ id }) => id);
+  return [
+    {
+      type: "verified",
+      verification: { rulings, claims, checksRun, required, lost: answer.lost },
+      findings: addObservations(run.findings, claims, new Set(rejected), sanitiser),
+    },
+  ];
+}
+
+async function entryFor({ run, sanitiser }: Context, finding: Finding, index: number): Promise<string> {
+  if (run.mode === "two-pass") return fullEntry(finding, index);
+  const { voices } = debateOn(run, finding);
+  // One piece of evidence a side, since their number would give away the vote.
+  const best = async (stance: Stance, ...fallback: string[]): Promise<string | undefined> => {
+    const given = counted(voices, stance).sort(
+      (a, b) => Number(a.own) - Number(b.own) || b.evidence.length - a.evidence.length,
+    );
+    for (const text of [...given.map(({ evidence }) => evidence), ...fallback]) {
+      const sanitised = await sanitiser.evidence(text);
+      if (sanitised) return sanitised;
+    }
+    return undefined;
+  };
+  return debatedEntry(finding, index, await best("AGREE", finding.claims[0].body), await best("DISAGREE"));
+}

@@ -1,0 +1,137 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isFatal, type Conversation, type Failure, type Outcome } from "../../models/model";
+import type { Reply, Setup, ToolResult } from "../../models/model";
+import type { Task } from "../../protocol/run/run";
+import { estimateTokens } from "../../protocol/usage";
+import { formatDuration, formatUsd } from "../../protocol/wording";
+import { pace } from "../../workspace/pace";
+import type { Context } from "../context";
+import { expectedUsage, tokensOf } from "../estimate";
+import type { Turn } from "./cache-gate";
+
+const MAX_RETRIES = 5;
+
+export type Report = (status: Task["status"], detail?: string) => void;
+
+/** Why a task ended with no answer. "halted" is the run's doing, and the task is done again on resume. */
+export interface Dropout {
+  status: "failed" | "timed-out" | "halted";
+  detail?: string;
+}
+
+interface Options {
+  setup: Setup;
+  submitTool: string;
+  timeoutMs: number;
+  turn: Turn | undefined;
+  report: Report;
+}
+
+/** One task's requests: it pays for them, retries them, and holds them to the time limit. */
+export class Exchange {
+  private readonly conversation: Conversation;
+  private readonly signal: AbortSignal;
+  private readonly deadline: number;
+  private readonly timer: NodeJS.Timeout;
+  /** The tokens of the conversation so far, by our estimate. */
+  private tokens: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly options: Options,
+  ) {
+    const timeout = new AbortController();
+    this.timer = setTimeout(() => timeout.abort(), options.timeoutMs);
+    this.deadline = Date.now() + options.timeoutMs;
+    this.signal = AbortSignal.any([context.signal, timeout.signal]);
+    this.conversation = context.model.open(options.setup);
+    this.tokens = tokensOf(options.setup);
+  }
+
+  /** The tokens that the model's window still has room for. */
+  get room(): number {
+    return (this.context.model.contextTokens ?? Infinity) - this.tokens;
+  }
+
+  async send(input: string | ToolResult[]): Promise<Reply | Dropout> {
+    const fresh = estimateTokens(JSON.stringify(input).length);
+    for (let retries = 0; ; retries++) {
+      const outcome = await this.affordably(input, fresh);
+      this.options.turn?.pass();
+      if (outcome && "reply" in outcome) {
+        this.tokens += fresh + estimateTokens(JSON.stringify(outcome.reply).length);
+        return outcome.reply;
+      }
+      const dropout = outcome ? await this.recover(outcome.failure, retries) : this.interruption();
+      if (dropout) return dropout;
+    }
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.options.turn?.pass();
+  }
+
+  /** Undefined when no request was made. */
+  private async affordably(input: string | ToolResult[], fresh: number): Promise<Outcome | undefined> {
+    const { context, tokens } = this;
+    const cached = context.cachedSetups.has(this.options.setup) ? tokens : 0;
+    const expected = context.model.cost(expectedUsage(context.run.step, cached, tokens - cached + fresh));
+    const made = await context.ledger.afford(expected ?? 0, async () => ({
+      outcome: await this.request(input),
+    }));
+    if (made) return made.outcome;
+    context.halt("paused", {
+      cause: "max-cost",
+      message: `The review stopped at ${formatUsd(context.run.cost ?? 0)}, because its next request would pass the limit of ${formatUsd(context.limits.maxCost)}. Raise the limit and resume.`,
+    });
+    return undefined;
+  }
+
+  private async request(input: string | ToolResult[]): Promise<Outcome | undefined> {
+    const { context, signal } = this;
+    const { setup, submitTool, timeoutMs, turn, report } = this.options;
+    await pace();
+    if (context.halted || signal.aborted) return undefined;
+    report("thinking");
+    const outcome = await this.conversation.send(input, {
+      signal,
+      // Short enough that a stream gone silent leaves time for another try.
+      idleMs: timeoutMs / 3,
+      onStart: () => {
+        context.cachedSetups.add(setup);
+        turn?.open();
+      },
+      onCall: (tool) => {
+        if (tool === submitTool) report("writing");
+      },
+    });
+    context.emit({ type: "spent", usage: outcome.usage, cost: context.model.cost(outcome.usage) });
+    // Before the gate lets the next task through to meet the same refusal.
+    if ("failure" in outcome && isFatal(outcome.failure.kind)) {
+      context.abort("failed", { cause: outcome.failure.kind, message: outcome.failure.message });
+    }
+    return outcome;
+  }
+
+  /** Waits for the next try, or says why there will be none. */
+  private async recover(
+    { kind, message, retryAfterMs }: Failure,
+    retries: number,
+  ): Promise<Dropout | undefined> {
+    if (this.signal.aborted) return this.interruption();
+    const backoff = this.context.limits.retryMs * 2 ** retries * (1 + Math.random() / 4);
+    const wait = Math.max(retryAfterMs ?? 0, backoff);
+    if (kind !== "transient" || retries === MAX_RETRIES) return { status: "failed", detail: message };
+    if (Date.now() + wait >= this.deadline) {
+      return { status: "failed", detail: `${message} The time limit leaves no room for another try.` };
+    }
+    if (this.context.halted) return this.interruption();
+    this.options.report("retrying", `in ${formatDuration(Math.max(wait, 1000))}: ${message}`);
+    return sleep(wait, undefined, { signal: this.signal }).catch(() => this.interruption());
+  }
+
+  private interruption(): Dropout {
+    return { status: this.context.halted ? "halted" : "timed-out" };
+  }
+}

@@ -1,0 +1,77 @@
+import * as z from "zod";
+import type { ToolCall, ToolResult } from "../../models/model";
+import { spelled } from "../../protocol/rounds/submissions";
+import { estimateTokens } from "../../protocol/usage";
+import type { Reader, Reading } from "../../workspace/reader";
+import { LIST_FILES, READ_FILE, SEARCH } from "../prompts/tools";
+import type { Report } from "./exchange";
+
+const MAX_CALLS_IN_A_TURN = 12;
+/** For one task, in all its turns. */
+const MAX_READ_TOKENS = 60_000;
+/** Kept free in the model's window, for a repair turn. */
+const SPARE_TOKENS = 2_000;
+
+/** Answers one task's calls to the reading tools, within its budget. */
+export class Readings {
+  readonly files = new Set<string>();
+  private budget = MAX_READ_TOKENS;
+
+  /** The clerk has no reader. */
+  constructor(
+    private readonly reader: Reader | undefined,
+    private readonly report: Report,
+  ) {}
+
+  /** `room` is how many more tokens the model's window holds. */
+  async answer(calls: readonly ToolCall[], submitTool: string, room: number): Promise<ToolResult[]> {
+    this.budget = Math.min(this.budget, room - SPARE_TOKENS);
+    const results: ToolResult[] = [];
+    for (const [index, call] of calls.entries()) {
+      const reading =
+        index < MAX_CALLS_IN_A_TURN
+          ? await this.read(call, submitTool)
+          : refusal("Too many calls in one turn.");
+      const { text, isError, file } = this.charge(reading, submitTool);
+      if (file !== undefined) this.files.add(file);
+      results.push({ id: call.id, text, isError });
+    }
+    return results;
+  }
+
+  private charge(reading: Reading, submitTool: string): Reading {
+    const tokens = estimateTokens(reading.text.length);
+    if (!reading.isError && tokens > this.budget) {
+      return refusal(`That is more than you may still read. Ask for fewer lines, or call ${submitTool}.`);
+    }
+    this.budget -= tokens;
+    return reading;
+  }
+
+  private async read({ name, input }: ToolCall, submitTool: string): Promise<Reading> {
+    const { reader } = this;
+    const tool = spelled(["read_file", "search", "list_files"], name);
+    if (!reader || !tool)
+      return refusal(`That tool is not part of your task, which ends with ${submitTool}.`);
+    // Models that are not held to the schema write null for an argument that they leave out.
+    const given = Object.fromEntries(Object.entries(input ?? {}).filter(([, value]) => value !== null));
+    try {
+      if (tool === "read_file") {
+        const { path, from, to } = READ_FILE.parse(given);
+        this.report("reading", path.slice(0, 200));
+        return await reader.readFile(path, from, to);
+      }
+      this.report("reading", "the workspace");
+      if (tool === "list_files") return await reader.listFiles(LIST_FILES.parse(given).folder);
+      const { text, folder } = SEARCH.parse(given);
+      return await reader.search(text, folder);
+    } catch (error) {
+      if (error instanceof z.ZodError) return refusal(z.prettifyError(error));
+      throw error;
+    }
+  }
+}
+
+function refusal(text: string): Reading {
+  return { text, isError: true };
+}
