@@ -71,8 +71,11 @@ async function decodeWide(
 }
 
 /** Tabs, line ends, form feeds and the escapes of coloured logs are at home in text. */
-function countControls(codes: Iterable<number>): number {
+function countControls(codes: ArrayLike<number>): number {
   let count = 0;
-  for (const code of codes) if (code < 0x09 || (code > 0x0d && code < 0x20 && code !== 0x1b)) count++;
+  for (let index = 0; index < codes.length; index++) {
+    const code = codes[index] ?? 0;
+    if (code < 0x20 && (code < 0x09 || code > 0x0d) && code !== 0x1b) count++;
+  }
   return count;
 }

@@ -29,11 +29,39 @@ describe("files as people save them", () => {
     ["Shift_JIS", "返金する前に、注文の金額を確認してください。これはとても大切です。"],
     ["GB18030", "在发送退款请求之前，我们需要检查订单的金额是否正确。"],
     ["EUC-KR", "환불 요청을 보내기 전에 주문 금액이 올바른지 확인합니다."],
+    ["windows-1252", "Größe"],
+    ["windows-1251", "Сумма возврата"],
+    ["ISO-8859-7", "Ελεγχος ποσού"],
+    ["Shift_JIS", "金額を確認"],
+    ["GB18030", "检查订单金额"],
+    ["EUC-KR", "금액 확인"],
   ])("guesses %s for the comment %s, and says so", async (encoding, comment) => {
     const text = `${"const total = price * count;\n".repeat(50)}// ${comment}\n`;
     const { files, notes } = await review(iconv.encode(text, encoding));
     expect(files[0]?.text).toBe(text);
     expect(notes).toEqual([expect.stringContaining(`a.ts as ${encoding}, which is a guess`)]);
+  });
+
+  it.each([
+    ["koi8-r", "# -*- coding: koi8-r -*-\n# Сумма\n"],
+    ["iso-8859-2", '<?xml version="1.0" encoding="ISO-8859-2"?>\n<a>částka</a>\n'],
+    ["big5", '<html>\n<meta charset="big5">\n<p>金額</p>\n'],
+  ])("believes a file that declares %s", async (encoding, text) => {
+    expect(await review(iconv.encode(text, encoding))).toMatchObject({ files: [{ text }], notes: [] });
+  });
+
+  it.each(["utf-8", "hex", "cp0"])("guesses when the declared %s does not fit", async (name) => {
+    const text = `# coding: ${name}\n# café\n`;
+    expect(await review(Buffer.from(text, "latin1"))).toMatchObject({
+      files: [{ text }],
+      notes: [expect.stringContaining("guess")],
+    });
+  });
+
+  it("keeps tabs and a missing final newline", async () => {
+    expect((await review(TEXT.trimEnd())).files).toMatchObject([
+      { text: TEXT.trimEnd(), shown: [{ start: 1, end: 2 }] },
+    ]);
   });
 
   it("keeps UTF-8 that has one damaged byte", async () => {
