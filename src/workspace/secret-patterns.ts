@@ -12,6 +12,8 @@ const TYPE = String.raw`(?:[ \t]*:[ \t]*[\w&'.?|[\] ]{1,30}?|[ \t]string|\[\d{0,
 const OPERATOR = String.raw`[ \t]{0,40}(?::=|=>|[!=]==?|[=:]|\|\||\?\?)[ \t]{0,40}`;
 const QUOTED = String.raw`[bru@]?(?<quote>["'\x60])(?<value>(?:\\.|(?!\k<quote>)[^\\\r\n]){1,4000})\k<quote>`;
 const BARE = String.raw`(?<value>[^\s"'\x60,;&()<>{}[\]\\]{1,4000})`;
+const NEXT_LINE = String.raw`\r?\n[ \t]{1,40}`;
+const THEN_VALUE = String.raw`["']?,?(?: |${NEXT_LINE})["']?value["']? ?[=:] ?`;
 
 const IS_PASSWORD = new RegExp(`^(?:${PASSWORD})$`, "i");
 const MENTIONS_NAME = new RegExp(`${PASSWORD}|${TOKEN}`, "i");
@@ -38,6 +40,11 @@ const PATTERNS: [RegExp, (candidate: Candidate) => boolean][] = [
     pattern(String.raw`${NAME}(?<!\? ["'][\w-]{1,40})(?:["']\]?)?${TYPE}${OPERATOR}${QUOTED}`),
     isSecretLiteral,
   ],
+  // The same, with the value wrapped onto the next line. In YAML, that line may hold a quoted key instead.
+  [pattern(String.raw`${NAME}["']?${TYPE} ?[=:]${NEXT_LINE}${QUOTED}(?! ?:)`), isSecretLiteral],
+  // <add key="Password" value="…"/>, { name: "API_KEY", value: "…" }, and `name:` above `value:` in YAML.
+  [pattern(String.raw`${NAME}${THEN_VALUE}${QUOTED}`), isSecretLiteral],
+  [pattern(String.raw`${NAME}${THEN_VALUE}${BARE}$`), isSecretWord],
   // getenv("DB_PASSWORD", "…")
   [
     pattern(String.raw`(?:env|environ\.get|define|fetch)\(["']\w{0,40}?${NAME}["'], ?${QUOTED}`),

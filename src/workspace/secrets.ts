@@ -17,9 +17,14 @@ export async function maskSecrets(text: string): Promise<string> {
   return masked;
 }
 
+/** A slice does not end before a line that may hold a wrapped value, which is known by the name above it. */
 function* slices(text: string): Generator<string> {
   for (let start = 0; start < text.length;) {
-    const end = text.indexOf("\n", start + SLICE_CHARACTERS) + 1 || text.length;
+    const least = start + SLICE_CHARACTERS;
+    const margin = text
+      .slice(least, least + SLICE_CHARACTERS)
+      .search(/(?<![=:]\r?)\n(?![ \t]{1,40}["']?value)/i);
+    const end = text.indexOf("\n", least + Math.max(0, margin)) + 1 || text.length;
     yield text.slice(start, end);
     start = end;
   }

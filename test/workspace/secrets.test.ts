@@ -22,6 +22,11 @@ const SECRETS = [
   ['const key = process.env.JWT_SECRET ?? "§";', "dev-only"],
   ['os.getenv("DB_PASSWORD", "§")', WORD],
   ['headers = { "X-Auth-Token": "§" }', random(24)],
+  ['const apiKey =\n  "§";', random(80)],
+  ['  clientSecret:\n    "§",', random(80)],
+  ['<add key="SmtpPassword" value="§" />', WORD],
+  ['{ "name": "API_KEY", "value": "§" }', random(12)],
+  ["- name: DB_PASSWORD\n  value: §", WORD],
   ["export DB_PASSWORD=§", "letmein"],
   ["  POSTGRES_PASSWORD: §", "letmein"],
   ["  password: § # rotate", WORD],
@@ -47,6 +52,10 @@ const SECRETS = [
 const ORDINARY = [
   "const token = getToken();",
   "password: string;",
+  'secret:\n  "name": db',
+  "- name: DB_PASSWORD\n  valueFrom: vault1",
+  '<input type="password" value="" />',
+  '{ name: "password", value: password }',
   "password: str",
   "  token: Uint8Array",
   "  secret: bytes32",
@@ -97,9 +106,12 @@ describe("maskSecrets", () => {
     expect(await maskSecrets(key)).toBe(text.replace(/[§¶]/g, MASK));
   });
 
-  it("finds a credential anywhere in a long text", async () => {
-    const line = `const filler = 1; use("§");\n`;
-    expect(await maskSecrets(line.replace("§", GITHUB).repeat(3000))).toBe(
+  it.each([
+    ['use("§");\n', GITHUB],
+    ['secret =\n  "§";\n', WORD],
+    ["- name: DB_PASS\n  value: §\n", WORD],
+  ])("finds %j anywhere in a long text", async (line, secret) => {
+    expect(await maskSecrets(line.replace("§", secret).repeat(3000))).toBe(
       line.replace("§", MASK).repeat(3000),
     );
   });
