@@ -13,6 +13,7 @@ export async function pace(): Promise<void> {
       sliceStart = performance.now();
       nextSlice = undefined;
     });
-    await nextSlice;
+    // Each waiter has a turn of its own, so that it sees how much of the slice the earlier ones used.
+    await setImmediate();
   }
 }

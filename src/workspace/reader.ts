@@ -30,7 +30,7 @@ export interface Reader {
 
 export function createReader(workspace: Workspace, snapshot: Snapshot, signal?: AbortSignal): Reader {
   const view = new View({ ...workspace, buffers: new Map(workspace.buffers) }, snapshot, signal);
-  const searchIn = createSearch((path) => view.peek(path), signal);
+  const searchIn = createSearch(view, signal);
   // The first search reads every file and leaves signatures, which those that wait for it then use.
   const oneAtATime = pLimit(1);
 

@@ -1,33 +1,27 @@
-import { MASK, splitLines } from "../protocol/snapshot";
+import { MASK, type SourceFile, splitLines } from "../protocol/snapshot";
 import { clip } from "./excerpts";
 import { MAX_HIT_CHARACTERS, MAX_SEARCH_HITS } from "./limits";
 import { pace } from "./pace";
-import { maskSecrets } from "./secrets";
 import { mayContain, type Signature, signatureOf } from "./signature";
+import type { View } from "./view";
 
 const FILES_AT_ONCE = 32;
 
 type Search = (text: string, paths: string[]) => Promise<string>;
 
 /**
- * Makes a literal search that disregards case. `read` gives a file's text, masked or not, or undefined when
- * it has none. Hits come from masked text alone, so a search cannot be used to guess at a secret.
+ * Makes a literal search that disregards case. Hits come from the files as reviewers see them, guarded and
+ * masked, so a search cannot be used to guess at a secret.
  */
-export function createSearch(
-  read: (path: string) => Promise<string | undefined>,
-  signal?: AbortSignal,
-): Search {
+export function createSearch(view: View, signal?: AbortSignal): Search {
   const signatures = new Map<string, Signature>();
 
-  async function hitsIn(path: string, needle: string, literal: string): Promise<string[]> {
-    const text = (await read(path)) ?? "";
+  async function holds(path: string, text: string, literal: string): Promise<boolean> {
     await pace();
     const folded = fold(text);
-    if (!signatures.has(path)) signatures.set(path, signatureOf(folded));
-    if (!folded.includes(literal)) return [];
-    const masked = await maskSecrets(text);
     await pace();
-    return matchingLines(path, masked, needle);
+    if (!signatures.has(path)) signatures.set(path, signatureOf(folded));
+    return folded.includes(literal);
   }
 
   return async (text, paths) => {
@@ -45,7 +39,12 @@ export function createSearch(
     for (let start = 0; start < candidates.length && hits.length <= MAX_SEARCH_HITS; start += FILES_AT_ONCE) {
       signal?.throwIfAborted();
       const batch = candidates.slice(start, start + FILES_AT_ONCE);
-      hits.push(...(await Promise.all(batch.map((path) => hitsIn(path, needle, literal)))).flat());
+      const texts = await Promise.all(batch.map((path) => view.peek(path)));
+      for (const [index, path] of batch.entries()) {
+        if (hits.length > MAX_SEARCH_HITS || !(await holds(path, texts[index] ?? "", literal))) continue;
+        const file = await view.fileAt(path);
+        if (typeof file === "object") hits.push(...(await matchingLines(file, needle)));
+      }
     }
     if (hits.length === 0) return "No matches. The search is for literal text, not a pattern.";
     if (hits.length <= MAX_SEARCH_HITS) return hits.join("\n");
@@ -54,9 +53,11 @@ export function createSearch(
   };
 }
 
-function matchingLines(path: string, text: string, needle: string): string[] {
+async function matchingLines({ path, text }: SourceFile, needle: string): Promise<string[]> {
+  await pace();
   const hits: string[] = [];
   for (const [index, line] of splitLines(text).entries()) {
+    if (index % 4_096 === 0) await pace();
     const column = fold(line).indexOf(needle);
     if (column < 0) continue;
     const start = line.length > MAX_HIT_CHARACTERS ? Math.max(0, column - MAX_HIT_CHARACTERS / 4) : 0;

@@ -48,7 +48,7 @@ export class View {
     return place.refusal ?? (place.type === "folder" ? { folder, paths } : "missing");
   }
 
-  /** For searching a listed file. The text may be unmasked, and is not kept, so memory stays bounded. */
+  /** For sifting listed files, never for showing: the text may be unmasked. It is not kept, to save memory. */
   async peek(path: string): Promise<string | undefined> {
     const known = this.texts.get(path);
     if (known !== undefined || hasBinaryName(path)) return known;
@@ -73,7 +73,8 @@ export class View {
     return all.sort();
   }
 
-  private async fileAt(name: string): Promise<SourceFile | Cause | "folder"> {
+  /** Takes an exact workspace path. */
+  async fileAt(name: string): Promise<SourceFile | Cause | "folder"> {
     const known = this.known(name);
     if (known || this.workspace.loose) return known ?? "missing";
     const files = await this.files();

@@ -1,7 +1,9 @@
 import { join } from "node:path";
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { MAX_LISTED_ENTRIES, MAX_READ_CHARACTERS, MAX_SEARCH_HITS } from "../../src/workspace/limits";
 import { createReader } from "../../src/workspace/reader";
+import { mayContain, signatureOf } from "../../src/workspace/signature";
 import type { Workspace } from "../../src/workspace/target";
 import { tempFolder, writeFiles } from "../support/folders";
 import { BINARY, numbered, snapshotOf, workspaceAt } from "./workspace";
@@ -21,6 +23,11 @@ describe("readFile", () => {
     const { reader } = await open({ "b.ts": numbered(20) });
     const expected = { text: "14| line 14\n15| line 15", isError: false, file: "b.ts" };
     expect(await reader.readFile("./b.ts", 14, 15)).toEqual(expected);
+  });
+
+  it("masks credentials", async () => {
+    const { reader } = await open({ "b.ts": `password = "${"hunter" + "2"}"` });
+    expect((await reader.readFile("b.ts")).text).toBe('1| password = "[MASKED]"');
   });
 
   it("says where it was cut and how to go on", async () => {
@@ -84,6 +91,14 @@ describe("search", () => {
     expect((await reader.search("(a+)+$")).text).toBe(both);
     expect((await reader.search("(a+)+$")).text).toBe(both);
     expect((await reader.search("(a", "lib/")).text).toBe("lib/c.ts:1| (a+)+$");
+  });
+
+  it("never passes over a file that holds the text", () => {
+    const text = fc.string({ unit: "binary" });
+    const property = fc.property(text, text, text, (before, needle, after) =>
+      mayContain(signatureOf(before + needle + after), needle),
+    );
+    fc.assert(property, { seed: 1, numRuns: 500 });
   });
 
   it("answers a right guess at a secret as it does a wrong one", async () => {
