@@ -3,14 +3,16 @@ import { type Artifact, listSome } from "./artifact";
 import type { Files } from "./files";
 import { parentOf } from "./ignore-rules";
 import { MAX_RULES_CHARACTERS } from "./limits";
+import { reasonFor } from "./omissions";
 
-/** The project's own rules for the artifact's files, nearest first, with a note if they pass their budget. */
+/** The project's own rules for the artifact's files, nearest first, with a note on any that are lost. */
 export async function findRules(
   files: Files,
   artifact: Artifact,
 ): Promise<{ rules: SourceFile[]; notes: string[] }> {
   const rules: SourceFile[] = [];
   const cut: string[] = [];
+  const notes: string[] = [];
   // CLAUDE.md is often a link to AGENTS.md, or a copy of it.
   const seen = new Set<string>();
   let room = MAX_RULES_CHARACTERS;
@@ -19,7 +21,7 @@ export async function findRules(
     const { path, type, refusal } = await files.locate(candidate);
     if (refusal || type !== "file" || artifact.files.every((file) => file.path === path)) continue;
     const content = await files.read(path);
-    if (content === "too-large") cut.push(path);
+    if (typeof content === "string") notes.push(`The rules in ${path} were left out: ${reasonFor(content)}.`);
     if (typeof content === "string" || content.text.trim() === "" || seen.has(content.text)) continue;
     seen.add(content.text);
 
@@ -32,7 +34,7 @@ export async function findRules(
 
   const budget = MAX_RULES_CHARACTERS.toLocaleString("en");
   const note = `The project's rules were cut to ${budget} characters, losing all or part of ${listSome(cut)}.`;
-  return { rules, notes: cut.length > 0 ? [note] : [] };
+  return { rules, notes: cut.length > 0 ? [...notes, note] : notes };
 }
 
 function candidates(paths: string[]): string[] {

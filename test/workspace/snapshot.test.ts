@@ -199,6 +199,18 @@ describe("the project's rules", () => {
     expect(rules.map((rule) => rule.text)).toEqual(["near", "far", "copilot"]);
   });
 
+  it("are masked, and never lost in silence", async () => {
+    const root = tempFolder({
+      "a.ts": "a",
+      "AGENTS.md": BINARY,
+      "CLAUDE.md": `password = "${"hunter" + "2"}"`,
+    });
+    expect(await snapshotOf(root, "a.ts")).toMatchObject({
+      rules: [{ path: "CLAUDE.md", text: 'password = "[MASKED]"' }],
+      notes: ["Credentials were masked in CLAUDE.md.", "The rules in AGENTS.md were left out: binary file."],
+    });
+  });
+
   it("are cut to their budget at a line's end, with a note", async () => {
     const root = tempFolder({ "src/a.ts": "a", "src/AGENTS.md": numbered(5000), "AGENTS.md": "far" });
     const { rules, notes } = await snapshotOf(root, "src/a.ts");
