@@ -1,13 +1,16 @@
-import { posix } from "node:path";
+import { posix, sep } from "node:path";
 import { isWorkspacePath } from "../protocol/snapshot";
 import { loadIgnoreRules, newRules } from "./ignore-rules";
 import type { Cause } from "./omissions";
 import type { Workspace } from "./target";
 
+const SECRET_FOLDERS = [".ssh/", ".gnupg/", ".aws/", ".azure/", ".kube/"];
+
 const SECRET_FILES = [
+  ...SECRET_FOLDERS,
   ...[".env*", "*.env", ".dev.vars", "*.tfvars", "*.tfvars.json", "*.tfstate", "*.tfstate.backup"],
   ...["*.pem", "*.key", "*.p8", "*.p12", "*.pfx", "*.ppk", "*.jks", "*.keystore", "*.kdbx", "*.gpg"],
-  ...["id_rsa*", "id_dsa*", "id_ecdsa*", "id_ed25519*", ".ssh/", ".gnupg/", ".aws/", ".azure/", ".kube/"],
+  ...["id_rsa*", "id_dsa*", "id_ecdsa*", "id_ed25519*"],
   ...[".npmrc", ".pypirc", ".netrc", "_netrc", ".pgpass", ".my.cnf", ".htpasswd", ".git-credentials"],
   ...[".vault-token", ".dockercfg", "**/.docker/config.json", "kubeconfig", ".secrets"],
   ...["client_secret*.json", "service-account*.json", "service_account*.json", "serviceAccountKey.json"],
@@ -22,7 +25,12 @@ export type Guard = (path: string) => Promise<Cause | undefined>;
 /** Every route to a model passes this one test. `root` is the workspace's real path. */
 export async function createGuard(workspace: Workspace, root: string): Promise<Guard> {
   const isIgnored = await loadIgnoreRules(root);
+  // The root can itself be such a folder, as when ~/.kube/config is opened with no workspace.
+  const above = root.toLowerCase().split(sep);
+  const isInGit = above.includes(".git");
   const secret = newRules().add(SECRET_FILES);
+  if (above.some((name) => SECRET_FOLDERS.includes(`${name}/`))) secret.add("*");
+  if (above.at(-1) === ".docker") secret.add("/config.json");
   const excluded = newRules().add(workspace.exclude);
   const output = posix.join("/", workspace.outputFolder.replaceAll("\\", "/"), "/").toLowerCase();
   // Output written straight into the root must not hide the whole workspace.
@@ -33,7 +41,7 @@ export async function createGuard(workspace: Workspace, root: string): Promise<G
     if (path === "") return undefined;
     const name = path.replace(/\/$/, "");
     const enclosed = `/${name.toLowerCase()}/`;
-    if (enclosed.includes("/.git/")) return "git";
+    if (isInGit || enclosed.includes("/.git/")) return "git";
     if (enclosed.includes("/analysis/miroprism/")) return "output";
     if (outputs.some((folder) => enclosed.startsWith(folder))) return "output";
     if (excluded.ignores(path)) return "excluded";

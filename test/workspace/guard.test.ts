@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { symlinkSync } from "node:fs";
+import { rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { createReader } from "../../src/workspace/reader";
@@ -97,6 +97,36 @@ describe("forbidden files", () => {
       await expect(refusal).rejects.toThrow(/Cannot review|nothing to review/);
     },
   );
+
+  it.each([
+    [".kube", "config", "needs-confirmation"],
+    [".SSH/hosts", "work", "needs-confirmation"],
+    [".docker", "config.json", "needs-confirmation"],
+    [".git", "config", "invalid"],
+  ])("are known when the root is %s itself", async (folder, name, kind) => {
+    const root = join(tempFolder({ [`${folder}/${name}`]: CANARY }), folder);
+    await expect(snapshotOf(workspaceAt(root, { loose: true }), name)).rejects.toMatchObject({ kind });
+  });
+
+  it("are not found through a listed file that has since become a link", async () => {
+    const root = tempFolder({ "a.ts": "a", "b.ts": "b", ".env": CANARY });
+    const reader = createReader(workspaceAt(root), await snapshotOf(root, "a.ts"));
+    await reader.listFiles();
+    rmSync(join(root, "b.ts"));
+    symlinkSync(".env", join(root, "b.ts"));
+    expect((await reader.search(CANARY)).text).toMatch(/^No matches/);
+  });
+
+  it("do not come through as a deletion, or as unsaved text", async () => {
+    const root = gitRepository({ "server.key": CANARY });
+    rmSync(join(root, "server.key"));
+    writeFiles(root, { "a.ts": "a" });
+    const workspace = workspaceAt(root, { buffers: new Map([[join(root, ".env"), CANARY]]) });
+    const snapshot = await snapshotOf(workspace, UNCOMMITTED);
+    expect(reasonsOf(snapshot)).toEqual({ ".env": "may hold secrets", "server.key": "may hold secrets" });
+    expect(JSON.stringify(snapshot)).not.toContain(CANARY);
+    expect((await createReader(workspace, snapshot).search(CANARY)).text).toMatch(/^No matches/);
+  });
 
   it("do not come through as the old side of a rename", async () => {
     const root = gitRepository({ ".env": `${CANARY}\n${"kept\n".repeat(20)}` });
