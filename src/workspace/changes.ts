@@ -96,6 +96,7 @@ async function readSides(files: Files, change: Change, readBlob: BlobReader): Pr
     : await readStored(change.newBlob);
   if (typeof after === "string") return after;
   const before = await readStored(change.oldBlob);
+  if (before === "binary" && after) return "was-binary";
   return typeof before === "string" ? before : { before, after };
 }
 
@@ -111,9 +112,9 @@ async function addChange(artifact: Artifact, change: Change, sides: Sides): Prom
   const { path, oldPath } = change;
   const { before, after } = sides;
   const status = statusOf(change, sides);
-  const kind = kindOfText((after ?? before)?.text ?? "", isDocument(path));
-  const wasEmptied = kind === "empty" && before !== undefined && after !== undefined;
-  if (kind && !wasEmptied) return kind;
+  // Both sides must agree, or a change could hide itself by emptying a file or calling it generated.
+  const kinds = [after, before].flatMap((side) => (side ? [kindOfText(side.text, isDocument(path))] : []));
+  if (kinds.every(Boolean)) return kinds[0];
 
   const linesOf = async (text = ""): Promise<string[]> => pace().then(() => splitLines(text));
   const [oldLines, newLines] = [await linesOf(before?.text), await linesOf(after?.text)];

@@ -29,6 +29,7 @@ const GAPS = {
   undecodable: "not valid text in any known encoding",
   "too-large": `larger than the limit of ${MAX_FILE_BYTES / 1_000_000} MB for one file`,
   "odd-name": "its name has a control character, a backslash or a drive letter",
+  "was-binary": "replaces a binary file, so it can be reviewed only as a file",
   conflict: "has an unresolved merge conflict",
   unfetched: "its content has not been fetched into this clone",
 };

@@ -1,6 +1,8 @@
 import { chmodSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { splitLines } from "../../src/protocol/snapshot";
 import { changedSince } from "../../src/workspace/snapshot";
 import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
 import {
@@ -12,6 +14,7 @@ import {
   snapshotOf,
   STAGED,
   UNCOMMITTED,
+  undo,
   workspaceAt,
 } from "./workspace";
 
@@ -83,6 +86,19 @@ describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
     });
   });
 
+  it("cannot hide a source file by emptying it or calling it generated", async () => {
+    const marked = (text: string) => `// @generated\n${text}\n`;
+    const snapshot = await review(
+      { emptied: "a\n", marked: "b\n", built: marked("c"), blob: BINARY },
+      (root) => writeFiles(root, { emptied: "", marked: marked("B"), built: marked("C"), blob: "text\n" }),
+    );
+    expect(pathsOf(snapshot.files)).toEqual(["emptied", "marked"]);
+    expect(reasonsOf(snapshot)).toEqual({
+      built: "generated",
+      blob: expect.stringMatching(/^GAP replaces a binary file/),
+    });
+  });
+
   it("show a change inside a masked value, in UTF-16", async () => {
     const saved = (value: string) => Buffer.from(`\uFEFFa\r\npassword = "${value}"\r\n`, "utf16le");
     const { files } = await review({ a: saved("hunter" + "2") }, (root) =>
@@ -139,6 +155,43 @@ describe("the scopes", () => {
     expect(await changed()).toEqual([[], [], []]);
     git(root, "commit", "--all", "--message=Edit again");
     expect(await changed()).toEqual([[], ["a"], ["a"]]);
+  });
+
+  it("give hunks that undo to the old text, for any edit and any line ends", async () => {
+    const lines = fc.array(
+      fc.constantFrom("}", "@@ -1 +1 @@", "--- a/a", "\\ No newline", "\t😀", ..."abc"),
+      {
+        minLength: 1,
+      },
+    );
+    const saved = fc.record({ lines, end: fc.constantFrom("\n", "\r\n"), isClosed: fc.boolean() });
+    // One repository holds every case, because starting git is what takes the time.
+    const cases = fc.sample(fc.record({ before: saved, after: saved }), { seed: 1, numRuns: 60 });
+    const contents = (side: "before" | "after") =>
+      Object.fromEntries(
+        cases.map(({ [side]: { lines, end, isClosed } }, name) => [
+          name,
+          lines.join(end) + (isClosed ? end : ""),
+        ]),
+      );
+    const root = gitRepository(contents("before"));
+    writeFiles(root, contents("after"));
+    git(root, "add", "--all");
+
+    for (const target of [UNCOMMITTED, STAGED]) {
+      const { files } = await snapshotOf(root, target);
+      for (const [name, { before, after }] of cases.entries()) {
+        const file = files.find(({ path }) => path === String(name));
+        if (file) expect(splitLines(file.text)).toEqual(after.lines);
+        expect(undo(after.lines, file?.change?.hunks ?? [])).toEqual(before.lines);
+      }
+    }
+  });
+
+  it("name a file in Git LFS, and review neither side", async () => {
+    const root = gitRepository({ model: "version https://git-lfs.github.com/spec/v1\nsize 5\n" });
+    writeFiles(root, { model: "text\n", a: "a\n" });
+    expect(reasonsOf(await snapshotOf(root, UNCOMMITTED))).toEqual({ model: "stored in Git LFS" });
   });
 
   it("count unsaved text as uncommitted", async () => {

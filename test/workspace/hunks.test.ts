@@ -1,14 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import type { Hunk } from "../../src/protocol/snapshot";
 import { findHunks } from "../../src/workspace/hunks";
-
-function undo(after: string[], hunks: Hunk[]) {
-  return hunks.reduceRight(
-    (lines, { at, added, removed }) => lines.toSpliced(at - 1, added, ...removed),
-    after,
-  );
-}
+import { undo } from "./workspace";
 
 describe("findHunks", () => {
   it("gives separate, ordered hunks that undo to the old text", async () => {

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Snapshot } from "../../src/protocol/snapshot";
+import { type Hunk, Snapshot } from "../../src/protocol/snapshot";
 import { takeSnapshot } from "../../src/workspace/snapshot";
 import type { Target, Workspace } from "../../src/workspace/target";
 
@@ -31,6 +31,13 @@ export const reasonsOf = (snapshot: Snapshot) =>
   Object.fromEntries(
     snapshot.notReviewed.map(({ path, reason, gap }) => [path, gap ? `GAP ${reason}` : reason]),
   );
+
+export function undo(after: string[], hunks: Hunk[]) {
+  return hunks.reduceRight(
+    (lines, { at, added, removed }) => lines.toSpliced(at - 1, added, ...removed),
+    after,
+  );
+}
 
 export const numbered = (count: number) =>
   Array.from({ length: count }, (_, index) => `line ${index + 1}\n`).join("");
