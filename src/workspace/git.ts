@@ -6,9 +6,11 @@ const USUAL_BASES = ["main", "master", "develop", "trunk"];
 /** The top of the working tree that holds a folder. Undefined outside a repository, or without git. */
 export async function gitRoot(folder: string): Promise<string | undefined> {
   const top = await askGit(folder, ["rev-parse", "--show-toplevel"]);
+  if (!top) return undefined;
+  if (resolve(top) === folder) return folder;
   // With core.worktree, a repository could name any folder on the machine as its top.
   const gitFolder = await askGit(folder, ["rev-parse", "--absolute-git-dir"]);
-  if (!top || gitFolder !== (await askGit(top, ["rev-parse", "--absolute-git-dir"]))) return undefined;
+  if (gitFolder !== (await askGit(top, ["rev-parse", "--absolute-git-dir"]))) return undefined;
   return resolve(top);
 }
 

@@ -48,18 +48,20 @@ export function newRules(): Ignore {
 
 /** Git looks past a `.git` folder that holds no repository, so the rules above such a folder still apply. */
 async function enclosingRepository(folder: string): Promise<string | undefined> {
-  for (const marker of [".git", ".git/HEAD"]) {
-    const stats = await stat(join(folder, marker)).catch(() => undefined);
-    if (stats?.isFile()) return folder;
-  }
+  if ((await isFile(join(folder, ".git"))) || (await isFile(join(folder, ".git", "HEAD")))) return folder;
   return dirname(folder) === folder ? undefined : enclosingRepository(dirname(folder));
+}
+
+async function isFile(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => undefined))?.isFile() ?? false;
 }
 
 /** The user's global excludes, and the repository's, which a linked worktree keeps elsewhere. */
 async function excludeFiles(root: string, top: string): Promise<string[]> {
+  const isLinked = await isFile(join(top, ".git"));
   const [configured, local] = await Promise.all([
     askGit(root, ["config", "--path", "core.excludesFile"]),
-    askGit(root, ["rev-parse", "--git-path", "info/exclude"]),
+    isLinked ? askGit(root, ["rev-parse", "--git-path", "info/exclude"]) : undefined,
   ]);
   const usual = join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "git", "ignore");
   return [resolve(top, configured ?? usual), ...(local ? [resolve(root, local)] : [])];

@@ -24,7 +24,7 @@ export function writeFiles(folder: string, files: Contents): void {
 /** A repository on the branch `main`, with these files in its one commit. */
 export function gitRepository(files: Contents = {}): string {
   const folder = tempFolder(files);
-  git(folder, "init", "--initial-branch=main");
+  git(folder, "init", "--template=", "--initial-branch=main");
   git(folder, "add", "--all");
   git(folder, "commit", "--allow-empty", "--message=Start");
   return folder;
@@ -33,9 +33,10 @@ export function gitRepository(files: Contents = {}): string {
 /** Runs git with a fixed identity and none of the user's configuration, and gives its trimmed output. */
 export function git(folder: string, ...args: string[]): string {
   const identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"];
+  const quick = ["-c", "maintenance.auto=false", "-c", "core.fsync=none"];
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("GIT_"));
   const isolated = { GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: "1", XDG_CONFIG_HOME: devNull };
-  return execFileSync("git", [...identity, ...args], {
+  return execFileSync("git", [...identity, ...quick, ...args], {
     cwd: folder,
     env: { ...Object.fromEntries(inherited), ...isolated },
     encoding: "utf8",

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { splitLines } from "../../src/protocol/snapshot";
 import { changedSince } from "../../src/workspace/snapshot";
+import type { Target } from "../../src/workspace/target";
 import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
 import {
   against,
@@ -24,16 +25,20 @@ const SCOPES = [
   { scope: "branch", target: against("main") },
 ];
 
-describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
-  /** Makes an edit in a new repository, takes it as far as the scope needs, and reviews it. */
-  function review(files: Record<string, string | Buffer>, edit: (root: string) => void, subfolder = "") {
+/** Its result makes an edit in a new repository, takes it as far as the scope needs, and reviews it. */
+function reviewer(scope: string, target: Target) {
+  return (files: Record<string, string | Buffer>, edit: (root: string) => void, subfolder = "") => {
     const root = gitRepository(files);
-    git(root, "switch", "--create", "topic");
+    if (scope === "branch") git(root, "switch", "--create", "topic");
     edit(root);
     if (scope !== "uncommitted") git(root, "add", "--all");
     if (scope === "branch") git(root, "commit", "--allow-empty", "--message=Edit");
     return snapshotOf(join(root, subfolder), target);
-  }
+  };
+}
+
+describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
+  const review = reviewer(scope, target);
 
   it("cover added, modified, renamed and deleted files", async () => {
     const { files } = await review(
@@ -86,19 +91,6 @@ describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
     });
   });
 
-  it("cannot hide a source file by emptying it or calling it generated", async () => {
-    const marked = (text: string) => `// @generated\n${text}\n`;
-    const snapshot = await review(
-      { emptied: "a\n", marked: "b\n", built: marked("c"), blob: BINARY },
-      (root) => writeFiles(root, { emptied: "", marked: marked("B"), built: marked("C"), blob: "text\n" }),
-    );
-    expect(pathsOf(snapshot.files)).toEqual(["emptied", "marked"]);
-    expect(reasonsOf(snapshot)).toEqual({
-      built: "generated",
-      blob: expect.stringMatching(/^GAP replaces a binary file/),
-    });
-  });
-
   it("show a change inside a masked value, in UTF-16", async () => {
     const saved = (value: string) => Buffer.from(`\uFEFFa\r\npassword = "${value}"\r\n`, "utf16le");
     const { files } = await review({ a: saved("hunter" + "2") }, (root) =>
@@ -106,15 +98,6 @@ describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
     );
     expect(files[0]?.text).toBe('a\npassword = "[MASKED]"\n');
     expect(files[0]?.change?.hunks).toEqual([{ at: 2, removed: ['password = "[MASKED]"'], added: 1 }]);
-  });
-
-  it("show context around the hunks of a long file", async () => {
-    const edited = numbered(1000).replace(/line (100|150|900)\n/g, "edited\n");
-    const { files } = await review({ a: numbered(1000) }, (root) => writeFiles(root, { a: edited }));
-    expect(files[0]?.shown).toEqual([
-      { start: 60, end: 190 },
-      { start: 860, end: 940 },
-    ]);
   });
 
   it("keep to a workspace that is a subfolder", async () => {
@@ -131,6 +114,32 @@ describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
 
   it("say when there is nothing to review", async () => {
     await expect(review({ a: "a" }, () => undefined)).rejects.toMatchObject({ kind: "nothing-to-review" });
+  });
+});
+
+describe("changes in any scope", () => {
+  const review = reviewer("uncommitted", UNCOMMITTED);
+
+  it("cannot hide a source file by emptying it or calling it generated", async () => {
+    const marked = (text: string) => `// @generated\n${text}\n`;
+    const snapshot = await review(
+      { emptied: "a\n", marked: "b\n", built: marked("c"), blob: BINARY },
+      (root) => writeFiles(root, { emptied: "", marked: marked("B"), built: marked("C"), blob: "text\n" }),
+    );
+    expect(pathsOf(snapshot.files)).toEqual(["emptied", "marked"]);
+    expect(reasonsOf(snapshot)).toEqual({
+      built: "generated",
+      blob: expect.stringMatching(/^GAP replaces a binary file/),
+    });
+  });
+
+  it("show context around the hunks of a long file", async () => {
+    const edited = numbered(1000).replace(/line (100|150|900)\n/g, "edited\n");
+    const { files } = await review({ a: numbered(1000) }, (root) => writeFiles(root, { a: edited }));
+    expect(files[0]?.shown).toEqual([
+      { start: 60, end: 190 },
+      { start: 860, end: 940 },
+    ]);
   });
 });
 

@@ -95,12 +95,12 @@ describe("a repository's configuration", () => {
 });
 
 describe("when git cannot answer", () => {
-  it.each(["nowhere", "--output=written", "", "^main", "main..topic"])(
-    "the base %j is named",
-    async (base) => {
-      await expect(snapshotOf(branchedRepository(), against(base))).rejects.toThrow(`commit "${base}"`);
-    },
-  );
+  it("a base that it does not know is named", async () => {
+    const root = branchedRepository();
+    for (const base of ["nowhere", "--output=written", "", "^main", "main..topic"]) {
+      await expect(snapshotOf(root, against(base))).rejects.toThrow(`commit "${base}"`);
+    }
+  });
 
   it("a shallow clone is told to fetch more", async () => {
     const root = cloneOf(branchedRepository(), "--depth=1", "--no-single-branch");

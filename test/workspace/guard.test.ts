@@ -79,24 +79,30 @@ describe("forbidden files", () => {
     expect(await reader.listFiles("to-folder")).toMatchObject({ isError: true });
   });
 
-  it.each([".env", "to-secret.txt", "nested/local.txt"])(
-    "need confirmation when %s is picked",
-    async (path) => {
-      const { workspace } = plantedWorkspace();
-      await expect(snapshotOf(workspace, [path, "a.md"])).rejects.toMatchObject({
+  it("need confirmation when a secret or ignored file is picked", async () => {
+    const { workspace } = plantedWorkspace();
+    for (const path of [".env", "to-secret.txt", "nested/local.txt"]) {
+      await expect(snapshotOf(workspace, [path, "a.md"]), path).rejects.toMatchObject({
         kind: "needs-confirmation",
       });
       expect((await snapshotOf(workspace, path, { confirmed: true })).files[0]?.text).toBe(CANARY);
-    },
-  );
+    }
+  });
 
-  it.each([".git/notes", "vendor/lib.js", "reviews/runs/a.md", "to-outside.txt", "pipe", "ignored"])(
-    "stay refused when %s is picked and confirmed",
-    async (path) => {
-      const refusal = snapshotOf(plantedWorkspace().workspace, path, { confirmed: true });
-      await expect(refusal).rejects.toThrow(/Cannot review|nothing to review/);
-    },
-  );
+  it("stay refused when any other is picked and confirmed", async () => {
+    const { workspace } = plantedWorkspace();
+    for (const path of [
+      ".git/notes",
+      "vendor/lib.js",
+      "reviews/runs/a.md",
+      "to-outside.txt",
+      "pipe",
+      "ignored",
+    ]) {
+      const refusal = snapshotOf(workspace, path, { confirmed: true });
+      await expect(refusal, path).rejects.toThrow(/Cannot review|nothing to review/);
+    }
+  });
 
   it.each([
     [".kube", "config", "needs-confirmation"],
