@@ -37,6 +37,9 @@ export function followAnchor(anchor: Anchor, file: readonly string[]): number | 
   const places = placesOf(anchor, file).map((place) => ({ place, context: contextAt(anchor, file, place) }));
   const best = places.reduce((most, { context }) => Math.max(most, context), 0);
   const [leader, ...tied] = places.filter(({ context }) => context === best);
+  // Deleting one of two like blocks hands some of its neighbours to the other, so then only all of them will do.
+  const oneIsGone = places.length < (anchor.twins?.count ?? 0);
+  if (oneIsGone && best < anchor.before.length + anchor.after.length) return undefined;
   if (leader && tied.length === 0 && best > (anchor.twins?.bestContext ?? -1)) return leader.place + 1;
 
   const inOrder = places.length === anchor.twins?.count ? places[anchor.twins.index] : undefined;

@@ -55,7 +55,11 @@ export function checkCitation(cited: Cited, file: Citable | undefined): Citation
   const path = file?.path ?? cited.file;
   const claimed = start === null ? null : { start, end: Math.max(start, end ?? start) };
   if (claimed === null && quote.trim() === "") return { kind: "global", file: path };
-  const checked = file && (onLines(file, quote, claimed) ?? onRemovedLines(file, quote, start ?? 1));
+  // Text that a change removed may still stand elsewhere in the file, so the nearer of the two is meant.
+  const distance = ({ lines }: CheckedCitation): number => Math.abs(lines.start - (start ?? lines.start));
+  const [checked] = (file ? [onLines(file, quote, claimed), onRemovedLines(file, quote, start ?? 1)] : [])
+    .filter((match) => match !== undefined)
+    .sort((a, b) => distance(a) - distance(b));
   return checked ?? { kind: "unvalidated", file: path, lines: claimed, quote };
 }
 
@@ -75,7 +79,7 @@ function onLines(file: Citable, quote: string, claimed: LineRange | null): Check
   const quoted = match.lines;
   const inPlace = claimed !== null && claimed.start <= quoted.start && quoted.end <= claimed.end;
   // Bare punctuation stands everywhere, so it proves nothing about another line.
-  if (!inPlace && !/[\p{L}\p{N}]/u.test(quote)) return undefined;
+  if (!inPlace && !hasWords(quote)) return undefined;
   const sameLength = claimed !== null && claimed.end - claimed.start === quoted.end - quoted.start;
   return {
     kind: "checked",
@@ -91,8 +95,12 @@ function onRemovedLines(file: Citable, quote: string, near: number): CheckedCita
   const [hunk] = file.removed
     .filter(({ index }) => findQuote(index, quote, { start: 1, end: 1 }))
     .sort((a, b) => Math.abs(a.at - near) - Math.abs(b.at - near));
-  if (!hunk) return undefined;
+  if (!hunk || (hunk.at !== near && !hasWords(quote))) return undefined;
   const line = Math.max(1, Math.min(hunk.at, file.lines.length));
   const anchor = createAnchor(file.lines, { start: hunk.at, end: hunk.at - 1 });
   return { kind: "checked", file: file.path, lines: { start: line, end: line }, quote, exact: false, anchor };
+}
+
+function hasWords(quote: string): boolean {
+  return /[\p{L}\p{N}]/u.test(quote);
 }

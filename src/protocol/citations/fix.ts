@@ -28,6 +28,10 @@ export function planFix(
 
 /** A fix that only adds lines leaves the cited text in place, so that text alone cannot tell. */
 function isApplied(wanted: readonly string[], { start, end }: LineRange, file: readonly string[]): boolean {
+  // With no line added, the indentation may be the whole of the fix.
+  if (wanted.length === end - start + 1) {
+    return wanted.every((line, offset) => file[start - 1 + offset]?.trimEnd() === line.trimEnd());
+  }
   for (let first = end - wanted.length; first < start; first++) {
     if (wanted.every((line, offset) => file[first + offset]?.trim() === line.trim())) return true;
   }
@@ -57,12 +61,12 @@ function reindent(replacement: readonly string[], target: string, file: readonly
 
 /** Models often drop the indentation of the first line alone, and leave the others at their true depth. */
 function lostFirstIndent([first = "", ...rest]: readonly string[], target: string): boolean {
-  const depths = rest.filter(isFilled).map((line) => indentOf(line).length);
-  const opensBlock = /[:{([]$/.test(first.trimEnd()) && (depths[0] ?? 0) <= target.length;
+  const indents = rest.filter(isFilled).map(indentOf);
+  const opensBlock = /[:{([]$/.test(first.trimEnd()) && indents[0] === target;
   return (
     indentOf(first) === "" &&
-    depths.length > 0 &&
-    depths.every((depth) => depth >= target.length) &&
+    indents.length > 0 &&
+    indents.every((indent) => indent.startsWith(target)) &&
     !opensBlock
   );
 }

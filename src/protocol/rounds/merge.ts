@@ -203,7 +203,7 @@ function lieClose(a: Candidate, b: Candidate): boolean {
   const other = b.claims[0].citation;
   const here = linesOf(one);
   const there = linesOf(other);
-  if (!here || !there) return here === there;
+  if (!here || !there) return here === there && (one.file === other.file || !one.file || !other.file);
   return (
     one.file === other.file && here.start <= there.end + CLOSE_LINES && there.start <= here.end + CLOSE_LINES
   );

@@ -73,9 +73,10 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
       };
     }
     case "decided": {
+      // A continued review shows the digest without what was struck before, so that cannot be struck again.
       const findings = run.findings.map((finding) => ({
         ...finding,
-        struck: event.struck.includes(finding.id),
+        struck: finding.struck || event.struck.includes(finding.id),
       }));
       return event.action === "stop" ? { findings, mode: "quick", step: "done" } : { findings, step: "r2" };
     }

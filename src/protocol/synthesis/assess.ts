@@ -37,6 +37,12 @@ export function isStanding({ state }: Pick<Assessed, "state">): boolean {
   return state === "standing";
 }
 
+/** Whether all that the reviewers raised was refuted. The verifier's own observations change nothing. */
+export function allRefuted(findings: readonly Assessed[]): boolean {
+  const raised = findings.filter(({ origin, state }) => origin !== "verify" && state !== "struck");
+  return raised.length > 0 && raised.every(({ state }) => state === "refuted");
+}
+
 function assessOne(run: Run, finding: Finding, dismissals: readonly Dismissal[], doubted: boolean): Assessed {
   const { struck, ...kept } = finding;
   const { title, summary, body, fix, replacement, confidence, criterion } = finding.claims[0];

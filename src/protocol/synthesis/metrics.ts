@@ -52,12 +52,12 @@ export function adviceOn(rows: readonly MetricsRow[]): string[] {
       `Advice appears after ${RUNS_BEFORE_ADVICE} reviews with a Round 2. So far there are ${rows.length}.`,
     ];
   }
-  const mean = (measure: Measure): number => rows.reduce((sum, row) => sum + row[measure], 0) / rows.length;
+  const total = (measure: Measure): number => rows.reduce((sum, row) => sum + row[measure], 0);
   // Sums of two-decimal rates drift in binary, which must not tip a mean over its limit.
-  const rate = (measure: Measure): number => Number(mean(measure).toFixed(6));
+  const rate = (measure: Measure): number => Number((total(measure) / rows.length).toFixed(6));
   const advice: [boolean, string][] = [
     [
-      mean("r2_new_finding_count") < 0.1 * mean("r1_finding_count"),
+      total("r2_new_finding_count") * 10 < total("r1_finding_count"),
       "Round 2 adds under 10% to Round 1's findings. For low stakes, one round (Quick) is enough.",
     ],
     [rate("verdict_change_rate") > 0.6, "Over 60% of reviewers change their verdict. Suspect herding."],

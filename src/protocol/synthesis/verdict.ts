@@ -1,4 +1,4 @@
-import { isStanding, type Assessed } from "./assess";
+import { allRefuted, isStanding, type Assessed } from "./assess";
 import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
 import type { Seat } from "./seats";
@@ -40,7 +40,7 @@ export function conclude(
       rationale: "The review is incomplete, so it cannot approve. A second run is recommended.",
     };
   }
-  if (run.mode === "two-pass" && findings.length > 0 && findings.every(({ state }) => state === "refuted")) {
+  if (run.mode === "two-pass" && allRefuted(findings)) {
     return {
       verdict: null,
       rationale:

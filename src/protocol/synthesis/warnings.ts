@@ -1,4 +1,4 @@
-import type { Assessed } from "./assess";
+import { allRefuted, type Assessed } from "./assess";
 import { isMostlyUncertain } from "../rounds/debate";
 import { hasDroppedOut } from "../run/events";
 import { STEP_NAMES } from "../run/progress";
@@ -64,7 +64,7 @@ export function cautionsOf(run: Run, findings: readonly Assessed[]): string[] {
   if (run.mode === "two-pass" && run.snapshot.prose) {
     cautions.push("Two-pass is meant for code. This document had one prose reviewer and no second pass.");
   }
-  if (run.mode !== "two-pass" && findings.length > 0 && findings.every(({ state }) => state === "refuted")) {
+  if (run.mode !== "two-pass" && allRefuted(findings)) {
     cautions.push("Every finding was refuted. Check the reasons before you rely on that.");
   }
   return [...cautions, ...run.notices];

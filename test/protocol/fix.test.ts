@@ -1,0 +1,91 @@
+import { describe, expect, it } from "vitest";
+import { planFix } from "../../src/protocol/citations/fix";
+import { MASK } from "../../src/protocol/snapshot";
+import { citationAt, MISQUOTED } from "../support/builders";
+
+/** The file after the fix, or the refusal. The fix is for line 2 unless `end` says more. */
+function apply(
+  reviewed: string[],
+  replacement: string | null,
+  current = reviewed,
+  end = 2,
+): string[] | string {
+  const plan = planFix({ citation: citationAt(2, end, reviewed), replacement }, current);
+  if ("refusal" in plan) return plan.refusal;
+  return current.toSpliced(plan.lines.start - 1, plan.lines.end - plan.lines.start + 1, ...plan.replacement);
+}
+
+const indented = (unit: string) => ["function f() {", `${unit}pay();`, "}"];
+
+describe("a fix", () => {
+  const file = indented("  ");
+
+  it("replaces the cited lines where they are now", () => {
+    expect(apply(file, "payOnce();\r\n", ["// new", ...file])).toEqual([
+      "// new",
+      "function f() {",
+      "  payOnce();",
+      "}",
+    ]);
+  });
+
+  it.each([
+    ["spaces into tabs", "\t", "if (ok) {\n    pay();\n}"],
+    ["tabs into spaces", "    ", "\tif (ok) {\n\t\tpay();\n\t}"],
+    ["text with no indentation", "  ", "if (ok) {\n  pay();\n}"],
+    ["text that is too deep", "  ", "      if (ok) {\n        pay();\n      }"],
+    ["text that lost its first indent", "  ", "if (ok) {\n    pay();\n  }"],
+  ])("fits %s", (_, unit, replacement) => {
+    expect(apply(indented(unit), replacement)).toEqual([
+      "function f() {",
+      `${unit}if (ok) {`,
+      `${unit}${unit}pay();`,
+      `${unit}}`,
+      "}",
+    ]);
+  });
+
+  it.each(["\t", "    "])("fits a block with no closing line into %j", (unit) => {
+    expect(apply(["def f():", `${unit}pay()`], "if ok:\n    pay()")).toEqual([
+      "def f():",
+      `${unit}if ok:`,
+      `${unit}${unit}pay()`,
+    ]);
+  });
+
+  it("may change nothing but indentation, once", () => {
+    const python = ["def f():", "    for x in xs:", "        add(x)", "        return total"];
+    const replacement = "    for x in xs:\n        add(x)\n    return total";
+    const fixed = python.with(3, "    return total");
+    expect(apply(python, replacement, python, 4)).toEqual(fixed);
+    expect(apply(python, replacement, fixed, 4)).toContain("already been applied");
+  });
+
+  it.each(["payOnce();", "check();\npay();", "pay();\nlog();", "if (ok) {\n  pay();\n}"])(
+    "cannot be applied twice: %j",
+    (replacement) => {
+      const once = apply(file, replacement) as string[];
+      expect(once).toBeInstanceOf(Array);
+      expect(apply(file, replacement, once)).toMatch(/already been applied|no longer what was reviewed/);
+    },
+  );
+
+  it("is not applied a second time to a twin", () => {
+    const twins = [...file, "function g() {", "  pay();", "}"];
+    expect(apply(twins, "payOnce();", twins.with(1, "  payOnce();"))).toContain(
+      "no longer what was reviewed",
+    );
+  });
+
+  it("can remove a credential, but never writes the mask", () => {
+    const masked = ["// keys", `key = "${MASK}";`];
+    const real = ["// keys", 'key = "hunter2";'];
+    expect(apply(masked, "key = env.KEY;", real)).toEqual(["// keys", "key = env.KEY;"]);
+    expect(apply(masked, `const key = "${MASK}";`, real)).toContain("Copy as Prompt");
+  });
+
+  it("is refused without a replacement or a checked citation", () => {
+    expect(apply(file, null)).toContain("Copy as Prompt");
+    expect(planFix({ citation: MISQUOTED, replacement: "x" }, file)).toHaveProperty("refusal");
+  });
+});
