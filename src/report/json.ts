@@ -65,7 +65,7 @@ function findingJson(finding: Assessed): Record<string, unknown> {
     ...{ id, severity, title, summary, body, ...citationJson(finding.citation), confidence },
     criterion: finding.criterion || null,
     verdict: ruling?.verdict ?? null,
-    evidence: ruling?.evidence ?? null,
+    evidence: ruling ? [ruling.evidence, ...rediscoveries(finding)].join(" ") : null,
     ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
     raised_by: [...new Set(finding.claims.map(({ author }) => author))],
     exclusion: finding.exclusion ?? null,
@@ -76,6 +76,11 @@ function findingJson(finding: Assessed): Record<string, unknown> {
       independent: !own,
     })),
   };
+}
+
+/** What the verifier raised as new, though this finding had it already. */
+function rediscoveries({ claims }: Assessed): string[] {
+  return claims.filter(({ author }) => author === "verifier").map(({ summary }) => summary);
 }
 
 function citationJson(citation: Citation): Record<string, string | number | null> {

@@ -1,4 +1,4 @@
-import type { Assessed } from "../protocol/synthesis/assess";
+import { allRefuted, type Assessed } from "../protocol/synthesis/assess";
 import { locationOf } from "../protocol/citations/citation";
 import { counted } from "../protocol/rounds/debate";
 import { MODES } from "../protocol/modes";
@@ -126,7 +126,7 @@ function refuted({ findings, mode }: Synthesis, sections: Sections): string {
   const list = bullets(
     sections.refuted.map((one) => `[REFUTED] ${mention(one)}: ${inline(phrases.fateOf(one))}`),
   );
-  return mode === "two-pass" && sections.refuted.length === findings.length
+  return mode === "two-pass" && allRefuted(findings)
     ? section("Reviewer/Verifier Disagreement", list)
     : section("Refuted Findings", list && folded(plural(sections.refuted.length, "refuted finding"), list));
 }

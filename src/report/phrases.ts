@@ -75,7 +75,7 @@ export function supportOf(finding: Assessed): string {
     ruling && `verifier: ${rulingOf(finding)}`,
     exclusion && "excluded from the digest",
   ];
-  return parts.filter(Boolean).join(", ") || "unchallenged";
+  return parts.filter(Boolean).join(", ") || (finding.asked > 0 ? "unchallenged" : "unverified");
 }
 
 /** "confirmed", "demoted from P0 → P1", "promoted from P2 → P1". */
@@ -110,10 +110,14 @@ export function fateOf(finding: Assessed): string {
   if (state === "dismissed") return `Dismissed on ${dismissal?.date ?? ""}: ${dismissal?.reason ?? ""}`;
   if (state === "unverified") return "Unverified, so it does not count toward the verdict.";
   if (state === "refuted") return ruling?.evidence ?? counted(voices, "DISAGREE")[0]?.evidence ?? "";
-  if (!exclusion) return "";
+  return exclusion ? exclusionNote(origin, exclusion) : "";
+}
+
+/** The reason goes in as given, so a caller can escape it and leave the label as it is written. */
+export function exclusionNote(origin: Assessed["origin"], reason: string): string {
   return origin === "r2" || origin === "r3"
-    ? `[${origin.toUpperCase()} new finding excluded: failed re-sanitization (reason: ${exclusion})]`
-    : `Excluded from the digest (${exclusion}), so it stays open, unchallenged.`;
+    ? `[${origin.toUpperCase()} new finding excluded: failed re-sanitization (reason: ${reason})]`
+    : `Excluded from the digest (${reason}), so it stays open, unchallenged.`;
 }
 
 export function verdictIn({ verdicts, droppedOut }: Seat, round: number): string {
@@ -144,10 +148,11 @@ export function roundNotes({ seats, debated, round3, mode, verified, findings }:
     const raised = findings.filter(
       ({ origin, originalSeverity }) => origin === "r1" && isBlocking(originalSeverity),
     );
-    const ruled = (verdict: string): number =>
-      raised.filter(({ ruling }) => ruling?.verdict === verdict).length;
+    const ruled = raised.filter(({ ruling }) => ruling).length;
+    const rejected = raised.filter(({ ruling }) => ruling?.verdict === "rejected").length;
+    const demoted = raised.filter((one) => compareSeverity(one.severity, one.originalSeverity) > 0).length;
     notes.push(
-      `${ruled("confirmed")} of ${raised.length} P0/P1 confirmed, ${ruled("demoted")} demoted, ${ruled("rejected")} rejected`,
+      `${ruled - demoted - rejected} of ${raised.length} P0/P1 confirmed, ${demoted} demoted, ${rejected} rejected`,
     );
   }
   return notes;

@@ -50,7 +50,7 @@ function rendered<T extends Review | Rebuttal>(answer: T, render: (answer: T) =>
 }
 
 function stub({ status, detail, at }: Task): string {
-  return `No answer. This reviewer ${status === "failed" ? `failed at ${at}: ${inline(detail)}` : `timed out at ${at}.`}`;
+  return `No answer. This reviewer ${status === "failed" ? `failed at ${inline(at)}: ${inline(detail)}` : `timed out at ${inline(at)}.`}`;
 }
 
 function reviewMarkdown({ reviewer, verdict, assessment, claims, checksRun, lost }: Review): string {

@@ -37,7 +37,7 @@ export function toSarif(synthesis: Synthesis, prefix = ""): string {
       level: LEVELS[finding.severity],
       message: {
         text: literal(
-          `${finding.severity} ${labelsOf(finding)} ${finding.title}. ${finding.summary} Fix: ${finding.fix}`,
+          `${finding.severity} ${labelsOf(finding)} ${finding.title}. ${finding.summary} ${finding.fix && `Fix: ${finding.fix}`}`,
         ),
       },
       locations: [locationOf(finding, reviewed, prefix)],

@@ -1,7 +1,9 @@
 import { hasDroppedOut } from "../protocol/run/events";
 import { STEP_NAMES } from "../protocol/run/progress";
+import { isMostlyUncertain } from "../protocol/rounds/debate";
 import { RESPONSE_FAULTS } from "../protocol/rounds/response-faults";
 import type { Run } from "../protocol/run/run";
+import { UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
 import { plural } from "../protocol/wording";
 import { bullets, paragraphs, section } from "./blocks";
 import { code, inline } from "./inert";
@@ -67,7 +69,12 @@ export function logSummary({ reviews, findings, log, tasks }: Run): string[] {
   ];
 }
 
-function validationFlags({ findings, rebuttals, digests, verification }: Run): string[] {
+function validationFlags(run: Run): string[] {
+  const { findings, reviews, rebuttals, digests, verification } = run;
+  const partial = [...reviews.map(({ lost }) => ({ round: 1, lost })), ...rebuttals]
+    .filter(({ lost }) => lost.length > 0)
+    .map(({ round }) => `[INCOMPLETE] R${round}: part of a reviewer's answer was lost.`);
+  const doubt = isMostlyUncertain(run) ? [`[LOW-CONFIDENCE] ${UNCERTAIN_WARNING}`] : [];
   const citations = findings
     .filter(({ claims }) => claims[0].citation.kind === "unvalidated")
     .map(({ id }) => `[FLAGGED: UNVALIDATED CITATION] Finding ${id}: the quote is not in the file.`);
@@ -94,5 +101,5 @@ function validationFlags({ findings, rebuttals, digests, verification }: Run): s
       ({ finding }) =>
         `[REJECTED] The ruling on finding ${finding} lacks 100 characters of evidence or a true quote.`,
     );
-  return [...citations, ...responses.sort(), ...rulings];
+  return [...partial, ...citations, ...responses.sort(), ...doubt, ...rulings];
 }
