@@ -59,7 +59,10 @@ export async function archiveSlot(folder: OutputFolder, run: Run): Promise<Archi
 }
 
 export async function writeArchive(folder: OutputFolder, run: Run, synthesis: Synthesis): Promise<void> {
-  const stem = `archive/${run.slug}/${formatDate(run.updatedAt)}-review-${run.number ?? 1}`;
+  const ending = `-review-${run.number ?? 1}`;
+  // A run that was interrupted after archiving may be resumed on a later day, and is still one review.
+  const begun = (await folder.list(`archive/${run.slug}`)).find((name) => name.endsWith(`${ending}.json`));
+  const stem = `archive/${run.slug}/${begun?.slice(0, -".json".length) ?? formatDate(run.updatedAt) + ending}`;
   await folder.write(`${stem}.json`, toJson(synthesis));
   await folder.write(`${stem}.md`, toMarkdown(synthesis));
 }

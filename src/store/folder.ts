@@ -42,16 +42,16 @@ export class OutputFolder {
 
   /** Creates the file with all its text in one step. Returns false, and changes nothing, if it exists. */
   async create(path: string, text: string): Promise<boolean> {
-    try {
-      await this.publish(path, text, (draft, target) =>
+    return this.publish(path, text, async (draft, target) => {
+      try {
         // Some file systems have no hard links.
-        fs.link(draft, target).catch(() => fs.copyFile(draft, target, fs.constants.COPYFILE_EXCL)),
-      );
-      return true;
-    } catch (error) {
-      if (codeOf(error) === "EEXIST") return false;
-      throw error;
-    }
+        await fs.link(draft, target).catch(() => fs.copyFile(draft, target, fs.constants.COPYFILE_EXCL));
+        return true;
+      } catch (error) {
+        if (codeOf(error) === "EEXIST") return false;
+        throw error;
+      }
+    });
   }
 
   async append(path: string, text: string): Promise<void> {
@@ -70,17 +70,17 @@ export class OutputFolder {
     await fs.rm(this.locate(path), { recursive: true, force: true });
   }
 
-  private async publish(
+  private async publish<T>(
     path: string,
     text: string,
-    place: (draft: string, target: string) => Promise<void>,
-  ): Promise<void> {
+    place: (draft: string, target: string) => Promise<T>,
+  ): Promise<T> {
     const target = await this.resolve(path);
     const draft = join(dirname(target), `.draft-${randomBytes(6).toString("hex")}`);
     await fs.mkdir(dirname(target), { recursive: true });
     try {
       await fs.writeFile(draft, text, { flag: "wx" });
-      await place(draft, target);
+      return await place(draft, target);
     } finally {
       await fs.rm(draft, { force: true });
     }

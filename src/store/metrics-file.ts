@@ -24,9 +24,11 @@ const Row = z.object({
 /** Each row is one appending write, so runs that finish together cannot interleave. */
 export async function appendMetrics(folder: OutputFolder, row: MetricsRow): Promise<void> {
   await folder.create(FILE, `${HEADER}\n`);
-  const unfinished = /[^\n]$/.test((await folder.read(FILE)) ?? "");
+  // The user may have emptied the file, or saved it without a final newline.
+  const text = await folder.read(FILE);
+  const opening = text ? (text.endsWith("\n") ? "" : "\n") : `${HEADER}\n`;
   const cells = METRIC_COLUMNS.map((column) => formatMetric(row, column));
-  await folder.append(FILE, `${unfinished ? "\n" : ""}${cells.join("\t")}\n`);
+  await folder.append(FILE, `${opening}${cells.join("\t")}\n`);
 }
 
 export async function readMetrics(folder: OutputFolder): Promise<{ rows: MetricsRow[]; problems: string[] }> {

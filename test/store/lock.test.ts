@@ -1,0 +1,77 @@
+import { utimesSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { claimSlug } from "../../src/store/claim-slug";
+import { holderOf, lockSlug } from "../../src/store/lock";
+import { aRun } from "../support/builders";
+import { deadPid, LIVE_PID, outputFolder, record } from "./store";
+
+const LOCK = "runs/a/.lock";
+const OWN_PID = String(process.pid);
+
+describe("a lock", () => {
+  it("of a live process holds, however old the file", async () => {
+    const folder = outputFolder({ [LOCK]: `${LIVE_PID}\n` });
+    utimesSync(folder.locate(LOCK), 0, 0);
+    expect(await lockSlug(folder, "a")).toBeUndefined();
+    expect(await holderOf(folder, "a")).toBe(process.ppid);
+  });
+
+  it.each([
+    ["a dead process", deadPid()],
+    ["an earlier run of this process", OWN_PID],
+    ["nothing", ""],
+    ["a process group", "-1"],
+    ["a number that is no PID", "9".repeat(30)],
+  ])("that names %s is taken over", async (_, text) => {
+    const folder = outputFolder({ [LOCK]: text });
+    expect(await holderOf(folder, "a")).toBeUndefined();
+    expect(await lockSlug(folder, "a")).toBeDefined();
+    expect(await folder.read(LOCK)).toBe(OWN_PID);
+    expect(await folder.list("runs/a")).toEqual([".lock"]);
+  });
+
+  it("of this process holds only while its run is active", async () => {
+    const folder = outputFolder();
+    const lock = await lockSlug(folder, "a");
+    expect(await lockSlug(folder, "a")).toBeUndefined();
+    expect(await holderOf(folder, "a")).toBe(process.pid);
+    lock?.abandon();
+    expect(await lockSlug(folder, "a")).toBeDefined();
+  });
+
+  it("is left to a live process that is taking it over, and not to a dead one", async () => {
+    const takenOverBy = (pid: string) => outputFolder({ [LOCK]: deadPid(), [`${LOCK}-takeover`]: pid });
+    expect(await lockSlug(takenOverBy(LIVE_PID), "a")).toBeUndefined();
+    expect(await lockSlug(takenOverBy(deadPid()), "a")).toBeDefined();
+  });
+
+  it.each([
+    ["finished", undefined],
+    ["failed", OWN_PID],
+    ["cancelled", OWN_PID],
+  ] as const)("is removed on clean completion only: %s", async (status, left) => {
+    const folder = outputFolder();
+    await record(folder, aRun({ slug: "a", status }));
+    expect(await folder.read(LOCK)).toBe(left);
+    expect(await holderOf(folder, "a")).toBeUndefined();
+  });
+});
+
+describe("a busy slug", () => {
+  it("gives each of twenty new runs a slug of its own", async () => {
+    const folder = outputFolder({ [LOCK]: LIVE_PID });
+    const claims = await Promise.all(
+      Array.from({ length: 20 }, () => claimSlug(folder, aRun({ slug: "a" }), true)),
+    );
+    expect(new Set(claims.map(({ run }) => run.slug))).toEqual(
+      new Set(claims.map((_, index) => `a-${index + 2}`)),
+    );
+    expect(await folder.read(LOCK)).toBe(LIVE_PID);
+  });
+
+  it("refuses a resume, and names the holder", async () => {
+    await expect(record(outputFolder({ [LOCK]: LIVE_PID }), aRun({ slug: "a" }), false)).rejects.toThrow(
+      `process ${LIVE_PID}`,
+    );
+  });
+});
