@@ -79,3 +79,8 @@ export async function assertFits(run: Run, model: Model): Promise<void> {
     "too-large",
   );
 }
+
+/** The limit to offer for a run that is expected to cost this much in all: half as much again, in whole cents. */
+export function raisedLimit(expected: number): number {
+  return Math.ceil(expected * 150) / 100;
+}

@@ -30,3 +30,8 @@ export async function listBases(folder: string): Promise<string[]> {
   ];
   return [...new Set([...likeliest.filter((name) => branches.includes(name)), ...branches])];
 }
+
+/** A folder's path within its repository, with a final slash. Empty at the top, and outside a repository. */
+export async function repositoryPrefix(folder: string): Promise<string> {
+  return (await askGit(folder, ["rev-parse", "--show-prefix"])) ?? "";
+}

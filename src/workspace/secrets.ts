@@ -10,10 +10,20 @@ const PRIVATE_KEY = /(-----BEGIN[A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)?-----)((?:(?
 /** Offsets into a text. The end is not included. */
 export type Span = readonly [start: number, end: number];
 
+/** Anything shorter is a placeholder for a local server, and may well be an ordinary word. */
+const SHORTEST_CONCEALED = 12;
+const concealed = new Set<string>();
+
+/** From now on this very text is masked too, whatever its shape. It is for the API key in use. */
+export function conceal(secret: string): void {
+  if (secret.length >= SHORTEST_CONCEALED && !/\s/.test(secret)) concealed.add(secret);
+}
+
 /** Puts MASK in place of each credential. Every line keeps its number, and masking twice changes nothing. */
 export async function maskSecrets(text: string): Promise<string> {
   let masked = "";
-  for (const slice of slices(maskPrivateKeys(text))) masked += await maskSlice(slice);
+  const known = [...concealed].reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
+  for (const slice of slices(maskPrivateKeys(known))) masked += await maskSlice(slice);
   return masked;
 }
 

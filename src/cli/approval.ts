@@ -1,0 +1,30 @@
+import type { Estimate } from "../engine/estimate";
+import { digestItems, digestText } from "../protocol/rounds/digest";
+import type { Decision } from "../protocol/run/events";
+import type { Run } from "../protocol/run/run";
+import { estimateOf } from "../report/progress";
+import { logSummary } from "../report/transparency-log";
+import { answers, say } from "./terminal";
+
+const QUESTION = 'Go on to Round 2? "y" approves, "strike 2 5" strikes items and approves, "n" stops here:';
+
+/** Shows the digest and reads the user's decision. Undefined when input ends without one. */
+export async function askForDecision(
+  run: Run,
+  rest: Estimate,
+  signal: AbortSignal,
+): Promise<Decision | undefined> {
+  const items = digestItems(run, 2);
+  const cost = `The rest of the review takes ${estimateOf(rest)}.`;
+  for (const line of ["", ...digestText(run, 2).split("\n"), ...logSummary(run), cost]) say(line);
+
+  for await (const answer of answers(QUESTION, signal)) {
+    if (/^(y|yes|a|approve)$/i.test(answer)) return { action: "approve", struck: [] };
+    if (/^(n|no|stop)$/i.test(answer)) return { action: "stop", struck: [] };
+    const numbers = /^strike([\s,]+\d+)+$/i.test(answer) ? (answer.match(/\d+/g) ?? []) : [];
+    const struck = numbers.flatMap((number) => items[Number(number) - 1]?.id ?? []);
+    if (struck.length > 0 && struck.length === numbers.length) return { action: "approve", struck };
+    say(`Answer y, n, or strike with numbers from 1 to ${items.length}.`);
+  }
+  return undefined;
+}

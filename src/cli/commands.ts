@@ -1,0 +1,100 @@
+import { mkdtemp, realpath, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DEFAULT_LIMITS } from "../engine/context";
+import { InputError } from "../protocol/input-error";
+import { newRun } from "../protocol/run/new-run";
+import { adviceOn, formatMetric, METRIC_COLUMNS } from "../protocol/synthesis/metrics";
+import { REPLAY_NOTICE } from "../report/phrases";
+import { newSampleRun, sampleModel } from "../sample/sample";
+import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
+import { readMetrics } from "../store/metrics-file";
+import { findRun } from "../store/runs";
+import { conduct } from "./conduct";
+import { connect, limitsOf } from "./connect";
+import { EXIT } from "./exit";
+import type { ConnectionOptions, OutputOptions, PlaceOptions, ReviewOptions } from "./options";
+import { printNothingToReview, printResult } from "./output";
+import { openPlace } from "./place";
+import { snapshotFor } from "./target";
+import { say } from "./terminal";
+
+// Each command gives its exit code.
+
+export async function review(paths: string[], options: ReviewOptions): Promise<number> {
+  const { mode, with: third, criteria = "", reviewDigest = false, verify } = options;
+  if (third && mode !== "budget") {
+    throw new InputError(
+      "--with picks the third reviewer of Budget mode. Add --mode budget, or leave it out.",
+    );
+  }
+  if (!verify && mode === "two-pass") {
+    throw new InputError(
+      "The verifier is the second pass of Two-pass. Leave out --no-verify, or use --mode quick.",
+    );
+  }
+  const place = await openPlace(options, options.exclude);
+  const snapshot = await snapshotFor(place.workspace, paths, options);
+  if (snapshot instanceof InputError) return printNothingToReview(snapshot.message, options);
+
+  const run = newRun(snapshot, { mode, third, criteria, reviewDigest, verify });
+  const model = await connect(run, options);
+  return conduct(run, { ...place, model, limits: limitsOf(options) }, options);
+}
+
+export async function resume(
+  slug: string,
+  options: PlaceOptions & ConnectionOptions & OutputOptions,
+): Promise<number> {
+  const place = await openPlace(options);
+  const run = await findRun(place.folder, slug);
+  if (run.status === "finished") {
+    say(`${run.slug} has finished already.`);
+    return printResult(run, place, options);
+  }
+  if (run.replay) throw new InputError("A replay cannot be resumed. Run: miroprism sample");
+  // A stored run is never new, whatever state the process that holds it last saved.
+  const halted = run.status === "running" ? { ...run, status: "paused" as const } : run;
+  return conduct(
+    halted,
+    { ...place, model: await connect(run, options), limits: limitsOf(options) },
+    options,
+  );
+}
+
+export async function show(slug: string, options: PlaceOptions & OutputOptions): Promise<number> {
+  const place = await openPlace(options);
+  return printResult(await findRun(place.folder, slug), place, options);
+}
+
+export async function metrics(options: PlaceOptions): Promise<number> {
+  const { rows, problems } = await readMetrics((await openPlace(options)).folder);
+  for (const problem of problems) say(problem);
+  const table = [
+    METRIC_COLUMNS,
+    ...rows.map((row) => METRIC_COLUMNS.map((column) => formatMetric(row, column))),
+  ];
+  const widths = METRIC_COLUMNS.map((_, at) => Math.max(...table.map((cells) => cells[at]?.length ?? 0)));
+  const lines = table.map((cells) =>
+    cells
+      .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+  process.stdout.write(`${[...(rows.length > 0 ? [...lines, ""] : []), ...adviceOn(rows)].join("\n")}\n`);
+  return EXIT.ok;
+}
+
+export async function sample(options: OutputOptions): Promise<number> {
+  const bundled = join(__dirname, "../media/sample");
+  const root = await realpath(await mkdtemp(join(tmpdir(), "miroprism-sample-")));
+  try {
+    say(REPLAY_NOTICE);
+    const run = await newSampleRun(bundled, root, false);
+    const model = await sampleModel(bundled, run, process.stderr.isTTY ? 250 : 0);
+    const place = await openPlace({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+    return await conduct(run, { ...place, model, limits: DEFAULT_LIMITS }, options);
+  } finally {
+    await rm(root, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,59 @@
+import type { Environment } from "../engine/context";
+import { estimateRest, isLarge, raisedLimit } from "../engine/estimate";
+import { runReview } from "../engine/review";
+import { MODES } from "../protocol/modes";
+import { awaitsApproval } from "../protocol/run/progress";
+import type { Run } from "../protocol/run/run";
+import { formatUsd } from "../protocol/wording";
+import { estimateOf, logLine, SPEND_LESS } from "../report/progress";
+import { askForDecision } from "./approval";
+import { EXIT } from "./exit";
+import type { OutputOptions } from "./options";
+import { printResult } from "./output";
+import { confirm, say } from "./terminal";
+
+/** Takes a run to its end, with progress, questions and Ctrl-C, then prints the result. Gives the exit code. */
+export async function conduct(
+  given: Run,
+  setting: Omit<Environment, "signal" | "onEvent">,
+  options: OutputOptions,
+): Promise<number> {
+  const interrupt = new AbortController();
+  const onEvent: Environment["onEvent"] = (run, event) => {
+    const line = logLine(run, event);
+    if (line !== undefined) say(line);
+  };
+  const limits = { ...setting.limits, maxCost: await agreeOnCost(given, setting) };
+  const environment = { ...setting, limits, signal: interrupt.signal, onEvent };
+  // A second Ctrl-C finds no listener, and ends the process at once.
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
+
+  // To resume a run that waits at its digest is to approve it, unless there is somebody to ask.
+  const approved = awaitsApproval(given) && !process.stdin.isTTY;
+  let run = await runReview(given, environment, approved ? { action: "approve", struck: [] } : undefined);
+  if (awaitsApproval(run)) {
+    const decision = await askForDecision(run, estimateRest(run, setting.model), interrupt.signal);
+    if (decision) run = await runReview(run, environment, decision);
+  }
+
+  const code = await printResult(run, setting, options);
+  if (run.status === "finished") return code;
+  if (!run.replay)
+    say(`To ${awaitsApproval(run) ? "approve it and go on" : "go on"}: miroprism resume ${run.slug}`);
+  return interrupt.signal.aborted ? EXIT.interrupted : code;
+}
+
+/** The limit to run under, which the user may raise for a new run that is estimated above it. */
+async function agreeOnCost(
+  run: Run,
+  { model, limits }: Pick<Environment, "model" | "limits">,
+): Promise<number> {
+  if (run.replay || run.status !== "running") return limits.maxCost;
+  const estimate = estimateRest(run, model);
+  say(`Reviewing ${run.snapshot.title}: ${MODES[run.mode].name} mode, ${model.id}, ${estimateOf(estimate)}.`);
+  if (isLarge(run)) say(SPEND_LESS);
+  if (estimate.cost === null || estimate.cost <= limits.maxCost) return limits.maxCost;
+  const raised = raisedLimit(estimate.cost);
+  const question = `That is above --max-cost ${formatUsd(limits.maxCost)}. Allow up to ${formatUsd(raised)}?`;
+  return (await confirm(question)) ? raised : limits.maxCost;
+}

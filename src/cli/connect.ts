@@ -1,0 +1,59 @@
+import { DEFAULT_LIMITS, type Limits } from "../engine/context";
+import { DEFAULT_BUDGET_MODEL, DEFAULT_MODEL } from "../models/catalogue";
+import { ANTHROPIC_URL, isLocal, parseEndpoint } from "../models/endpoint";
+import type { Model } from "../models/model";
+import { InputError } from "../protocol/input-error";
+import type { Run } from "../protocol/run/run";
+import type { ConnectionOptions } from "./options";
+import { say } from "./terminal";
+
+export const API_KEY = process.env.ANTHROPIC_API_KEY?.trim() || undefined;
+
+/** The model for a run: the one that is asked for, else the one that it began with, else its mode's. */
+export async function connect(run: Run, options: ConnectionOptions): Promise<Model> {
+  const keyEndpoint = parseEndpoint(process.env.ANTHROPIC_BASE_URL ?? "");
+  const endpoint = options.baseUrl === undefined ? keyEndpoint : parseEndpoint(options.baseUrl);
+  if (!API_KEY && endpoint === ANTHROPIC_URL) {
+    throw new InputError(
+      "ANTHROPIC_API_KEY is not set. Set it, or use --base-url for a local server. To look around without a key, run: miroprism sample",
+    );
+  }
+  // The environment says which endpoint the key is for. A flag alone cannot send it off this machine.
+  const mayHaveKey = endpoint === keyEndpoint || isLocal(endpoint);
+  if (API_KEY && !mayHaveKey) {
+    say(
+      `ANTHROPIC_API_KEY is not sent to ${endpoint}. If it is that server's key, set ANTHROPIC_BASE_URL to match.`,
+    );
+  }
+
+  const { anthropicModel } = await import("../models/anthropic");
+  return anthropicModel({
+    id: options.model ?? (run.model || (run.mode === "budget" ? DEFAULT_BUDGET_MODEL : DEFAULT_MODEL)),
+    endpoint,
+    apiKey: mayHaveKey ? API_KEY : undefined,
+    fetch: await proxiedFetch(endpoint),
+  });
+}
+
+export function limitsOf({ maxCost, timeout, concurrency }: ConnectionOptions): Limits {
+  return { ...DEFAULT_LIMITS, maxCost, concurrency, timeoutMs: timeout && timeout * 1000 };
+}
+
+/** Node's own fetch ignores the proxy variables. A local server over plain HTTP never needs HTTPS_PROXY. */
+async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined> {
+  const scheme = endpoint.startsWith("https:") || !isLocal(endpoint) ? ["https", "http"] : ["http"];
+  const names = scheme.flatMap((name) => [`${name}_proxy`, `${name.toUpperCase()}_PROXY`]);
+  const name = names.find((one) => process.env[one]);
+  if (name === undefined) return undefined;
+  const value = process.env[name] ?? "";
+  const proxy = value.includes("://") ? value : `http://${value}`;
+  if (!/^https?:$/.test(URL.parse(proxy)?.protocol ?? "")) {
+    throw new InputError(`${name} is not the address of an HTTP proxy. Use the form http://host:port.`);
+  }
+
+  const undici = await import("undici");
+  const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy: proxy, httpsProxy: proxy });
+  // The library and Node each declare the same web types, which TypeScript cannot match up.
+  const proxied = undici.fetch as unknown as (url: unknown, init: object) => Promise<Response>;
+  return (url, init) => proxied(url, { ...init, dispatcher });
+}

@@ -1,0 +1,23 @@
+import { CommanderError } from "commander";
+import { InputError, messageOf } from "../protocol/input-error";
+import { conceal } from "../workspace/secrets";
+import { API_KEY } from "./connect";
+import { EXIT } from "./exit";
+import { createProgram } from "./program";
+import { say } from "./terminal";
+
+// A reader that has had enough, such as `head`, is no failure of ours.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+
+if (API_KEY) conceal(API_KEY);
+
+createProgram((code) => (process.exitCode = code))
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
+      return;
+    }
+    say(`miroprism: ${messageOf(error)}`);
+    process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.noResult;
+  });

@@ -1,0 +1,111 @@
+import { InvalidArgumentError, Option } from "commander";
+import { DEFAULT_LIMITS } from "../engine/context";
+import { MODE_IDS, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../protocol/modes";
+import { spelled } from "../protocol/rounds/submissions";
+import type { LineRange } from "../protocol/snapshot";
+import { SEVERITIES, type Severity } from "../protocol/vocabulary";
+import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
+
+const FORMATS = ["text", "markdown", "json", "sarif"] as const;
+/** A day. Timers cannot count much further. */
+const MAX_TIMEOUT_SECONDS = 86_400;
+
+export interface PlaceOptions {
+  workspace?: string;
+  outputFolder: string;
+}
+
+export interface OutputOptions {
+  format: (typeof FORMATS)[number];
+  failOn?: Severity;
+}
+
+export interface ConnectionOptions {
+  model?: string;
+  baseUrl?: string;
+  maxCost: number;
+  timeout?: number;
+  concurrency: number;
+}
+
+export interface ReviewOptions extends PlaceOptions, OutputOptions, ConnectionOptions {
+  lines?: LineRange;
+  changes?: boolean;
+  staged?: boolean;
+  base?: string;
+  mode: Mode;
+  with?: ThirdReviewer;
+  criteria?: string;
+  exclude?: string[];
+  reviewDigest?: boolean;
+  verify: boolean;
+  yes?: boolean;
+}
+
+export const reviewOptions = (): Option[] => [
+  new Option("--lines <A-B>", "review these lines of one file").argParser(lineRange),
+  new Option("--changes", "review uncommitted changes, untracked files too").conflicts([
+    "staged",
+    "base",
+    "lines",
+  ]),
+  new Option("--staged", "review staged changes").conflicts(["base", "lines"]),
+  new Option("--base <ref>", "review this branch against its merge base with a ref").conflicts("lines"),
+  choice("--mode <mode>", "how thorough to be", MODE_IDS).default("standard"),
+  choice("--with <role>", "the third reviewer of Budget mode", THIRD_REVIEWERS),
+  new Option("--criteria <text>", "what to review against"),
+  new Option("--exclude <pattern>", "leave out what matches, as in .gitignore (repeatable)").argParser(
+    (pattern, earlier: string[] | undefined) => [...(earlier ?? []), pattern],
+  ),
+  new Option("--review-digest", "stop for your approval before Round 2"),
+  new Option("--no-verify", "leave out the verifier"),
+  new Option("--yes", "send an ignored or secret file that you name, without asking"),
+];
+
+export const connectionOptions = (): Option[] => [
+  new Option("--model <id>", "the model (default: Sonnet, or Haiku in Budget mode)"),
+  new Option("--base-url <url>", "an Anthropic-compatible server"),
+  new Option("--max-cost <usd>", "stop, resumably, before the run passes this cost")
+    .argParser(positive("Give dollars above 0, such as 1.50."))
+    .default(DEFAULT_LIMITS.maxCost),
+  new Option("--timeout <seconds>", "the time for each reviewer (default: 600, or 1200 if large)").argParser(
+    positive(`Give seconds from above 0 to ${MAX_TIMEOUT_SECONDS}.`, MAX_TIMEOUT_SECONDS),
+  ),
+  new Option("--concurrency <n>", "how many reviewers work at once")
+    .argParser((text) => Math.ceil(positive("Give a number from 1 to 5.", 5)(text)))
+    .default(DEFAULT_LIMITS.concurrency),
+];
+
+export const outputOptions = (): Option[] => [
+  choice("--format <format>", "the form of the result", FORMATS).default("text"),
+  choice("--fail-on <severity>", "exit with 1 if a finding this serious stands", SEVERITIES),
+];
+
+export const placeOptions = (): Option[] => [
+  new Option("--workspace <dir>", "the workspace (default: $WORKSPACE, the git root, or here)"),
+  new Option("--output-folder <dir>", "where reviews are kept, inside the workspace").default(
+    DEFAULT_OUTPUT_FOLDER,
+  ),
+];
+
+function choice(flags: string, description: string, values: readonly string[]): Option {
+  return new Option(flags, description).choices(values).argParser((text) => {
+    const value = spelled(values, text);
+    if (value === undefined) throw new InvalidArgumentError(`Choose one of: ${values.join(", ")}.`);
+    return value;
+  });
+}
+
+function positive(advice: string, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d*\.?\d+$/.test(text.trim()) && Number(text) > 0 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(advice);
+  };
+}
+
+function lineRange(text: string): LineRange {
+  const [, first, last = first] = /^(\d{1,9})(?:[-–:](\d{1,9}))?$/.exec(text.replaceAll(" ", "")) ?? [];
+  const range = { start: Number(first), end: Number(last) };
+  if (range.start >= 1 && range.start <= range.end) return range;
+  throw new InvalidArgumentError("Give the first and the last line, such as 10-40.");
+}

@@ -1,0 +1,57 @@
+import type { Run } from "../protocol/run/run";
+import { synthesise } from "../protocol/synthesis/synthesis";
+import { stringify, toJson } from "../report/json";
+import { toMarkdown } from "../report/markdown";
+import { sarifLog, toSarif } from "../report/sarif";
+import { toText } from "../report/text";
+import { readDismissals } from "../store/dismissals";
+import { repositoryPrefix } from "../workspace/git";
+import { EXIT, exitCodeOf } from "./exit";
+import type { OutputOptions } from "./options";
+import type { Place } from "./place";
+import { say } from "./terminal";
+
+const MAX_WIDTH = 110;
+
+/** Prints a run in any state, and gives the exit code that it earns. */
+export async function printResult(
+  run: Run,
+  place: Place,
+  { format, failOn }: OutputOptions,
+): Promise<number> {
+  const { dismissals, problems } = await readDismissals(place.folder);
+  for (const problem of problems) say(problem);
+  const synthesis = synthesise(run, dismissals);
+  const formats = {
+    text: () =>
+      toText(synthesis, process.stdout.isTTY ? Math.min(process.stdout.columns, MAX_WIDTH) : Infinity),
+    markdown: () => toMarkdown(synthesis),
+    json: () => toJson(synthesis),
+    sarif: async () => toSarif(synthesis, await repositoryPrefix(place.workspace.root)),
+  };
+  process.stdout.write(await formats[format]());
+  return exitCodeOf(synthesis, failOn);
+}
+
+/** A pipeline still gets a document that it can parse. */
+export function printNothingToReview(
+  message: string,
+  { format, mode }: OutputOptions & Pick<Run, "mode">,
+): number {
+  say(message);
+  if (format === "json") process.stdout.write(emptyEnvelope(mode, message));
+  if (format === "sarif") process.stdout.write(sarifLog([], true, [message]));
+  return EXIT.ok;
+}
+
+function emptyEnvelope(mode: Run["mode"], rationale: string): string {
+  const usage = {
+    input_tokens: 0,
+    output_tokens: 0,
+    cache_read_input_tokens: 0,
+    cache_creation_input_tokens: 0,
+  };
+  const outcome = { status: "complete", verdict: null, confidence: null, rationale, warnings: [rationale] };
+  const run = { slug: null, mode, ...outcome, reviewed: [], usage, cost_usd: 0 };
+  return stringify({ schema_version: "v1", findings: [], checks_run: [], run });
+}

@@ -1,0 +1,43 @@
+import { Command, type Option } from "commander";
+import { version } from "../../package.json";
+import { metrics, resume, review, sample, show } from "./commands";
+import { connectionOptions, outputOptions, placeOptions, reviewOptions } from "./options";
+
+const EPILOGUE = `
+The key comes from ANTHROPIC_API_KEY. The result goes to stdout, and progress to stderr.
+
+Exit codes:
+  0    a complete review, with nothing at or above --fail-on
+  1    a standing finding at or above --fail-on
+  2    bad usage or input
+  3    the review failed, is incomplete or inconclusive, or stopped at --max-cost
+  130  interrupted; it can be resumed`;
+
+export function createProgram(onExit: (code: number) => void): Command {
+  const program = new Command("miroprism")
+    .description("Code review by blind specialists who must answer every finding with evidence.")
+    .version(version)
+    .addHelpText("afterAll", EPILOGUE)
+    .showHelpAfterError("Add --help to see the usage.")
+    .exitOverride();
+
+  /** Commander passes the command's arguments, then its options. */
+  function add<Args extends unknown[]>(
+    usage: string,
+    description: string,
+    options: Option[][],
+    action: (...args: Args) => Promise<number>,
+  ): void {
+    const command = program.command(usage).description(description);
+    for (const option of options.flat()) command.addOption(option);
+    command.action(async (...args: Args) => onExit(await action(...args)));
+  }
+
+  const running = (): Option[][] => [connectionOptions(), placeOptions(), outputOptions()];
+  add("review [paths...]", "review files, folders or changes", [reviewOptions(), ...running()], review);
+  add("resume <slug>", "go on with a review that was stopped or interrupted", running(), resume);
+  add("show <slug>", "print the latest review of a slug", [placeOptions(), outputOptions()], show);
+  add("metrics", "print the metrics of past reviews, and advice", [placeOptions()], metrics);
+  add("sample", "replay a review of the bundled sample, with no key", [outputOptions()], sample);
+  return program;
+}

@@ -1,0 +1,29 @@
+import { createInterface } from "node:readline";
+import { plainLine } from "../report/inert";
+
+/** One line on stderr. It may hold a path or a model's words, so it cannot steer the terminal. */
+export function say(text: string): void {
+  process.stderr.write(`${plainLine(text)}\n`);
+}
+
+/** Asks a question again for as long as its answers are taken, until input ends or the signal fires. */
+export async function* answers(question: string, signal?: AbortSignal): AsyncGenerator<string> {
+  // Without line editing, Ctrl-C stays a signal.
+  const input = createInterface({ input: process.stdin, terminal: false, signal });
+  try {
+    say(question);
+    for await (const line of input) {
+      yield line.trim();
+      say(question);
+    }
+  } finally {
+    input.close();
+  }
+}
+
+/** False when there is nobody to ask. */
+export async function confirm(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY) return false;
+  for await (const answer of answers(`${question} [y/N]`)) return /^y(es)?$/i.test(answer);
+  return false;
+}

@@ -1,0 +1,52 @@
+import { ROLE_NAMES } from "../protocol/roles";
+import { isMostlyUncertain } from "../protocol/rounds/debate";
+import type { RunEvent } from "../protocol/run/events";
+import { describeTask, progressOf } from "../protocol/run/progress";
+import type { Run } from "../protocol/run/run";
+import { UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
+import { totalTokens, type Usage } from "../protocol/usage";
+import { formatUsd, plural } from "../protocol/wording";
+import { spendOf } from "./phrases";
+
+// What the terminal and the editor say before and during a run, as plain text.
+
+export const SPEND_LESS = "This is a large review. To spend less, use Budget mode or a narrower selection.";
+
+/** "about $0.52", or tokens when the price is unknown. */
+export function estimateOf({ cost, usage }: { cost: number | null; usage: Usage }): string {
+  if (cost === null) return `about ${plural(Number(totalTokens(usage).toPrecision(2)), "token")}`;
+  return cost < 0.005 ? "under $0.01" : `about ${formatUsd(cost)}`;
+}
+
+/** "R2 3/5 · $0.21". */
+export function statusLine(run: Run): string {
+  return `${progressOf(run)} · ${spendOf(run)}`;
+}
+
+/** One line for an event that is worth one. `run` is the state after it. */
+export function logLine(run: Run, event: RunEvent): string | undefined {
+  const about = (role: keyof typeof ROLE_NAMES): string | undefined => {
+    const task = run.tasks.find((one) => one.step === run.step && one.role === role);
+    return task && `[${statusLine(run)}] ${ROLE_NAMES[role]} ${describeTask(run, task)}`;
+  };
+  switch (event.type) {
+    case "task":
+      return ["waiting", "thinking"].includes(event.task.status) ? undefined : about(event.task.role);
+    case "reviewed":
+      return about(event.review.reviewer);
+    case "rebutted":
+      return about(event.rebuttal.reviewer);
+    case "verified":
+      return about("verifier");
+    case "merged":
+      return `[${statusLine(run)}] ${plural(event.findings.length, "distinct finding")}`;
+    case "step":
+      return event.step === "done" && isMostlyUncertain(run) ? UNCERTAIN_WARNING : undefined;
+    case "notice":
+      return event.message;
+    case "halted":
+      return event.halt?.message ?? "The review was cancelled.";
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,39 @@
+import { cp, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Model } from "../models/model";
+import { InputError } from "../protocol/input-error";
+import { newRun } from "../protocol/run/new-run";
+import type { Run } from "../protocol/run/run";
+import { splitLines } from "../protocol/snapshot";
+import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
+import { takeSnapshot } from "../workspace/snapshot";
+import { replayModel } from "./replay";
+import { Script } from "./script";
+
+export const SAMPLE_FILE = "src/refunds.ts";
+
+/** Copies the sample to `root`, and gives a new run on it. `bundled` is the folder media/sample. */
+export async function newSampleRun(bundled: string, root: string, reviewDigest: boolean): Promise<Run> {
+  await cp(join(bundled, "shop"), root, { recursive: true });
+  const workspace = { root, exclude: [], outputFolder: DEFAULT_OUTPUT_FOLDER };
+  // The copy may lie in a folder that some repository above it ignores.
+  const snapshot = await takeSnapshot(
+    workspace,
+    { kind: "paths", paths: [join(root, SAMPLE_FILE)] },
+    { confirmed: true },
+  );
+  return {
+    ...newRun(snapshot, { mode: "standard", criteria: "", reviewDigest, verify: true }),
+    replay: true,
+  };
+}
+
+/** The scripted stand-in for a model. It serves a replay of the bundled sample, and nothing else. */
+export async function sampleModel(bundled: string, run: Run, beatMs: number): Promise<Model> {
+  const [file, ...others] = run.snapshot.files;
+  const original = splitLines(await readFile(join(bundled, "shop", SAMPLE_FILE), "utf8")).join("\n");
+  if (!run.replay || others.length > 0 || splitLines(file?.text ?? "").join("\n") !== original) {
+    throw new InputError("Scripted answers fit the bundled sample only. Start a new review of this file.");
+  }
+  return replayModel(Script.parse(JSON.parse(await readFile(join(bundled, "script.json"), "utf8"))), beatMs);
+}
