@@ -1,0 +1,24 @@
+import type { App } from "../app";
+import { ask } from "../notify";
+
+const DISCLOSED = "disclosedDestinations";
+
+export function whatIsSentTo(destination: string): string {
+  return `A review sends ${destination} the text under review and the workspace files that reviewers read. Ignored files and secret files stay here, and credentials in the text are masked.`;
+}
+
+/** Before the first request to a destination, the user learns what goes there, and may refuse. */
+export async function disclose(app: App, destination: string): Promise<boolean> {
+  if (disclosed(app).includes(destination)) return true;
+  if (!(await ask(whatIsSentTo(destination), "Continue"))) return false;
+  await noteDisclosed(app, destination);
+  return true;
+}
+
+export async function noteDisclosed(app: App, destination: string): Promise<void> {
+  await app.context.globalState.update(DISCLOSED, [...new Set([...disclosed(app), destination])]);
+}
+
+function disclosed({ context }: App): string[] {
+  return context.globalState.get(DISCLOSED, []);
+}

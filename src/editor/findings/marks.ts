@@ -1,0 +1,153 @@
+import * as vscode from "vscode";
+import { formatLines, locationOf, type Citation } from "../../protocol/citations/citation";
+import { followCitation, placeOf, type Place } from "../../protocol/citations/place";
+import { isSameFault, signatureOf } from "../../protocol/citations/signature";
+import { ROLE_NAMES } from "../../protocol/roles";
+import type { LineRange } from "../../protocol/snapshot";
+import { isStanding, type Assessed } from "../../protocol/synthesis/assess";
+import { rulingOf, stanceOf } from "../../report/phrases";
+import { pace } from "../../workspace/pace";
+import { uriIn } from "../homes";
+import type { Review, Reviews } from "../reviews";
+import { Texts } from "./texts";
+
+/** Long enough to let a burst of typing pass. */
+const FOLLOW_MS = 120;
+const TOP = new vscode.Range(0, 0, 0, 0);
+
+/** A standing finding, at its place in the text as it is now. */
+export interface Mark {
+  review: Review;
+  finding: Assessed;
+  place: Place;
+  /** The top of the file when the finding has no line. */
+  location: vscode.Location;
+  evidence: { location: vscode.Location; text: string }[];
+}
+
+/** Keeps the findings of the shown reviews on their text while it is edited. */
+export class Marks implements vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+  private readonly texts = new Texts(() => this.follow());
+  private readonly subscription: vscode.Disposable;
+  private marks: Mark[] = [];
+  private marked: Review[] = [];
+  private pass = 0;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly reviews: Reviews) {
+    this.subscription = reviews.onDidChange(() => {
+      const shown = reviews.shown();
+      const isSame = shown.length === this.marked.length && shown.every((one) => this.marked.includes(one));
+      if (!isSame) void this.refresh();
+    });
+  }
+
+  /** In rank order, the last review shown first. */
+  get all(): readonly Mark[] {
+    return this.marks;
+  }
+
+  find(runId: string, findingId: number): Mark | undefined {
+    return this.marks.find(({ review, finding }) => review.run.id === runId && finding.id === findingId);
+  }
+
+  /** Any finding of any review, placed afresh. */
+  async markOf(review: Review, finding: Assessed): Promise<Mark> {
+    const { citation, voices, ruling } = finding;
+    const { files } = review.run.snapshot;
+    // Only a checked citation, or a reviewed file, is known to name a path in the workspace.
+    const isKnown = citation.kind === "checked" || files.some(({ path }) => path === citation.file);
+    const uri = uriIn(review.home, isKnown ? citation.file : (files[0]?.path ?? ""));
+    const file = await this.texts.linesOf(uri);
+    await pace();
+    const place = placeOf(finding, file);
+
+    const sayings = [
+      ...voices.map((voice) => ({ ...voice, who: `${ROLE_NAMES[voice.reviewer]}, ${stanceOf(voice)}` })),
+      ...(ruling ? [{ ...ruling, who: `${ROLE_NAMES.verifier}, ${rulingOf(finding)}` }] : []),
+    ];
+    const evidence: Mark["evidence"] = [];
+    for (const saying of sayings) {
+      const location = await this.locate(review, saying.citation);
+      if (location) evidence.push({ location, text: `${saying.who}: ${saying.evidence}` });
+    }
+    const range = place.lines ? rangeOf(place.lines, citation, file) : TOP;
+    return { review, finding, place, location: new vscode.Location(uri, range), evidence };
+  }
+
+  /** Where a citation's text is now, if it still is. */
+  async locate({ home }: Review, citation: Citation): Promise<vscode.Location | undefined> {
+    if (citation.kind !== "checked") return undefined;
+    const uri = uriIn(home, citation.file);
+    const file = await this.texts.linesOf(uri);
+    await pace();
+    const lines = followCitation(citation, file);
+    return lines && new vscode.Location(uri, rangeOf(lines, citation, file));
+  }
+
+  async refresh(): Promise<void> {
+    const pass = ++this.pass;
+    this.marked = this.reviews.shown();
+    const marks: Mark[] = [];
+    for (const review of this.marked) {
+      for (const finding of review.synthesis.findings.filter(isStanding)) {
+        if (!marks.some((mark) => repeats(mark, review, finding)))
+          marks.push(await this.markOf(review, finding));
+        if (pass !== this.pass) return;
+      }
+    }
+    this.marks = marks;
+    this.changed.fire();
+  }
+
+  dispose(): void {
+    this.pass++;
+    clearTimeout(this.timer);
+    vscode.Disposable.from(this.subscription, this.texts, this.changed).dispose();
+  }
+
+  private follow(): void {
+    // A pass under way has read text that is now stale.
+    this.pass++;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => void this.refresh(), FOLLOW_MS);
+  }
+}
+
+/** "src/a.ts:14", by the lines that the finding is on now. */
+export function whereIs({ citation }: Assessed, place: Place | undefined): string {
+  if (place?.state === "current") return `${citation.file}:${formatLines(place.lines)}`;
+  if (place?.state === "fixed" || place?.state === "outdated") return `${citation.file}, ${place.state}`;
+  return locationOf(citation);
+}
+
+/** The words that menus test for. A finding whose review is not shown has no `place`. */
+export function actionsOnFinding({ state, replacement }: Assessed, place: Place | undefined): string[] {
+  if (state !== "standing") return [state];
+  return replacement !== null && (place?.state ?? "current") === "current" ? [state, "fixable"] : [state];
+}
+
+/** A file and a change to it may both be under review, and their common findings are shown once. */
+function repeats(mark: Mark, review: Review, finding: Assessed): boolean {
+  return (
+    mark.review !== review &&
+    mark.review.home.root === review.home.root &&
+    isSameFault(signatureOf(mark.finding.claims), signatureOf(finding.claims))
+  );
+}
+
+/** The quote itself when it lies within one line, and otherwise its lines without their indentation. */
+function rangeOf(
+  { start, end }: LineRange,
+  citation: Citation,
+  file: readonly string[] | undefined,
+): vscode.Range {
+  const first = file?.[start - 1] ?? "";
+  const quote = citation.kind === "checked" ? citation.quote.trim() : "";
+  const column = start === end && quote !== "" ? first.indexOf(quote) : -1;
+  if (column >= 0) return new vscode.Range(start - 1, column, start - 1, column + quote.length);
+  const last = file?.[end - 1] ?? "";
+  return new vscode.Range(start - 1, first.length - first.trimStart().length, end - 1, last.trimEnd().length);
+}

@@ -1,0 +1,53 @@
+import * as vscode from "vscode";
+import { splitLines } from "../../protocol/snapshot";
+import { readBytes } from "../../workspace/bytes";
+import { decode } from "../../workspace/decode";
+
+/** The current lines of the files that findings cite, from the open document or else from the disk. */
+export class Texts implements vscode.Disposable {
+  private readonly known = new Map<string, Promise<string[] | undefined>>();
+  private readonly subscriptions: vscode.Disposable;
+
+  /** `onChange` is called when a file that was read has changed. */
+  constructor(onChange: () => void) {
+    const forget = (uri: vscode.Uri): void => {
+      if (this.known.delete(uri.toString())) onChange();
+    };
+    // Of a folder that comes or goes, only the folder is reported.
+    const forgetBelow = (uri: vscode.Uri): void => {
+      const below = [...this.known.keys()].filter((key) => key.startsWith(`${uri.toString()}/`));
+      for (const one of [uri, ...below.map((key) => vscode.Uri.parse(key))]) forget(one);
+    };
+    const watcher = vscode.workspace.createFileSystemWatcher("**/*");
+    this.subscriptions = vscode.Disposable.from(
+      watcher,
+      watcher.onDidChange(forget),
+      watcher.onDidCreate(forgetBelow),
+      watcher.onDidDelete(forgetBelow),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => forget(document.uri)),
+      vscode.workspace.onDidOpenTextDocument(({ uri }) => forget(uri)),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => forget(uri)),
+    );
+  }
+
+  /** The same array until the file changes. Undefined when it is gone. */
+  linesOf(uri: vscode.Uri): Promise<string[] | undefined> {
+    const lines = this.known.get(uri.toString()) ?? read(uri);
+    this.known.set(uri.toString(), lines);
+    return lines;
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+}
+
+async function read(uri: vscode.Uri): Promise<string[] | undefined> {
+  const open = vscode.workspace.textDocuments.find(
+    (one) => !one.isClosed && one.uri.toString() === uri.toString(),
+  );
+  if (open) return splitLines(open.getText());
+  const content = uri.scheme === "file" ? await readBytes(uri.fsPath) : "missing";
+  const decoded = typeof content === "string" ? content : await decode(content.bytes);
+  return typeof decoded === "string" ? undefined : splitLines(decoded.text);
+}

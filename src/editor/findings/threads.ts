@@ -1,0 +1,110 @@
+import * as vscode from "vscode";
+import { ROLE_NAMES } from "../../protocol/roles";
+import { paragraphs } from "../../report/blocks";
+import { claimMarkdown, evidenceMarkdown } from "../../report/finding";
+import { inline, plainLine } from "../../report/inert";
+import { labelsOf, raisedBy, REPLAY_NOTICE, rulingOf, stanceOf, supportOf } from "../../report/phrases";
+import { actionsOnFinding, type Mark, type Marks } from "./marks";
+
+const { Collapsed, Expanded } = vscode.CommentThreadCollapsibleState;
+const STATE_WORDS = {
+  current: "",
+  unplaced: "No checked place · ",
+  outdated: "Outdated · ",
+  fixed: "Fixed · ",
+};
+
+/** A comment thread for each standing finding, with the debate on it. */
+export class Threads implements vscode.Disposable {
+  private readonly controller = vscode.comments.createCommentController("miroprism", "MiroPRISM");
+  private readonly subscription: vscode.Disposable;
+  private threads = new Map<string, { thread: vscode.CommentThread; mark: Mark }>();
+  private visited: string | undefined;
+
+  constructor(marks: Marks) {
+    this.subscription = marks.onDidChange(() => this.draw(marks.all));
+  }
+
+  /** The mark of the thread that a command was called from. */
+  markOf(thread: unknown): Mark | undefined {
+    return [...this.threads.values()].find((entry) => entry.thread === thread)?.mark;
+  }
+
+  /** Opens one thread, and closes the one that it opened before. */
+  expand(mark: Mark): void {
+    const before = this.threads.get(this.visited ?? "")?.thread;
+    const thread = this.threads.get(keyOf(mark))?.thread;
+    if (before && before !== thread) before.collapsibleState = Collapsed;
+    if (thread) thread.collapsibleState = Expanded;
+    this.visited = keyOf(mark);
+  }
+
+  wasLastVisited(mark: Mark): boolean {
+    return keyOf(mark) === this.visited;
+  }
+
+  dispose(): void {
+    this.subscription.dispose();
+    this.controller.dispose();
+  }
+
+  private draw(marks: readonly Mark[]): void {
+    const stale = this.threads;
+    this.threads = new Map();
+    for (const mark of marks) {
+      const key = keyOf(mark);
+      const kept = stale.get(key);
+      // A thread cannot move between a line and the file as a whole.
+      const fits = kept && (kept.mark.place.lines === undefined) === (mark.place.lines === undefined);
+      const thread = fits ? kept.thread : this.create(mark);
+      if (fits) stale.delete(key);
+      const { finding, place, location } = mark;
+      const { Resolved, Unresolved } = vscode.CommentThreadState;
+      thread.range = place.lines && location.range;
+      thread.label = plainLine(`${STATE_WORDS[place.state]}${finding.severity} ${finding.title}`);
+      thread.contextValue = actionsOnFinding(finding, place).join(" ");
+      thread.state = place.state === "fixed" ? Resolved : Unresolved;
+      this.threads.set(key, { thread, mark });
+    }
+    for (const { thread } of stale.values()) thread.dispose();
+  }
+
+  private create(mark: Mark): vscode.CommentThread {
+    const thread = this.controller.createCommentThread(
+      mark.location.uri,
+      mark.location.range,
+      commentsOf(mark),
+    );
+    thread.canReply = false;
+    thread.collapsibleState = Collapsed;
+    return thread;
+  }
+}
+
+function keyOf({ review, finding }: Mark): string {
+  return `${review.run.id}/${finding.id}`;
+}
+
+function commentsOf({ review, finding }: Mark): vscode.Comment[] {
+  const { voices, ruling, title } = finding;
+  const opening = paragraphs(
+    `**${inline(title)}** · ${inline(labelsOf(finding))} ${supportOf(finding)}`,
+    claimMarkdown(finding, false),
+    review.run.replay && `_${REPLAY_NOTICE}_`,
+  );
+  return [
+    comment(raisedBy(finding), "raised it", opening),
+    ...voices.map((voice) => comment(ROLE_NAMES[voice.reviewer], stanceOf(voice), evidenceMarkdown(voice))),
+    ...(ruling ? [comment(ROLE_NAMES.verifier, rulingOf(finding), evidenceMarkdown(ruling))] : []),
+  ];
+}
+
+/** The Markdown is inert already, and is not trusted with commands or HTML either. */
+function comment(name: string, label: string, markdown: string): vscode.Comment {
+  return {
+    author: { name },
+    label,
+    body: new vscode.MarkdownString(markdown),
+    mode: vscode.CommentMode.Preview,
+  };
+}

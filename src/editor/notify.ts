@@ -1,0 +1,59 @@
+import * as vscode from "vscode";
+import { InputError, messageOf } from "../protocol/input-error";
+import { plainLine } from "../report/inert";
+
+/** A notification's button: its title, and the command that it runs. */
+export type Remedy = readonly [title: string, command: string, ...args: unknown[]];
+
+export const SHOW_LOG: Remedy = ["Show Log", "miroprism.showLog"];
+export const SELECT_MODEL: Remedy = ["Select Model", "miroprism.selectModel"];
+export const PICK_FILES: Remedy = ["Pick Files", "miroprism.reviewFiles"];
+
+export function openSetting(name: string): Remedy {
+  return ["Open Settings", "workbench.action.openSettings", `miroprism.${name}`];
+}
+
+/** An error that knows the buttons that mend it. */
+export class Problem extends InputError {
+  readonly remedies: Remedy[];
+
+  constructor(message: string, ...remedies: Remedy[]) {
+    super(message);
+    this.remedies = remedies;
+  }
+}
+
+export function reportError(error: unknown, log: vscode.LogOutputChannel): void {
+  const isExpected = error instanceof InputError;
+  log.error(
+    plainLine(!isExpected && error instanceof Error ? (error.stack ?? error.message) : messageOf(error)),
+  );
+  if (isExpected && error.kind === "nothing-to-review") tell("info", error.message);
+  else tell("error", messageOf(error), ...remediesFor(error));
+}
+
+/** Shows a notification, and runs the button that the user picks. Nothing waits for that. */
+export function tell(level: "info" | "warning" | "error", message: string, ...remedies: Remedy[]): void {
+  const { showInformationMessage, showWarningMessage, showErrorMessage } = vscode.window;
+  const show = { info: showInformationMessage, warning: showWarningMessage, error: showErrorMessage }[level];
+  void show(inert(message), ...remedies.map(([title]) => title)).then((picked) => {
+    const [, command, ...args] = remedies.find(([title]) => title === picked) ?? [];
+    if (command) void vscode.commands.executeCommand(command, ...args);
+  });
+}
+
+/** Whether the user gives the go-ahead. */
+export async function ask(question: string, yes: string): Promise<boolean> {
+  return (await vscode.window.showWarningMessage(inert(question), yes, "Cancel")) === yes;
+}
+
+/** For notifications, pickers and the status bar, which make links and icons of some plain text. */
+export function inert(text: string): string {
+  return plainLine(text).replaceAll("](", "]\u200B(").replaceAll("$(", "$\u200B(");
+}
+
+function remediesFor(error: unknown): Remedy[] {
+  if (error instanceof Problem) return error.remedies;
+  if (!(error instanceof InputError)) return [SHOW_LOG];
+  return error.kind === "too-large" ? [PICK_FILES, SELECT_MODEL] : [SHOW_LOG];
+}

@@ -1,0 +1,169 @@
+import * as z from "zod";
+import { ROLES } from "../../protocol/roles";
+import { WorkspacePath } from "../../protocol/snapshot";
+import type { Severity, Stance, Tier } from "../../protocol/vocabulary";
+
+// All that passes between the extension and the panel's page. The page imports only the types.
+
+/** What the panel is open on. The page keeps it, so that it comes back after a reload. */
+export const Topic = z.union([
+  z.object({ kind: z.literal("run"), runId: z.string() }),
+  z.object({ kind: z.literal("metrics") }),
+]);
+export type Topic = z.infer<typeof Topic>;
+
+export const Request = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("ready") }),
+  /** The findings that are now struck from the digest. */
+  z.object({ type: z.literal("strike"), runId: z.string(), struck: z.array(z.int()) }),
+  z.object({
+    type: z.literal("command"),
+    command: z.enum([
+      "approveDigest",
+      "cancelRun",
+      "resumeRun",
+      "continueToRound2",
+      "exportReport",
+      "showLog",
+      "goToFinding",
+      "applyFix",
+      "copyAsPrompt",
+      "dismissFinding",
+      "restoreFinding",
+    ]),
+    runId: z.string(),
+    findingId: z.int().optional(),
+    stop: z.boolean().optional(),
+  }),
+  /** One of the buttons that mend a halted run. */
+  z.object({ type: z.literal("remedy"), runId: z.string(), index: z.int() }),
+  /** A finding's own citation, or the one in what a role said of it. */
+  z.object({
+    type: z.literal("cite"),
+    runId: z.string(),
+    findingId: z.int(),
+    role: z.enum(ROLES).optional(),
+  }),
+  /** A place that a model named in passing. */
+  z.object({ type: z.literal("open"), runId: z.string(), path: WorkspacePath, line: z.int().positive() }),
+]);
+export type Request = z.infer<typeof Request>;
+
+/** What the page is to draw. Fields with `markdown` in their name are inert Markdown, and all others plain text. */
+export type View = RunView | MetricsView | { kind: "gone" };
+
+export interface RunView {
+  kind: "run";
+  runId: string;
+  title: string;
+  facts: string;
+  replayNotice: string | undefined;
+  warnings: string[];
+  notes: string[];
+  body: ProgressView | DigestView | ReportView;
+}
+
+export interface ProgressView {
+  kind: "progress";
+  headline: Glance;
+  /** Why the run is not at work. */
+  halt: string | undefined;
+  remedies: string[];
+  canCancel: boolean;
+  steps: { name: string; state: "done" | "current" | "ahead" }[];
+  tasks: ({ name: string } & Glance)[];
+}
+
+export interface DigestView {
+  kind: "digest";
+  items: { findingId: number; type: string; location: string; isLinked: boolean; description: string }[];
+  splitPoints: string[];
+  log: string[];
+  estimate: string;
+}
+
+export interface ReportView {
+  kind: "report";
+  headline: Glance;
+  tone: "good" | "mixed" | "bad";
+  rationale: string;
+  confidence: number | null;
+  canContinue: boolean;
+  /** The lines on the rounds, such as the tally of Two-pass. */
+  roundNotes: string[];
+  /** The grid's columns. */
+  judges: { role: Role; name: string; short: string }[];
+  findings: FindingView[];
+  /** Each section's finding ids. */
+  sections: Record<
+    | "standing"
+    | "fixFirst"
+    | "disagreements"
+    | "consensus"
+    | "toValidate"
+    | "conditions"
+    | "refuted"
+    | "setAside",
+    number[]
+  >;
+  consensusNote: string;
+  /** Nothing that the reviewers raised is left, which the user should check. */
+  allRefuted: boolean;
+  since: { number: number; gone: string[] } | undefined;
+  seats: { name: string; verdicts: string; markdown: string }[];
+  checksRun: string[];
+  /** Two-pass shows its checks at once, since they are all there is to a clean result. */
+  checksOpen: boolean;
+  notReviewed: string[];
+  usage: string;
+}
+
+export interface FindingView {
+  id: number;
+  severity: Severity;
+  title: string;
+  tier: { label: Tier; name: string; meaning: string; icon: string };
+  /** Flags, and words such as "new" and "outdated". */
+  tags: string[];
+  location: string;
+  isLinked: boolean;
+  isClosed: boolean;
+  actions: string[];
+  markdown: string;
+  fixMarkdown: string;
+  support: string;
+  fate: string;
+  raisedBy: Role[];
+  sayings: Saying[];
+  missing: string | undefined;
+  recommendationMarkdown: string;
+}
+
+/** One reviewer's stance, or the verifier's ruling. */
+export interface Saying {
+  role: Role;
+  name: string;
+  /** Undefined when it does not count. */
+  side: Stance | undefined;
+  label: string;
+  markdown: string;
+  location: string | undefined;
+}
+
+export interface MetricsView {
+  kind: "metrics";
+  folders: {
+    name: string;
+    advice: string[];
+    problems: string[];
+    runs: string[];
+    charts: { name: string; values: number[]; texts: string[]; top: number; mean: string }[];
+  }[];
+}
+
+interface Glance {
+  icon: string;
+  text: string;
+}
+
+type Role = (typeof ROLES)[number];

@@ -1,0 +1,150 @@
+import * as vscode from "vscode";
+import * as z from "zod";
+import { estimateRest } from "../../engine/estimate";
+import { costOf } from "../../models/catalogue";
+import { messageOf } from "../../protocol/input-error";
+import { plainLine } from "../../report/inert";
+import type { Marks } from "../findings/marks";
+import { reveal } from "../findings/navigate";
+import { uriIn, type Homes } from "../homes";
+import { tell } from "../notify";
+import { remediesFor } from "../reviewing/remedies";
+import type { Review, Reviews } from "../reviews";
+import { Request, Topic, type View } from "./messages";
+import { metricsView } from "./metrics-view";
+import { pageHtml } from "./page";
+import { runView } from "./run-view";
+
+const VIEW_TYPE = "miroprism.panel";
+const Saved = z.object({ topic: Topic });
+
+/** The one webview, which shows a run or the metrics. */
+export class Panel implements vscode.Disposable {
+  private panel: vscode.WebviewPanel | undefined;
+  private topic: Topic | undefined;
+  private readonly struck = new Map<string, number[]>();
+  private readonly subscriptions: vscode.Disposable;
+
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly homes: Homes,
+    private readonly reviews: Reviews,
+    private readonly marks: Marks,
+  ) {
+    this.subscriptions = vscode.Disposable.from(
+      reviews.onDidChange(() => this.draw()),
+      marks.onDidChange(() => this.draw()),
+      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: (panel, state) => {
+          if (this.panel) panel.dispose();
+          else this.adopt(panel, Saved.safeParse(state).data?.topic);
+          return Promise.resolve();
+        },
+      }),
+    );
+  }
+
+  open(topic: Topic, preserveFocus = false): void {
+    if (this.panel) {
+      this.topic = topic;
+      this.panel.reveal(undefined, preserveFocus);
+      void this.draw();
+      return;
+    }
+    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus };
+    this.adopt(
+      vscode.window.createWebviewPanel(VIEW_TYPE, "MiroPRISM", place, { enableFindWidget: true }),
+      topic,
+    );
+  }
+
+  isShowing(runId: string): boolean {
+    return this.panel?.visible === true && this.topic?.kind === "run" && this.topic.runId === runId;
+  }
+
+  /** The findings that the user has struck from a run's digest. */
+  struckIn(runId: string): number[] {
+    return this.struck.get(runId) ?? [];
+  }
+
+  /** The webview itself stays, for the next window to restore. */
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private adopt(panel: vscode.WebviewPanel, topic: Topic | undefined): void {
+    const assets = vscode.Uri.joinPath(this.extensionUri, "dist", "panel");
+    this.panel = panel;
+    this.topic = topic;
+    panel.iconPath = vscode.Uri.joinPath(this.extensionUri, "media", "icon.png");
+    panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+    panel.webview.html = pageHtml(panel.webview, assets);
+    panel.webview.onDidReceiveMessage((message) => {
+      const request = Request.safeParse(message).data;
+      if (request) this.answer(request).catch((error: unknown) => tell("warning", messageOf(error)));
+    });
+    panel.onDidDispose(() => (this.panel = undefined));
+  }
+
+  /** A page that is hidden or still loading misses this, and asks again when it is ready. */
+  private async draw(): Promise<void> {
+    const { topic } = this;
+    if (!this.panel) return;
+    const view =
+      topic?.kind === "metrics" ? await metricsView(this.homes) : this.viewOf(this.reviews.get(topic?.runId));
+    this.post(topic, view);
+  }
+
+  private post(topic: Topic | undefined, view: View): void {
+    if (!this.panel || topic !== this.topic) return;
+    const name =
+      view.kind === "run"
+        ? plainLine(view.title).replace(/^\S*\//, "")
+        : view.kind === "metrics" && "Metrics";
+    this.panel.title = name ? `MiroPRISM: ${name}` : "MiroPRISM";
+    void this.panel.webview.postMessage(view);
+  }
+
+  private viewOf(review: Review | undefined): View {
+    if (!review) return { kind: "gone" };
+    const { run } = review;
+    return runView(review, {
+      marks: this.marks,
+      isActive: this.reviews.active.has(run.id),
+      estimate: () =>
+        estimateRest(run, { cost: (usage) => (run.cost === null ? null : costOf(run.model, usage)) }),
+    });
+  }
+
+  private async answer(request: Request): Promise<unknown> {
+    if (request.type === "ready") return this.draw();
+    const review = this.reviews.get(request.runId);
+    if (!review) return undefined;
+    switch (request.type) {
+      case "strike":
+        return this.struck.set(request.runId, request.struck);
+      case "command":
+        return vscode.commands.executeCommand(`miroprism.${request.command}`, request);
+      case "remedy": {
+        const [, command, ...args] = remediesFor(review.run)[request.index] ?? [];
+        return command && vscode.commands.executeCommand(command, ...args);
+      }
+      case "cite":
+        return this.cite(review, request);
+      case "open":
+        return reveal(
+          new vscode.Location(uriIn(review.home, request.path), new vscode.Position(request.line - 1, 0)),
+        );
+    }
+  }
+
+  private async cite(review: Review, { findingId, role }: Extract<Request, { type: "cite" }>): Promise<void> {
+    const finding = review.synthesis.findings.find(({ id }) => id === findingId);
+    const saying =
+      role === "verifier" ? finding?.ruling : finding?.voices.find(({ reviewer }) => reviewer === role);
+    const cited = role ? saying : finding;
+    const location = cited && (await this.marks.locate(review, cited.citation));
+    if (location) await reveal(location);
+    else tell("info", "The cited text is no longer in the file.");
+  }
+}

@@ -1,0 +1,129 @@
+import { locationOf, type Citation } from "../../protocol/citations/citation";
+import { ROLE_NAMES, type Role } from "../../protocol/roles";
+import { canContinue } from "../../protocol/run/progress";
+import { allRefuted, type Assessed } from "../../protocol/synthesis/assess";
+import { sectionsOf } from "../../protocol/synthesis/sections";
+import type { Verdict } from "../../protocol/vocabulary";
+import { claimMarkdown } from "../../report/finding";
+import { block, inline, plainLine } from "../../report/inert";
+import * as phrases from "../../report/phrases";
+import { actionsOnFinding, whereIs, type Marks } from "../findings/marks";
+import { glanceAt, TIER_ICONS } from "../look";
+import type { Review } from "../reviews";
+import type { FindingView, ReportView, Saying } from "./messages";
+
+const SHORT_NAMES: Record<Role, string> = {
+  security: "Sec",
+  performance: "Perf",
+  simplicity: "Simp",
+  integration: "Int",
+  da: "DA",
+  code: "Code",
+  prose: "Prose",
+  clerk: "Clerk",
+  verifier: "Ver",
+};
+
+const TONES: Record<Verdict, ReportView["tone"]> = {
+  APPROVE: "good",
+  "APPROVE WITH CONDITIONS": "good",
+  "NEEDS WORK": "bad",
+  REJECT: "bad",
+};
+
+export function reportView(review: Review, marks: Marks): ReportView {
+  const { run, synthesis } = review;
+  const { verdict, rationale, confidence, previous, findings } = synthesis;
+  const sections = sectionsOf(synthesis);
+  const ids = (list: readonly Assessed[]): number[] => list.map(({ id }) => id);
+  const judges: Role[] = [...run.reviewers, ...(synthesis.verified ? ["verifier" as const] : [])];
+  const rounds = phrases.roundsOf(synthesis);
+  return {
+    kind: "report",
+    headline: glanceAt(review),
+    tone: verdict ? TONES[verdict] : "mixed",
+    rationale,
+    confidence,
+    canContinue: canContinue(run),
+    roundNotes: phrases.roundNotes(synthesis),
+    judges: judges.map((role) => ({ role, name: ROLE_NAMES[role], short: SHORT_NAMES[role] })),
+    findings: findings.map((finding) => findingView(finding, review, marks)),
+    sections: {
+      standing: ids(sections.standing),
+      fixFirst: ids(sections.fixFirst),
+      disagreements: ids(sections.disagreements),
+      consensus: ids(sections.consensus),
+      toValidate: ids(sections.toValidate),
+      conditions: ids(sections.conditions),
+      refuted: ids(sections.refuted),
+      setAside: ids(sections.setAside),
+    },
+    consensusNote: phrases.CONSENSUS_NOTE,
+    allRefuted: allRefuted(findings),
+    since: previous && { number: previous.number, gone: previous.gone.map(({ title }) => plainLine(title)) },
+    seats: synthesis.seats.map((seat) => ({
+      name: ROLE_NAMES[seat.reviewer],
+      verdicts: rounds.map((round) => phrases.verdictIn(seat, round)).join(" → "),
+      markdown: block(seat.assessment),
+    })),
+    checksRun: synthesis.checksRun.map(plainLine),
+    checksOpen: run.mode === "two-pass",
+    notReviewed: synthesis.notReviewed.map(({ path, reason }) => plainLine(`${path}: ${reason}`)),
+    usage: plainLine(phrases.usageLine(synthesis)),
+  };
+}
+
+function findingView(finding: Assessed, { run }: Review, marks: Marks): FindingView {
+  const { id, severity, tier, flags, citation, origin, seenBefore, missing } = finding;
+  const place = marks.find(run.id, id)?.place;
+  const isClosed = place?.state === "fixed" || place?.state === "outdated";
+  const tags = [
+    seenBefore === false && "new",
+    origin === "verify" && "new observation",
+    severity !== finding.originalSeverity && phrases.rulingOf(finding),
+    ...flags,
+  ];
+  const absent = missing.map((role) => ROLE_NAMES[role]).join(", ");
+  return {
+    id,
+    severity,
+    title: plainLine(finding.title),
+    tier: { label: tier, ...phrases.TIER_WORDS[tier], icon: TIER_ICONS[tier] },
+    tags: tags.filter((tag) => tag !== false),
+    location: plainLine(whereIs(finding, place)),
+    isLinked: citation.kind === "checked" && place?.state !== "outdated",
+    isClosed,
+    actions: actionsOnFinding(finding, place),
+    markdown: claimMarkdown(finding),
+    fixMarkdown: inline(finding.fix || finding.title),
+    support: phrases.supportOf(finding),
+    fate: plainLine(phrases.fateOf(finding)),
+    raisedBy: finding.claims.map(({ author }) => author),
+    sayings: sayingsOn(finding),
+    missing: absent
+      ? `No response from: ${absent}.${missing.length > 1 ? " This is a coverage gap." : ""}`
+      : undefined,
+    recommendationMarkdown: inline(phrases.recommendedAction(finding)),
+  };
+}
+
+function sayingsOn(finding: Assessed): Saying[] {
+  const said = (
+    role: Role,
+    { evidence, citation }: { evidence: string; citation: Citation },
+  ): Omit<Saying, "side" | "label"> => ({
+    role,
+    name: ROLE_NAMES[role],
+    markdown: inline(evidence),
+    location: citation.kind === "checked" ? plainLine(locationOf(citation)) : undefined,
+  });
+  const { voices, ruling } = finding;
+  const sayings = voices.map((voice): Saying => ({
+    ...said(voice.reviewer, voice),
+    side: voice.fault ? undefined : voice.stance,
+    label: phrases.stanceOf(voice),
+  }));
+  if (!ruling) return sayings;
+  const side = ruling.verdict === "rejected" ? "DISAGREE" : "AGREE";
+  return [...sayings, { ...said("verifier", ruling), side, label: phrases.rulingOf(finding) }];
+}

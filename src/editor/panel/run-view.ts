@@ -1,0 +1,108 @@
+import type { Estimate } from "../../engine/estimate";
+import { locationOf } from "../../protocol/citations/citation";
+import { MODES, type Step } from "../../protocol/modes";
+import { ROLE_NAMES } from "../../protocol/roles";
+import { digestItems } from "../../protocol/rounds/digest";
+import { awaitsApproval, describeTask } from "../../protocol/run/progress";
+import type { Run } from "../../protocol/run/run";
+import { formatDate } from "../../protocol/wording";
+import { plainLine } from "../../report/inert";
+import { REPLAY_NOTICE, spendOf } from "../../report/phrases";
+import { estimateOf } from "../../report/progress";
+import { logSummary } from "../../report/transparency-log";
+import type { Marks } from "../findings/marks";
+import { glanceAt, TASK_ICONS } from "../look";
+import { remediesFor } from "../reviewing/remedies";
+import type { Review } from "../reviews";
+import type { DigestView, ProgressView, RunView } from "./messages";
+import { reportView } from "./report-view";
+
+/** The steps that are worth a place on the progress line. The others belong to the one before. */
+const MILESTONES: Partial<Record<Step, string>> = {
+  r1: "Round 1",
+  merge: "Digest",
+  r2: "Round 2",
+  r3: "Round 3",
+  verify: "Verifier",
+};
+
+interface Surroundings {
+  marks: Marks;
+  isActive: boolean;
+  /** What the rest of the run would cost. */
+  estimate: () => Estimate;
+}
+
+export function runView(review: Review, { marks, isActive, estimate }: Surroundings): RunView {
+  const { run } = review;
+  const { number, mode, model, startedAt, replay } = run;
+  const facts = [
+    number !== undefined && `Review ${number}`,
+    MODES[mode].name,
+    !replay && model,
+    formatDate(startedAt),
+    spendOf(run),
+  ];
+  let body: RunView["body"];
+  if (run.status === "finished") body = reportView(review, marks);
+  else if (awaitsApproval(run)) body = digestView(run, estimate());
+  else body = progressView(review, isActive);
+
+  return {
+    kind: "run",
+    runId: run.id,
+    title: plainLine(run.snapshot.title),
+    facts: plainLine(facts.filter(Boolean).join(" · ")),
+    replayNotice: replay ? REPLAY_NOTICE : undefined,
+    warnings: (run.status === "running" ? run.notices : review.synthesis.warnings).map(plainLine),
+    notes: run.snapshot.notes.map(plainLine),
+    body,
+  };
+}
+
+function progressView(review: Review, isActive: boolean): ProgressView {
+  const { run } = review;
+  const all = MODES[run.mode].steps;
+  const steps = all.filter((step) => MILESTONES[step] && (step !== "verify" || run.verify));
+  const reached = run.step === "done" ? all.length : all.indexOf(run.step);
+  const current = steps.findLastIndex((step) => all.indexOf(step) <= reached);
+  const isRunning = run.status === "running";
+  const elsewhere =
+    isRunning && !isActive ? "This review is running in another window or a terminal." : undefined;
+  const lastStep = run.tasks.at(-1)?.step;
+  return {
+    kind: "progress",
+    headline: glanceAt(review),
+    halt: isRunning ? elsewhere : plainLine(review.synthesis.rationale),
+    remedies: isRunning ? [] : remediesFor(run).map(([title]) => title),
+    canCancel: isActive,
+    steps: steps.map((step, index) => ({
+      name: MILESTONES[step] ?? "",
+      state: index < current ? "done" : index === current ? "current" : "ahead",
+    })),
+    tasks: run.tasks
+      .filter(({ step }) => step === lastStep)
+      .map((task) => ({
+        name: ROLE_NAMES[task.role],
+        icon: TASK_ICONS[task.status],
+        text: plainLine(describeTask(run, task)),
+      })),
+  };
+}
+
+function digestView(run: Run, estimate: Estimate): DigestView {
+  const rest = run.verify ? "Round 2 and the verifier take" : "Round 2 takes";
+  return {
+    kind: "digest",
+    items: digestItems(run, 2).map(({ id, type, claims: [{ citation }], description }) => ({
+      findingId: id,
+      type: type ?? "OTHER_RISK",
+      location: plainLine(locationOf(citation)),
+      isLinked: citation.kind === "checked",
+      description: plainLine(description),
+    })),
+    splitPoints: run.digests.flatMap(({ splitPoints }) => splitPoints.map(plainLine)),
+    log: logSummary(run),
+    estimate: run.replay ? "The replay costs nothing." : `${rest} ${estimateOf(estimate)}.`,
+  };
+}

@@ -1,0 +1,27 @@
+import type { Run } from "../../protocol/run/run";
+import { openSetting, SELECT_MODEL, SHOW_LOG, type Remedy } from "../notify";
+
+/** The buttons that get a halted run going again, the likeliest first. */
+export function remediesFor({ id, halt }: Run): Remedy[] {
+  const resume: Remedy = ["Resume", "miroprism.resumeRun", { runId: id }];
+  switch (halt?.cause) {
+    case "key":
+      return [["Set API Key", "miroprism.setApiKey", id], resume];
+    case "model":
+    case "quota":
+      return [SELECT_MODEL, resume];
+    case "credit":
+    case "spend-cap":
+    case "consent":
+      return [resume, SELECT_MODEL];
+    case "endpoint":
+      return [openSetting("baseUrl"), resume];
+    case "max-cost":
+      return [resume, openSetting("maxCost")];
+    case "quorum":
+    case "error":
+      return [resume, SHOW_LOG];
+    default:
+      return [resume];
+  }
+}

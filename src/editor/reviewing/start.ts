@@ -1,0 +1,82 @@
+import { join } from "node:path";
+import * as vscode from "vscode";
+import * as z from "zod";
+import { newRun, type Plan } from "../../protocol/run/new-run";
+import { newSampleRun, SAMPLE_FILE } from "../../sample/sample";
+import type { App } from "../app";
+import { scopeOf, type Home } from "../homes";
+import { setting } from "../settings";
+import { conduct } from "./conduct";
+import { assertTrusted, changesSubject, fileSubject, filesSubjects, selectionSubject } from "./subjects";
+import { snapshotOf, type Subject } from "./subjects";
+
+// The commands that start a review. Each settles when its run has finished, paused or failed.
+
+const Uri = z.custom<vscode.Uri>((value) => value instanceof vscode.Uri);
+const SourceControl = z.object({ rootUri: Uri });
+
+export async function reviewFile(app: App, uri: unknown): Promise<void> {
+  await start(app, fileSubject(app, Uri.safeParse(uri).data));
+}
+
+export async function reviewSelection(app: App): Promise<void> {
+  await start(app, selectionSubject(app));
+}
+
+/** The Explorer passes the row that was clicked, then all that are selected. */
+export async function reviewFiles(app: App, clicked: unknown, selected: unknown): Promise<void> {
+  assertTrusted();
+  const given = Uri.array().min(1).safeParse(selected).data ?? Uri.array().safeParse([clicked]).data;
+  const uris = given ?? (await pickFiles(app));
+  await Promise.all(filesSubjects(app, uris).map((subject) => start(app, subject)));
+}
+
+export async function reviewChanges(app: App, sourceControl: unknown): Promise<void> {
+  assertTrusted();
+  const subject = await changesSubject(app, SourceControl.safeParse(sourceControl).data?.rootUri);
+  if (subject) await start(app, subject);
+}
+
+export async function trySample(app: App): Promise<void> {
+  const home = app.homes.sample;
+  const run = await newSampleRun(app.context.asAbsolutePath("media/sample"), home.root, true);
+  const uri = vscode.Uri.file(join(home.root, SAMPLE_FILE));
+  const { document } = await vscode.window.showTextDocument(uri, {
+    viewColumn: vscode.ViewColumn.One,
+    preview: false,
+  });
+  // Fixes tried on the last replay would leave this one's findings outdated from the start.
+  if (document.isDirty) await vscode.commands.executeCommand("workbench.action.files.revert");
+  await conduct(app, run, home);
+}
+
+export function planFor(home: Home): Plan {
+  const scope = scopeOf(home);
+  return {
+    mode: setting("mode", scope),
+    criteria: setting("criteria", scope),
+    reviewDigest: setting("reviewDigest", scope),
+    verify: setting("verify"),
+  };
+}
+
+async function start(app: App, subject: Subject): Promise<void> {
+  const snapshot = await snapshotOf(app, subject);
+  if (snapshot) await conduct(app, newRun(snapshot, planFor(subject.home)), subject.home);
+}
+
+/** Only macOS has one dialog for both files and folders. */
+async function pickFiles({ homes }: App): Promise<vscode.Uri[]> {
+  const kind = await vscode.window.showQuickPick(["Files", "A folder"], {
+    placeHolder: "What is to be reviewed?",
+  });
+  if (!kind) return [];
+  const files = kind === "Files";
+  const options = {
+    canSelectFiles: files,
+    canSelectFolders: !files,
+    canSelectMany: true,
+    openLabel: "Review",
+  };
+  return (await vscode.window.showOpenDialog({ ...options, defaultUri: homes.roots()[0] })) ?? [];
+}

@@ -1,0 +1,59 @@
+import * as vscode from "vscode";
+import * as z from "zod";
+import { DEFAULT_BUDGET_MODEL, DEFAULT_MODEL, EFFORTS } from "../models/catalogue";
+import { MODE_IDS } from "../protocol/modes";
+import { openSetting, Problem } from "./notify";
+
+const SETTINGS = {
+  mode: z.enum(MODE_IDS),
+  reviewDigest: z.boolean(),
+  verify: z.boolean(),
+  provider: z.enum(["anthropic", "vscode"]),
+  model: z.string().transform((id) => id.trim() || DEFAULT_MODEL),
+  budgetModel: z.string().transform((id) => id.trim() || DEFAULT_BUDGET_MODEL),
+  effort: z.enum(["default", ...EFFORTS]),
+  baseUrl: z.string(),
+  maxCost: z.number().positive(),
+  timeoutMinutes: z.number().positive().max(1440),
+  concurrency: z.int().positive(),
+  criteria: z.string(),
+  exclude: z.array(z.string()),
+  outputFolder: z.string().transform((path) => path.replace(/^\.[/\\]|[/\\]+$/g, "")),
+};
+
+type Name = keyof typeof SETTINGS;
+type Value<N extends Name> = z.output<(typeof SETTINGS)[N]>;
+
+/** Their scope in the manifest keeps a workspace from setting these, and so does the way they are read. */
+const USER_ONLY: readonly Name[] = ["provider", "baseUrl", "maxCost", "verify"];
+
+/** A value that is not valid is an error. Falling back could send code where the user did not mean it to go. */
+export function setting<N extends Name>(name: N, scope?: vscode.Uri): Value<N> {
+  const configuration = vscode.workspace.getConfiguration("miroprism", scope);
+  const { globalValue, defaultValue } = configuration.inspect(name) ?? {};
+  const parsed = SETTINGS[name].safeParse(
+    USER_ONLY.includes(name) ? (globalValue ?? defaultValue) : configuration.get(name),
+  );
+  // TypeScript cannot tie the schema at a generic key to the output at that key.
+  if (parsed.success) return parsed.data as Value<N>;
+  throw new Problem(
+    `The setting miroprism.${name} is not valid. ${parsed.error.issues[0]?.message ?? ""}.`,
+    openSetting(name),
+  );
+}
+
+export function isSet(name: Name, scope?: vscode.Uri): boolean {
+  const values = vscode.workspace.getConfiguration("miroprism", scope).inspect(name);
+  return [values?.globalValue, values?.workspaceValue, values?.workspaceFolderValue].some(
+    (one) => one !== undefined,
+  );
+}
+
+/** `undefined` goes back to the default. */
+export async function setForUser(values: { [N in Name]?: Value<N> }): Promise<void> {
+  for (const [name, value] of Object.entries(values)) {
+    await vscode.workspace
+      .getConfiguration("miroprism")
+      .update(name, value, vscode.ConfigurationTarget.Global);
+  }
+}

@@ -1,0 +1,160 @@
+import * as vscode from "vscode";
+import { MODES } from "../protocol/modes";
+import { ROLE_NAMES, type Role } from "../protocol/roles";
+import { awaitsApproval, describeTask, STEP_NAMES } from "../protocol/run/progress";
+import type { Run } from "../protocol/run/run";
+import type { Assessed } from "../protocol/synthesis/assess";
+import { sectionsOf } from "../protocol/synthesis/sections";
+import { TIERS, type Severity } from "../protocol/vocabulary";
+import { formatDate } from "../protocol/wording";
+import { plainLine } from "../report/inert";
+import { fateOf, labelsOf, REPLAY_NOTICE, spendOf, supportOf, TIER_WORDS } from "../report/phrases";
+import type { App } from "./app";
+import { actionsOnFinding, whereIs } from "./findings/marks";
+import { glanceAt, SEVERITY_ICONS, TASK_ICONS, TIER_ICONS } from "./look";
+import type { Review } from "./reviews";
+import { actionsOn } from "./run-actions";
+
+const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+
+const SEVERITY_COLOURS: Partial<Record<Severity, string>> = {
+  P0: "problemsErrorIcon.foreground",
+  P1: "problemsWarningIcon.foreground",
+  P2: "problemsInfoIcon.foreground",
+};
+
+/** A row's commands get the row, and read the ids from it. */
+interface Row extends Omit<vscode.TreeItem, "label"> {
+  label: string;
+  runId?: string;
+  findingId?: number;
+  children?: () => Row[];
+}
+
+export function showTree(app: App): vscode.Disposable {
+  const changed = new vscode.EventEmitter<void>();
+  const view = vscode.window.createTreeView<Row>("miroprism.runs", {
+    treeDataProvider: {
+      onDidChangeTreeData: changed.event,
+      getTreeItem: (row) => Object.assign(new vscode.TreeItem(row.label), row),
+      getChildren: (row) => (row ? row.children?.() : subjectRows(app)),
+    },
+  });
+  const redraw = (): void => {
+    const value = app.reviews.all().filter(({ run }) => awaitsApproval(run)).length;
+    view.badge = { value, tooltip: "Waiting for your approval" };
+    changed.fire();
+  };
+  return vscode.Disposable.from(
+    changed,
+    view,
+    app.reviews.onDidChange(redraw),
+    app.marks.onDidChange(redraw),
+  );
+}
+
+/** The latest review of each subject, with the earlier ones below it. */
+function subjectRows(app: App): Row[] {
+  const all = app.reviews.all();
+  const latest = all.filter((review) => all.find(({ subject }) => subject === review.subject) === review);
+  return latest.map((review, index) => {
+    const earlier = all.filter((other) => other.subject === review.subject && other !== review);
+    const earlierRows = earlier.map((other) => runRow(app, other, nameOf(other.run), false, []));
+    const history = group(review.run, "Earlier reviews", "history", false, earlierRows);
+    const title = `${review.run.replay ? "Sample: " : ""}${plainLine(review.run.snapshot.title)}`;
+    return runRow(app, review, title, index === 0 || review.run.status === "running", history);
+  });
+}
+
+function runRow(app: App, review: Review, label: string, open: boolean, more: Row[]): Row {
+  const { run } = review;
+  const { icon, text } = glanceAt(review);
+  const facts = [nameOf(run), MODES[run.mode].name, run.model, spendOf(run)].join(" · ");
+  const remark = run.replay ? REPLAY_NOTICE : (run.halt?.message ?? "");
+  const finished = run.status === "finished";
+  return {
+    id: run.id,
+    runId: run.id,
+    label,
+    description: run.replay && run.status !== "running" ? `${text} · replay` : text,
+    tooltip: [label, facts, remark].map(plainLine).join("\n").trim(),
+    iconPath: new vscode.ThemeIcon(icon),
+    contextValue: ["run", ...actionsOn(run, app.reviews)].join(" "),
+    collapsibleState: open ? Expanded : Collapsed,
+    children: () => [
+      ...(finished ? findingGroups(app, review) : []),
+      ...(finished ? group(run, "Reviewers", "organization", false, roleRows(run)) : roleRows(run)),
+      ...more,
+    ],
+  };
+}
+
+function roleRows(run: Run): Row[] {
+  const roles = new Set<Role>([...run.reviewers, ...run.tasks.map(({ role }) => role)]);
+  return [...roles].map((role) => {
+    const tasks = run.tasks.filter((task) => task.role === role);
+    const states = tasks.map((task) =>
+      plainLine(`${/^r\d$/.test(task.step) ? `${STEP_NAMES[task.step]} ` : ""}${describeTask(run, task)}`),
+    );
+    return {
+      id: `${run.id}/${run.status === "finished" ? "seat" : "task"}/${role}`,
+      label: ROLE_NAMES[role],
+      // The latest comes first, since a narrow view cuts off the end.
+      description: [...new Set(states.toReversed())].join(" · ") || "waiting",
+      tooltip: [ROLE_NAMES[role], ...states].join("\n"),
+      iconPath: new vscode.ThemeIcon(TASK_ICONS[tasks.at(-1)?.status ?? "waiting"]),
+    };
+  });
+}
+
+function findingGroups(app: App, review: Review): Row[] {
+  const { standing, refuted, setAside } = sectionsOf(review.synthesis);
+  const rows = (findings: Assessed[]): Row[] => findings.map((finding) => findingRow(app, review, finding));
+  const tiers = TIERS.flatMap((tier) => {
+    const findings = tier === "REFUTED" ? refuted : standing.filter((finding) => finding.tier === tier);
+    const { name, meaning } = TIER_WORDS[tier];
+    const [row] = group(review.run, name, TIER_ICONS[tier], tier !== "REFUTED", rows(findings));
+    return row ? [{ ...row, tooltip: `[${tier}] ${meaning}` }] : [];
+  });
+  return [...tiers, ...group(review.run, "Set aside", "eye-closed", false, rows(setAside))];
+}
+
+function findingRow({ marks }: App, { run }: Review, finding: Assessed): Row {
+  const { id, severity, title, summary, state } = finding;
+  const place = marks.find(run.id, id)?.place;
+  const isOpen = state === "standing" && place?.state !== "fixed" && place?.state !== "outdated";
+  const colour = isOpen ? SEVERITY_COLOURS[severity] : undefined;
+  const ids = { runId: run.id, findingId: id };
+  const heading = `${severity} ${labelsOf(finding)} ${title}`;
+  return {
+    ...ids,
+    id: `${run.id}/finding/${id}`,
+    label: plainLine(title),
+    description: `${severity} · ${plainLine(whereIs(finding, place)).replace(/^.*\//, "")}`,
+    tooltip: [heading, summary, fateOf(finding) || supportOf(finding)].map(plainLine).join("\n\n"),
+    iconPath: new vscode.ThemeIcon(
+      place?.state === "fixed" ? "check" : SEVERITY_ICONS[severity],
+      colour === undefined ? undefined : new vscode.ThemeColor(colour),
+    ),
+    contextValue: actionsOnFinding(finding, place).join(" "),
+    collapsibleState: None,
+    command: { title: "Go to Finding", command: "miroprism.goToFinding", arguments: [ids] },
+  };
+}
+
+/** No row at all when it would be empty. */
+function group(run: Run, label: string, icon: string, open: boolean, rows: Row[]): Row[] {
+  const row: Row = {
+    id: `${run.id}/${label}`,
+    label,
+    description: String(rows.length),
+    iconPath: new vscode.ThemeIcon(icon),
+    collapsibleState: open ? Expanded : Collapsed,
+    children: () => rows,
+  };
+  return rows.length > 0 ? [row] : [];
+}
+
+function nameOf({ number, startedAt }: Run): string {
+  return `${number === undefined ? "Unfinished" : `Review ${number}`}, ${formatDate(startedAt)}`;
+}

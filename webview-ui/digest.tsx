@@ -1,0 +1,64 @@
+import type { VNode } from "preact";
+import { useContext, useLayoutEffect } from "preact/hooks";
+import type { DigestView } from "../src/editor/panel/messages";
+import { send, toggled, useChoice } from "./host";
+import { Citation, CommandButton, Icon, Lines, RunId } from "./parts";
+
+export function Digest({ view }: { view: DigestView }): VNode {
+  const { items, splitPoints, log, estimate } = view;
+  const runId = useContext(RunId);
+  const [struck, setStruck] = useChoice<number[]>(`${runId}/struck`, []);
+  useLayoutEffect(() => send({ type: "strike", runId, struck }), [runId, struck]);
+
+  return (
+    <>
+      <section class="banner" role="status">
+        <h2>
+          <Icon name="bell-dot" /> Approve the digest
+        </h2>
+        <p>
+          This is all that each reviewer will see of the others. Nothing more is sent until you approve.{" "}
+          {estimate}
+        </p>
+        <div class="actions">
+          <CommandButton look="primary" command="approveDigest">
+            {struck.length > 0 ? `Approve ${items.length - struck.length} of ${items.length}` : "Approve"}
+          </CommandButton>
+          <CommandButton command="approveDigest" stop>
+            Stop here
+          </CommandButton>
+        </div>
+      </section>
+
+      <h2>Round 1 Findings</h2>
+      <p class="quiet">In random order. No consensus is implied.</p>
+      <ol class="digest">
+        {items.map(({ findingId, type, location, isLinked, description }, index) => (
+          <li key={findingId} class={struck.includes(findingId) ? "struck" : undefined}>
+            <span class="quiet">{index + 1}.</span>
+            <div>
+              <p class="description">{description}</p>
+              <p class="facts">
+                <span class="quiet">{type}</span>
+                <Citation text={location} findingId={findingId} isLinked={isLinked} />
+              </p>
+            </div>
+            <button
+              class="toggle"
+              aria-label={`Strike item ${index + 1}`}
+              aria-pressed={struck.includes(findingId)}
+              onClick={() => setStruck(toggled(struck, findingId))}
+            >
+              Strike
+            </button>
+          </li>
+        ))}
+      </ol>
+
+      <h2>Unresolved Split Points</h2>
+      {splitPoints.length > 0 ? <Lines lines={splitPoints} /> : <p class="quiet">There are none.</p>}
+      <h2>Transparency Log</h2>
+      <Lines lines={log} />
+    </>
+  );
+}

@@ -1,0 +1,87 @@
+import { createContext, type ComponentChildren, type VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type { Request } from "../src/editor/panel/messages";
+import { send } from "./host";
+
+/** The id of the run on show. */
+export const RunId = createContext("");
+
+type Command = Omit<Extract<Request, { type: "command" }>, "type" | "runId">;
+type Cite = Omit<Extract<Request, { type: "cite" }>, "type" | "runId">;
+
+/** `name` is a product icon's, such as "pass" or "loading~spin". */
+export function Icon({ name }: { name: string }): VNode {
+  return <span class={`codicon codicon-${name.replace("~", " codicon-modifier-")}`} aria-hidden="true" />;
+}
+
+export function CommandButton(
+  props: Command & { look?: "primary" | "link"; children: ComponentChildren },
+): VNode {
+  const { look = "secondary", children, ...command } = props;
+  const runId = useContext(RunId);
+  return (
+    <button class={look} onClick={() => send({ type: "command", runId, ...command })}>
+      {children}
+    </button>
+  );
+}
+
+/** A link to the cited line, wherever that is by now. */
+export function Citation({
+  text,
+  isLinked = true,
+  ...cite
+}: Cite & { text: string; isLinked?: boolean }): VNode {
+  const runId = useContext(RunId);
+  if (!isLinked) return <span class="place quiet">{text}</span>;
+  return (
+    <button class="link place" onClick={() => send({ type: "cite", runId, ...cite })}>
+      {text}
+    </button>
+  );
+}
+
+export function Notice({
+  icon,
+  children,
+}: {
+  icon: "info" | "warning" | "history";
+  children: string;
+}): VNode {
+  return (
+    <p class={`notice ${icon}`}>
+      <Icon name={icon} />
+      <span>{children}</span>
+    </p>
+  );
+}
+
+export function Lines({ lines }: { lines: readonly string[] }): VNode {
+  return (
+    <ul>
+      {lines.map((line) => (
+        <li key={line}>{line}</li>
+      ))}
+    </ul>
+  );
+}
+
+/** A section that takes one line until it is wanted, and none when it is empty. */
+export function Folded(props: {
+  title: string;
+  count: number;
+  open?: boolean;
+  children: ComponentChildren;
+}): VNode | null {
+  if (props.count === 0) return null;
+  return (
+    <details open={props.open}>
+      <summary>
+        <Icon name="chevron-right" />
+        <h2>{props.title}</h2>
+        <span class="count">{props.count}</span>
+      </summary>
+      {props.children}
+    </details>
+  );
+}

@@ -1,0 +1,150 @@
+import type { VNode } from "preact";
+import type { FindingView, Saying } from "../../src/editor/panel/messages";
+import { Citation, CommandButton, Icon } from "../parts";
+import { Prose } from "../prose";
+
+export function Severity({ finding: { severity } }: { finding: FindingView }): VNode {
+  return <span class={`severity ${severity}`}>{severity}</span>;
+}
+
+/** The tier, the place and the flags. */
+export function Facts({ finding }: { finding: FindingView }): VNode {
+  const { id, tier, location, isLinked, tags } = finding;
+  return (
+    <p class="facts">
+      <span class="quiet tier" title={`[${tier.label}] ${tier.meaning}`}>
+        <Icon name={tier.icon} /> {tier.name}
+      </span>
+      <Citation text={location} findingId={id} isLinked={isLinked} />
+      {tags.map((tag) => (
+        <span key={tag} class="tag">
+          {tag}
+        </span>
+      ))}
+    </p>
+  );
+}
+
+/** A finding on one line, which leads to it in the editor. */
+export function FindingLine({ finding }: { finding: FindingView }): VNode {
+  return (
+    <div class={finding.isClosed ? "finding closed" : "finding"}>
+      <Severity finding={finding} />
+      <CommandButton look="link" command="goToFinding" findingId={finding.id}>
+        {finding.title}
+      </CommandButton>
+      <Facts finding={finding} />
+    </div>
+  );
+}
+
+export function FindingList({
+  findings,
+  detail,
+}: {
+  findings: FindingView[];
+  detail?: "fix" | "fate";
+}): VNode {
+  return (
+    <ol class="findings">
+      {findings.map((finding) => (
+        <li key={finding.id}>
+          <FindingLine finding={finding} />
+          {detail === "fix" && <Prose markdown={finding.fixMarkdown} />}
+          {detail === "fate" && finding.fate && (
+            <p>
+              {finding.fate}{" "}
+              {finding.actions.includes("dismissed") && (
+                <CommandButton look="link" command="restoreFinding" findingId={finding.id}>
+                  Restore
+                </CommandButton>
+              )}
+            </p>
+          )}
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+/** All that is known of a finding. `focus` is the role whose cell was clicked. */
+export function Detail({ finding, focus }: { finding: FindingView; focus?: Saying["role"] }): VNode {
+  const { id, markdown, actions, sayings, tier, support, fate, missing } = finding;
+  return (
+    <div class="detail">
+      <Prose markdown={markdown} />
+      <div class="actions">
+        {actions.includes("fixable") && (
+          <CommandButton look="primary" command="applyFix" findingId={id}>
+            Apply Fix
+          </CommandButton>
+        )}
+        <CommandButton command="copyAsPrompt" findingId={id}>
+          Copy as Prompt
+        </CommandButton>
+        <CommandButton command="dismissFinding" findingId={id}>
+          Dismiss…
+        </CommandButton>
+      </div>
+      <p class="quiet">{[`[${tier.label}] ${tier.meaning}`, `(${support})`, fate, missing].join(" ")}</p>
+      {sayings.length > 0 && <Debate finding={finding} sayings={sayings} focus={focus} />}
+    </div>
+  );
+}
+
+interface DebateProps {
+  finding: FindingView;
+  sayings: Saying[];
+  focus?: Saying["role"];
+  /** Shows one voice a side, an independent one if there is any, and counts the rest. */
+  brief?: boolean;
+}
+
+/** For and Against, side by side. */
+export function Debate({ finding, sayings, focus, brief }: DebateProps): VNode {
+  const isOwn = ({ role }: Saying): number => Number(finding.raisedBy.includes(role));
+  const side = (title: string, all: Saying[]): VNode | false =>
+    all.length > 0 && (
+      <div class={title === "For" || title === "Against" ? "side" : "side wide"}>
+        <h3>
+          {title} <span class="count">{all.length}</span>
+        </h3>
+        {(brief ? all.toSorted((a, b) => isOwn(a) - isOwn(b)).slice(0, 1) : all).map((saying) => (
+          <Said key={saying.role} findingId={finding.id} saying={saying} isFocus={saying.role === focus} />
+        ))}
+      </div>
+    );
+  const on = (...sides: Saying["side"][]): Saying[] => sayings.filter((one) => sides.includes(one.side));
+  return (
+    <div class="debate">
+      {side("For", on("AGREE"))}
+      {side("Against", on("DISAGREE"))}
+      {!brief && side("Uncertain or not counted", on("UNCERTAIN", undefined))}
+    </div>
+  );
+}
+
+function Said({
+  findingId,
+  saying,
+  isFocus,
+}: {
+  findingId: number;
+  saying: Saying;
+  isFocus: boolean;
+}): VNode {
+  const { role, name, label, markdown, location } = saying;
+  return (
+    <div class={isFocus ? "said focus" : "said"} ref={isFocus ? scrollTo : undefined}>
+      <p>
+        <strong>{name}</strong> <span class="quiet">{label}</span>
+      </p>
+      <Prose markdown={markdown} />
+      {location && <Citation text={location} findingId={findingId} role={role} />}
+    </div>
+  );
+}
+
+function scrollTo(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: "nearest" });
+}

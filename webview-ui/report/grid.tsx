@@ -1,0 +1,164 @@
+import type { VNode } from "preact";
+import { useContext, useState } from "preact/hooks";
+import type { FindingView, ReportView, Saying } from "../../src/editor/panel/messages";
+import { toggled, useChoice } from "../host";
+import { Icon, RunId } from "../parts";
+import { Detail, Facts, Severity } from "./finding";
+
+type Judge = ReportView["judges"][number];
+
+/** Each has a shape of its own, so that the grid reads without colour. */
+const SIGNS = {
+  AGREE: { icon: "check", word: "for" },
+  DISAGREE: { icon: "close", word: "against" },
+  UNCERTAIN: { icon: "question", word: "uncertain" },
+  uncounted: { icon: "circle-slash", word: "not counted" },
+  raised: { icon: "circle-filled", word: "raised it" },
+};
+
+/** The standing findings against the reviewers, with every stance at a glance. */
+export function Grid({ findings, judges }: { findings: FindingView[]; judges: Judge[] }): VNode {
+  const runId = useContext(RunId);
+  const [tiers, setTiers] = useChoice<string[]>(`${runId}/tiers`, []);
+  const [severities, setSeverities] = useChoice<string[]>(`${runId}/severities`, []);
+  const [open, setOpen] = useChoice<number[]>(`${runId}/open`, []);
+  const tierOptions = [...new Set(findings.map(({ tier }) => tier.name))];
+  const severityOptions = [...new Set(findings.map(({ severity }) => severity))].sort();
+  // A filter whose last finding was dismissed has no button left to switch it off.
+  const passes = (chosen: string[], options: string[], value: string): boolean =>
+    chosen.includes(value) || !options.some((option) => chosen.includes(option));
+  const shown = findings.filter(
+    ({ tier, severity }) =>
+      passes(tiers, tierOptions, tier.name) && passes(severities, severityOptions, severity),
+  );
+
+  return (
+    <section aria-label="Findings">
+      <h2>
+        Findings{" "}
+        <span class="count">
+          {shown.length < findings.length ? `${shown.length} of ${findings.length}` : shown.length}
+        </span>
+      </h2>
+      <div class="filters">
+        <Filter label="Filter by tier" options={tierOptions} chosen={tiers} choose={setTiers} />
+        <Filter
+          label="Filter by severity"
+          options={severityOptions}
+          chosen={severities}
+          choose={setSeverities}
+        />
+      </div>
+      <table class="grid">
+        <thead>
+          <tr>
+            <th scope="col">Finding</th>
+            {judges.map(({ role, name, short }) => (
+              <th key={role} scope="col" class="judge" title={name} aria-label={name}>
+                {short}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        {shown.map((finding) => (
+          <Row
+            key={finding.id}
+            finding={finding}
+            judges={judges}
+            isOpen={open.includes(finding.id)}
+            toggle={() => setOpen(toggled(open, finding.id))}
+          />
+        ))}
+      </table>
+      <p class="facts quiet legend">
+        {Object.values(SIGNS).map(({ icon, word }) => (
+          <span key={icon}>
+            <Icon name={icon} /> {word}
+          </span>
+        ))}
+      </p>
+    </section>
+  );
+}
+
+function Filter(props: {
+  label: string;
+  options: string[];
+  chosen: string[];
+  choose: (chosen: string[]) => void;
+}): VNode | null {
+  const { label, options, chosen, choose } = props;
+  if (options.length < 2) return null;
+  return (
+    <div role="group" aria-label={label}>
+      {options.map((option) => (
+        <button
+          key={option}
+          class="toggle"
+          aria-pressed={chosen.includes(option)}
+          onClick={() => choose(toggled(chosen, option))}
+        >
+          {option}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function Row(props: { finding: FindingView; judges: Judge[]; isOpen: boolean; toggle: () => void }): VNode {
+  const { finding, judges, isOpen, toggle } = props;
+  const [focus, setFocus] = useState<Saying["role"]>();
+  const openOn = (role?: Saying["role"]): void => {
+    if (!isOpen || role === undefined || role === focus) toggle();
+    setFocus(isOpen && role === focus ? undefined : role);
+  };
+  return (
+    <tbody>
+      <tr>
+        <th scope="row">
+          <div class={finding.isClosed ? "finding closed" : "finding"}>
+            <Severity finding={finding} />
+            <button class="link" aria-expanded={isOpen} onClick={() => openOn()}>
+              {finding.title}
+            </button>
+            <Facts finding={finding} />
+          </div>
+        </th>
+        {judges.map((judge) => (
+          <td key={judge.role} class="judge">
+            <Cell finding={finding} judge={judge} open={() => openOn(judge.role)} />
+          </td>
+        ))}
+      </tr>
+      {isOpen && (
+        <tr>
+          <td colSpan={judges.length + 1}>
+            <Detail finding={finding} focus={focus} />
+          </td>
+        </tr>
+      )}
+    </tbody>
+  );
+}
+
+function Cell({
+  finding,
+  judge,
+  open,
+}: {
+  finding: FindingView;
+  judge: Judge;
+  open: () => void;
+}): VNode | null {
+  const saying = finding.sayings.find(({ role }) => role === judge.role);
+  const raised = finding.raisedBy.includes(judge.role);
+  if (!saying && !raised) return null;
+  const label = `${judge.name}: ${[raised && "raised it", saying?.label].filter(Boolean).join(", ")}`;
+  // Agreeing with one's own finding is no independent support, so it shows as having raised it.
+  const sign = !saying || (raised && saying.side === "AGREE") ? "raised" : (saying.side ?? "uncounted");
+  return (
+    <button class={`cell ${sign}`} title={label} aria-label={label} onClick={open}>
+      <Icon name={SIGNS[sign].icon} />
+    </button>
+  );
+}

@@ -1,0 +1,137 @@
+import type { VNode } from "preact";
+import type { FindingView, ReportView } from "../../src/editor/panel/messages";
+import { CommandButton, Folded, Icon, Lines } from "../parts";
+import { Prose } from "../prose";
+import { Debate, FindingLine, FindingList } from "./finding";
+import { Grid } from "./grid";
+
+export function Report({ view, notices }: { view: ReportView; notices: VNode[] }): VNode {
+  const { headline, tone, rationale, confidence, roundNotes, canContinue } = view;
+  const section = (name: keyof ReportView["sections"]): FindingView[] =>
+    view.sections[name].flatMap((id) => view.findings.find((finding) => finding.id === id) ?? []);
+  const fixFirst = section("fixFirst");
+  const standing = section("standing");
+  const disagreements = section("disagreements");
+
+  return (
+    <>
+      <section class={`banner ${tone}`} role="status">
+        <h2>
+          <Icon name={headline.icon} /> {headline.text}
+          <span class="quiet" title="Coverage times agreement. It is not a probability.">
+            confidence {confidence}%
+          </span>
+        </h2>
+        <p>{rationale}</p>
+        <div class="actions">
+          {canContinue && (
+            <CommandButton look="primary" command="continueToRound2">
+              Continue to Round 2
+            </CommandButton>
+          )}
+          <CommandButton command="exportReport">Export…</CommandButton>
+          <span class="quiet">{roundNotes.join(" ")}</span>
+        </div>
+      </section>
+      {notices}
+
+      {fixFirst.length > 0 && (
+        <section aria-label="Fix first">
+          <h2>Fix first</h2>
+          <FindingList findings={fixFirst} />
+        </section>
+      )}
+      {standing.length > 0 && <Grid findings={standing} judges={view.judges} />}
+      {view.findings.length > 0 && (
+        <section aria-label="Unresolved disagreements">
+          <h2>Unresolved disagreements</h2>
+          {disagreements.length === 0 && <p class="quiet">There are none.</p>}
+          {disagreements.map((finding) => (
+            <Disagreement key={finding.id} finding={finding} />
+          ))}
+        </section>
+      )}
+      {view.since && <Since since={view.since} standing={standing} />}
+      <Appendix view={view} section={section} />
+    </>
+  );
+}
+
+function Disagreement({ finding }: { finding: FindingView }): VNode {
+  // The verifier's word is the recommendation, unless it is all that stands on one side.
+  const reviewers = finding.sayings.filter(({ role }) => role !== "verifier");
+  const isTwoSided = ["AGREE", "DISAGREE"].every((side) => reviewers.some((one) => one.side === side));
+  return (
+    <article class="disagreement">
+      <FindingLine finding={finding} />
+      <Debate finding={finding} sayings={isTwoSided ? reviewers : finding.sayings} brief />
+      <h3>Recommended action</h3>
+      <Prose markdown={finding.recommendationMarkdown} />
+    </article>
+  );
+}
+
+function Since({
+  since,
+  standing,
+}: {
+  since: NonNullable<ReportView["since"]>;
+  standing: FindingView[];
+}): VNode {
+  const fresh = standing.filter(({ tags }) => tags.includes("new"));
+  return (
+    <section aria-label="Since the last review">
+      <h2>Since review {since.number}</h2>
+      <p class="quiet">
+        {fresh.length} new, {standing.length - fresh.length} still open, {since.gone.length} no longer
+        reported.
+      </p>
+      {fresh.length > 0 && <FindingList findings={fresh} />}
+      {since.gone.length > 0 && <Lines lines={since.gone.map((title) => `No longer reported: ${title}`)} />}
+    </section>
+  );
+}
+
+function Appendix(props: {
+  view: ReportView;
+  section: (name: keyof ReportView["sections"]) => FindingView[];
+}): VNode {
+  const { view, section } = props;
+  const listed = (
+    title: string,
+    name: keyof ReportView["sections"],
+    note?: string,
+    open?: boolean,
+  ): VNode => (
+    <Folded title={title} count={view.sections[name].length} open={open}>
+      {note && <p class="quiet">{note}</p>}
+      <FindingList findings={section(name)} detail={name === "conditions" ? "fix" : "fate"} />
+    </Folded>
+  );
+  return (
+    <div class="appendix">
+      {listed("Consensus points", "consensus", view.consensusNote)}
+      {listed("Validation required", "toValidate", "Nobody has tested these. Check them yourself.")}
+      {listed("Conditions", "conditions")}
+      {listed("Refuted", "refuted", undefined, view.allRefuted)}
+      {listed("Set aside", "setAside")}
+      <Folded title="Reviewers" count={view.seats.length}>
+        {view.seats.map(({ name, verdicts, markdown }) => (
+          <div key={name}>
+            <h3>
+              {name} <span class="quiet">{verdicts}</span>
+            </h3>
+            <Prose markdown={markdown} />
+          </div>
+        ))}
+      </Folded>
+      <Folded title="Checks run" count={view.checksRun.length} open={view.checksOpen}>
+        <Lines lines={view.checksRun} />
+      </Folded>
+      <Folded title="Not reviewed" count={view.notReviewed.length}>
+        <Lines lines={view.notReviewed} />
+      </Folded>
+      <p class="quiet usage">{view.usage}</p>
+    </div>
+  );
+}
