@@ -32,9 +32,11 @@ export async function findRules(
     room = text === whole ? room - text.length : 0;
   }
 
+  // The first number to be formatted loads the locale data, which takes 20 ms.
+  if (cut.length === 0) return { rules, notes };
   const budget = MAX_RULES_CHARACTERS.toLocaleString("en");
   const note = `The project's rules were cut to ${budget} characters, losing all or part of ${listSome(cut)}.`;
-  return { rules, notes: cut.length > 0 ? [...notes, note] : notes };
+  return { rules, notes: [...notes, note] };
 }
 
 function candidates(paths: string[]): string[] {
