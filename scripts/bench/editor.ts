@@ -1,0 +1,81 @@
+import { existsSync } from "node:fs";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { build } from "esbuild";
+import type { Page } from "playwright-core";
+import { synthesise } from "../../src/protocol/synthesis/synthesis";
+import { OutputFolder } from "../../src/store/folder";
+import { listRuns } from "../../src/store/runs";
+import { openPage } from "../host/browser";
+import { startServer } from "../host/server";
+import { VSIX } from "../paths";
+import type { Probed } from "./probe";
+import { startModel } from "./simulation";
+import { paddedSample } from "./workspaces";
+
+/** Quicker than the timed runs, which is harder on the thread. */
+const SPEED = { firstTokenMs: 100, tokensPerSecond: 2_000 };
+const TIME_LIMIT_MS = 120_000;
+
+export type InEditor = Exclude<Probed, { error: string }> & { tokens: number; activationMs: number };
+
+/** Reviews an artifact of each size with the VSIX in real VS Code, each in a new extension host. */
+export async function measureEditor(scratch: string, sizes: readonly number[]): Promise<InEditor[]> {
+  const probe = await buildProbe(scratch);
+  const model = await startModel({ speed: SPEED });
+  const settings = { "miroprism.baseUrl": model.url, "miroprism.reviewDigest": false };
+  const server = await startServer({ vsix: VSIX, settings });
+  const browser = await openPage({ width: 1440, height: 900 });
+  try {
+    const results: InEditor[] = [];
+    for (const tokens of sizes) {
+      const root = await paddedSample(scratch, tokens);
+      await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: probe }));
+      const probed = await resultOf(browser.page, `${root}.json`);
+      if ("error" in probed) throw new Error(`The review in VS Code failed: ${probed.error}`);
+      const [run] = (await listRuns(new OutputFolder(root), 1)).runs;
+      if (!run || synthesise(run, []).status !== "complete")
+        throw new Error("The review in VS Code was not complete.");
+      results.push({ ...probed, tokens, activationMs: await activationTime(browser.page) });
+    }
+    return results;
+  } finally {
+    await browser.close();
+    await Promise.all([server.stop(), model.close()]);
+  }
+}
+
+async function buildProbe(scratch: string): Promise<string> {
+  const folder = join(scratch, "probe");
+  const entryPoints = [join(__dirname, "probe.ts")];
+  await build({ entryPoints, outdir: folder, bundle: true, platform: "node", external: ["vscode"] });
+  const manifest = {
+    name: "probe",
+    publisher: "bench",
+    version: "0.0.0",
+    engines: { vscode: "^1.100.0" },
+    main: "probe.js",
+    activationEvents: ["onStartupFinished"],
+  };
+  await writeFile(join(folder, "package.json"), JSON.stringify(manifest));
+  return folder;
+}
+
+/** Waits for the probe, and meanwhile agrees to send the file to the loopback server. */
+async function resultOf(page: Page, path: string): Promise<Probed> {
+  const agree = page.locator(".monaco-dialog-box .monaco-button", { hasText: "Continue" });
+  const deadline = performance.now() + TIME_LIMIT_MS;
+  while (!existsSync(path)) {
+    if (performance.now() > deadline) throw new Error("The review in VS Code did not end.");
+    if (await agree.isVisible()) await agree.click();
+    await sleep(500);
+  }
+  return JSON.parse(await readFile(path, "utf8")) as Probed;
+}
+
+/** The editor's own figure in "Developer: Show Running Extensions": loading the code and calling `activate`. */
+async function activationTime(page: Page): Promise<number> {
+  const row = page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "MiroPRISM" });
+  return Number(/(\d+)ms/.exec(await row.locator(".activation-time").innerText())?.[1]);
+}

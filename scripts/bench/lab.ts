@@ -1,0 +1,55 @@
+import { execFile } from "node:child_process";
+import { symlink } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+import { requireLibraries } from "../build/libraries";
+import { ROOT } from "../paths";
+import { billOf, startModel, type Bill, type Simulation } from "./simulation";
+import type { Jobs, Order } from "./worker";
+import { paddedSample } from "./workspaces";
+
+type Outcome<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
+export type Reviewed<Job extends "engine" | "baseline"> = Outcome<Job> & Bill;
+
+/** Runs jobs in processes of their own, so that the server's CPU time, which is spent here, is not counted. */
+export class Lab {
+  private constructor(readonly scratch: string) {}
+
+  /** The libraries are those of the last build. */
+  static async open(scratch: string): Promise<Lab> {
+    await symlink(join(ROOT, "dist/lib"), join(scratch, "lib"), "junction");
+    await build({
+      entryPoints: [join(__dirname, "worker.ts")],
+      outdir: scratch,
+      bundle: true,
+      minify: true,
+      platform: "node",
+      target: "node20",
+      supported: { "dynamic-import": false },
+      plugins: [requireLibraries],
+    });
+    return new Lab(scratch);
+  }
+
+  async review<Job extends "engine" | "baseline">(
+    job: Job,
+    tokens: number,
+    simulation: Simulation,
+  ): Promise<Reviewed<Job>> {
+    const root = await paddedSample(this.scratch, tokens, simulation.copies);
+    const server = await startModel(simulation);
+    try {
+      const outcome = await this.work(job, { root, url: server.url, pause: simulation.pause });
+      return { ...outcome, ...billOf(server.requests) };
+    } finally {
+      await server.close();
+    }
+  }
+
+  async work<Job extends keyof Jobs>(job: Job, order: Order): Promise<Outcome<Job>> {
+    const args = [join(this.scratch, "worker.js"), job, JSON.stringify(order)];
+    const { stdout } = await promisify(execFile)(process.execPath, args);
+    return JSON.parse(stdout) as Outcome<Job>;
+  }
+}

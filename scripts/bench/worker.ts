@@ -1,0 +1,117 @@
+import { join } from "node:path";
+import { openPlace } from "../../src/cli/place";
+import { DEFAULT_LIMITS } from "../../src/engine/context";
+import { estimateRest } from "../../src/engine/estimate";
+import { runReview } from "../../src/engine/review";
+import { DEFAULT_MODEL } from "../../src/models/catalogue";
+import { newRun } from "../../src/protocol/run/new-run";
+import { synthesise } from "../../src/protocol/synthesis/synthesis";
+import { toMarkdown } from "../../src/report/markdown";
+import { SAMPLE_FILE } from "../../src/sample/sample";
+import { DEFAULT_OUTPUT_FOLDER } from "../../src/store/folder";
+import { createReader, type Reading } from "../../src/workspace/reader";
+import { takeSnapshot } from "../../src/workspace/snapshot";
+import { runBaseline } from "./baseline";
+
+// Each measurement has a fresh process, with this file bundled as the product is.
+
+const KEY = "made-up-key-for-the-loopback";
+
+const JOBS = { engine, baseline, tools };
+export type Jobs = typeof JOBS;
+
+export interface Order {
+  root: string;
+  url: string;
+  pause?: boolean;
+}
+
+export interface Effort {
+  wallMs: number;
+  /** Of every thread, from the snapshot on. */
+  cpuMs: number;
+  peakBytes: number;
+}
+
+const [, , job, order = ""] = process.argv;
+void JOBS[job as keyof Jobs](JSON.parse(order) as Order).then((result) =>
+  console.log(JSON.stringify(result)),
+);
+
+async function engine({
+  root,
+  url,
+  pause = false,
+}: Order): Promise<Effort & { estimate: number; findings: number }> {
+  const effort = startMeter();
+  const { place, run: given } = await prepare(root, pause);
+  const { anthropicModel } = await import("../../src/models/anthropic");
+  const model = anthropicModel({ id: DEFAULT_MODEL, endpoint: url, apiKey: KEY });
+  const estimate = estimateRest(given, model).cost ?? NaN;
+  const limits = { ...DEFAULT_LIMITS, maxCost: Infinity };
+  const environment = {
+    ...place,
+    model,
+    limits,
+    signal: new AbortController().signal,
+    onEvent: () => undefined,
+  };
+  let run = await runReview(given, environment);
+  if (pause) run = await runReview(run, environment, { action: "approve", struck: [] });
+
+  const synthesis = synthesise(run, []);
+  if (synthesis.status !== "complete") throw new Error(toMarkdown(synthesis));
+  const findings = [...run.reviews, ...run.rebuttals].flatMap(({ claims }) => claims).length;
+  return { ...effort(), estimate, findings };
+}
+
+async function baseline({ root, url }: Order): Promise<Effort> {
+  const { run } = await prepare(root, false);
+  const effort = startMeter();
+  await runBaseline(run, url, KEY);
+  return effort();
+}
+
+/** Milliseconds for a run's first call of each tool, and for the slowest of its later calls. */
+async function tools({ root }: Order): Promise<Record<"search" | "list", { first: number; later: number }>> {
+  const { place, run } = await prepare(root, false);
+  const time = async (call: (input: string) => Promise<Reading>, inputs: string[]) => {
+    const times: number[] = [];
+    for (const input of inputs) {
+      const start = performance.now();
+      const { isError, text } = await call(input);
+      if (isError) throw new Error(text);
+      times.push(performance.now() - start);
+    }
+    const [first = NaN, ...later] = times;
+    return { first, later: Math.max(...later) };
+  };
+  // Each tool has a reader of its own, or the first would do the walk for both.
+  const lister = createReader(place.workspace, run.snapshot);
+  const searcher = createReader(place.workspace, run.snapshot);
+  return {
+    list: await time((folder) => lister.listFiles(folder), ["", "packages", "packages/p7", ""]),
+    // The first needle is in no file, so that search has to read them all.
+    search: await time(
+      (text) => searcher.search(text),
+      ["notAnywhere(", "sendRefund", "_31337(", "export function", "nor this"],
+    ),
+  };
+}
+
+async function prepare(root: string, reviewDigest: boolean) {
+  const place = await openPlace({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const paths = [join(place.workspace.root, SAMPLE_FILE)];
+  const snapshot = await takeSnapshot(place.workspace, { kind: "paths", paths });
+  return { place, run: newRun(snapshot, { mode: "standard", criteria: "", reviewDigest, verify: true }) };
+}
+
+function startMeter(): () => Effort {
+  const start = performance.now();
+  const before = process.cpuUsage();
+  return () => {
+    const { user, system } = process.cpuUsage(before);
+    const peakBytes = process.resourceUsage().maxRSS * 1024;
+    return { wallMs: performance.now() - start, cpuMs: (user + system) / 1000, peakBytes };
+  };
+}

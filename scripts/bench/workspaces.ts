@@ -1,0 +1,57 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { cp, mkdtemp, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { SAMPLE_FILE } from "../../src/sample/sample";
+import { CHARACTERS_PER_TOKEN } from "../loopback/prompt";
+import { SAMPLE } from "../paths";
+
+/** Each copy of the sample's file begins this many lines after the last, too far for findings to merge. */
+export const COPY_LINES = 100;
+
+const FILES_IN_A_FOLDER = 50;
+const WORDS =
+  `account address amount basket batch carrier charge coupon credit currency customer delivery discount
+  invoice ledger margin parcel payment price product quota receipt region return shipment stock supplier
+  tariff tax total voucher warehouse`.split(/\s+/);
+
+/** The sample, with its faulty file repeated `copies` times and then filled out to this many tokens. */
+export async function paddedSample(scratch: string, tokens: number, copies = 1): Promise<string> {
+  const root = await mkdtemp(join(scratch, "shop-"));
+  await cp(SAMPLE, root, { recursive: true });
+  const faulty = await readFile(join(root, SAMPLE_FILE), "utf8");
+  const gap = "\n".repeat(COPY_LINES - (faulty.split("\n").length - 1));
+  let text = Array.from({ length: copies }, () => faulty).join(gap);
+  const size = tokens * CHARACTERS_PER_TOKEN;
+  for (let index = 0; text.length < size; index++) text += filler(index);
+  await writeFile(join(root, SAMPLE_FILE), text.slice(0, text.lastIndexOf("\n", size) + 1));
+  return root;
+}
+
+/** The sample, and this many more files of about a kilobyte. */
+export async function wideSample(scratch: string, files: number): Promise<string> {
+  const root = await mkdtemp(join(scratch, "wide-"));
+  await cp(SAMPLE, root, { recursive: true });
+  for (let index = 0; index < files; index++) {
+    const number = Math.floor(index / FILES_IN_A_FOLDER);
+    const folder = join(root, `packages/p${number % 40}/m${number}`);
+    if (index % FILES_IN_A_FOLDER === 0) mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, `f${index}.ts`), [0, 1, 2].map((part) => filler(index * 3 + part)).join(""));
+  }
+  return root;
+}
+
+/** A function whose names differ from its neighbours', so that no index is flattered by repetition. */
+function filler(index: number): string {
+  const hash = Math.imul(index + 1, 0x9e3779b1);
+  const [a, b, c, d] = [7, 12, 17, 22].map((shift) => WORDS[(hash >>> shift) % WORDS.length]);
+  return `
+/** Adds up the ${a} of each ${b} in the ${c}, unless its ${d} is closed. */
+export function ${a}_by_${b}_${index}(${c}_rows: Row[], limit = ${hash >>> 20}): number {
+  let ${a}_sum = 0;
+  for (const row of ${c}_rows.slice(0, limit)) {
+    if (row.${d}_state !== "closed") ${a}_sum += row.${b}_${a} * ${index % 97};
+  }
+  return ${a}_sum;
+}
+`;
+}

@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { Lab } from "../../scripts/bench/lab";
+import { trialScript } from "../../scripts/bench/trial";
+import { tempFolder } from "../support/folders";
+
+test("the trial's script holds 50 findings, and a response from each reviewer to each digest item", () => {
+  const { faults } = trialScript();
+  expect(faults.flatMap(({ claims }) => claims)).toHaveLength(50);
+  expect(
+    faults.flatMap(({ responses }) => Object.values(responses)).filter(({ stance }) => stance),
+  ).toHaveLength(75);
+});
+
+test("the engine pays for the artifact once, once more after a long pause, and the baseline every time", async () => {
+  const lab = await Lab.open(tempFolder());
+  const ours = await lab.review("engine", 20_000, {});
+  const paused = await lab.review("engine", 20_000, { pause: true });
+  const theirs = await lab.review("baseline", 20_000, {});
+
+  expect([ours, paused, theirs].map(({ artifactBilled }) => artifactBilled)).toEqual([1, 2, 10]);
+  expect(ours.inputCost / theirs.inputCost).toBeLessThanOrEqual(0.33);
+  expect(ours.cost / theirs.cost).toBeLessThanOrEqual(0.65);
+  expect(Math.abs(ours.estimate / ours.cost - 1)).toBeLessThanOrEqual(0.3);
+}, 90_000);
