@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { run } from "../programs";
 import { installHost } from "./install";
-import { updateSettings, type Settings } from "./settings";
+import { writeSettings, type Settings } from "./settings";
 
 interface ServerOptions {
   /** With no password, anything that reaches the port gets a shell. That is for short-lived tests only. */
@@ -47,7 +47,7 @@ export async function startServer({ password, settings = {}, vsix, trust }: Serv
     `--extensions-dir=${join(profile, "extensions")}`,
   ];
   try {
-    await updateSettings(userData, settings);
+    await writeSettings(userData, settings);
     if (vsix) await run(node, [...command, "--install-extension", vsix], { env });
   } catch (error) {
     await rm(profile, { recursive: true, force: true });

@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { readFile, writeFile } from "atomically";
 
 export type Settings = Record<string, unknown>;
 
@@ -21,9 +20,8 @@ const QUIET: Settings = {
   "workbench.tips.enabled": false,
 };
 
-/** Merges settings into those of a profile. A new profile starts from the quiet ones. */
-export async function updateSettings(userData: string, settings: Settings): Promise<void> {
-  const file = join(userData, "User/settings.json");
-  const current = existsSync(file) ? (JSON.parse(await readFile(file, "utf8")) as Settings) : QUIET;
-  await writeFile(file, JSON.stringify({ ...current, ...settings }, null, 2));
+/** Gives a new profile these settings, on top of the quiet ones. */
+export async function writeSettings(userData: string, settings: Settings): Promise<void> {
+  await mkdir(join(userData, "User"), { recursive: true });
+  await writeFile(join(userData, "User/settings.json"), JSON.stringify({ ...QUIET, ...settings }, null, 2));
 }

@@ -1,12 +1,10 @@
-import { randomBytes } from "node:crypto";
 import { basename } from "node:path";
 import type { FrameLocator, Page, ViewportSize } from "playwright-core";
 import { VSIX } from "../paths";
 import { openPage } from "./browser";
 import { chooseFromPalette } from "./palette";
-import { retry } from "./retry";
-import { startServer, type Server } from "./server";
-import { updateSettings, type Settings } from "./settings";
+import { startServer } from "./server";
+import type { Settings } from "./settings";
 
 interface WorkbenchOptions {
   /** The absolute path of the folder to open. It is not copied. */
@@ -28,8 +26,6 @@ export interface Workbench {
   runCommand(title: string): Promise<void>;
   /** Opens a file by its name or its path in the folder, and leaves the focus in its editor. */
   openFile(name: string): Promise<void>;
-  /** Merges these into the user settings, and waits until they apply. `undefined` removes a setting. */
-  updateSettings(settings: Settings): Promise<void>;
   setTheme(theme: keyof typeof THEMES): Promise<void>;
   reload(): Promise<void>;
   /** The cursor's line in the active text editor, from 1. Poll it after an action that moves the cursor. */
@@ -40,20 +36,26 @@ export interface Workbench {
 
 /** Each theme's name, and the classes that show it to be in force. */
 const THEMES = {
-  light: { name: "Light 2026", workbenchClass: "vs", panelClass: "vscode-light" },
-  dark: { name: "Dark 2026", workbenchClass: "vs-dark", panelClass: "vscode-dark" },
+  light: { label: "Light 2026", workbenchClass: "vs", panelClass: "vscode-light" },
+  dark: { label: "Dark 2026", workbenchClass: "vs-dark", panelClass: "vscode-dark" },
   "high-contrast": {
-    name: "Default High Contrast",
+    label: "Dark High Contrast",
     workbenchClass: "hc-black",
     panelClass: "vscode-high-contrast",
   },
 };
+/** Given to an icon that is never on show. */
+const MARKER = "#123456";
 const WEBVIEW = 'iframe.webview[src*="extensionId=miroprism.miroprism"]:visible';
 
 /** Opens a folder in the browser host, in a fresh profile with the packaged extension and the dark theme. */
 export async function openWorkbench(options: WorkbenchOptions): Promise<Workbench> {
   const { folder, vsix = VSIX, trust, viewport = { width: 1440, height: 900 } } = options;
-  const settings = { "workbench.colorTheme": THEMES.dark.name, ...options.settings };
+  const settings = {
+    "workbench.colorTheme": THEMES.dark.label,
+    "workbench.colorCustomizations": { "debugIcon.stepBackForeground": MARKER },
+    ...options.settings,
+  };
   const server = await startServer({ settings, vsix, trust });
   const browser = await openPage(viewport).catch(async (error: unknown) => {
     await server.stop();
@@ -63,16 +65,14 @@ export async function openWorkbench(options: WorkbenchOptions): Promise<Workbenc
   try {
     await browser.page.goto(server.addressOf(folder));
     await waitUntilRestored(browser.page);
-    // A window with no cached settings starts on the defaults, and reads the user's a little later.
-    await applySettings(browser.page, server, {});
   } catch (error) {
     await close();
     throw error;
   }
-  return { ...drive(browser.page, server), close };
+  return { ...drive(browser.page), close };
 }
 
-function drive(page: Page, server: Server): Omit<Workbench, "close"> {
+function drive(page: Page): Omit<Workbench, "close"> {
   const panel = page.frameLocator(WEBVIEW).frameLocator("#active-frame");
   const runCommand = (title: string): Promise<void> => chooseFromPalette(page, `>${title}`, title);
   return {
@@ -84,10 +84,11 @@ function drive(page: Page, server: Server): Omit<Workbench, "close"> {
       const ending = encodeURIComponent(`/${name}`).replaceAll("%2F", "/");
       await page.locator(`.editor-instance .monaco-editor.focused[data-uri$="${ending}"]`).waitFor();
     },
-    updateSettings: (settings) => applySettings(page, server, settings),
     async setTheme(theme) {
-      const { name, workbenchClass, panelClass } = THEMES[theme];
-      await applySettings(page, server, { "workbench.colorTheme": name });
+      const { label, workbenchClass, panelClass } = THEMES[theme];
+      await runCommand("Preferences: Color Theme");
+      await page.getByPlaceholder(/Select Color Theme/).fill(label);
+      await page.locator(".quick-input-list .monaco-list-row.focused", { hasText: label }).click();
       await page.locator(`.monaco-workbench.${workbenchClass}`).waitFor();
       if (await page.locator(WEBVIEW).count())
         await panel.locator(`body.${panelClass}`).waitFor({ state: "attached" });
@@ -108,21 +109,11 @@ function drive(page: Page, server: Server): Omit<Workbench, "close"> {
   };
 }
 
+/** A window starts on the default settings, and gives no sign of having read the user's but their effect. */
 async function waitUntilRestored(page: Page): Promise<void> {
   await page.waitForFunction("window.driver?.whenWorkbenchRestored().then(() => true)");
-}
-
-/**
- * The window gives no sign of having read the settings, so each write also changes the colour of an icon
- * that is never on show. A write is repeated if it came before the window began to watch the file.
- */
-function applySettings(page: Page, server: Server, settings: Settings): Promise<void> {
-  return retry("The window did not apply the settings.", async (timeout) => {
-    const marker = `#${randomBytes(3).toString("hex")}`;
-    const colours = { "debugIcon.stepBackForeground": marker };
-    await updateSettings(server.userData, { ...settings, "workbench.colorCustomizations": colours });
-    const style = 'getComputedStyle(document.querySelector(".monaco-workbench"))';
-    const applied = `${style}.getPropertyValue("--vscode-debugIcon-stepBackForeground") === "${marker}"`;
-    await page.waitForFunction(applied, undefined, { timeout, polling: 50 });
-  });
+  const style = 'getComputedStyle(document.querySelector(".monaco-workbench"))';
+  await page.waitForFunction(
+    `${style}.getPropertyValue("--vscode-debugIcon-stepBackForeground") === "${MARKER}"`,
+  );
 }
