@@ -1,9 +1,9 @@
 import { createInterface } from "node:readline";
-import { plainLine } from "../report/inert";
+import { terminalLine } from "../report/text";
 
 /** One line on stderr. It may hold a path or a model's words, so it cannot steer the terminal. */
 export function say(text: string): void {
-  process.stderr.write(`${plainLine(text)}\n`);
+  process.stderr.write(`${terminalLine(text)}\n`);
 }
 
 /** Asks a question again for as long as its answers are taken, until input ends or the signal fires. */

@@ -1,6 +1,7 @@
 import type { Model, Setup } from "../models/model";
 import { applyEvent, type RunEvent } from "../protocol/run/events";
 import type { Halt, Run } from "../protocol/run/run";
+import { totalTokens } from "../protocol/usage";
 import type { OutputFolder } from "../store/folder";
 import type { Recorder } from "../store/recorder";
 import { createReader, type Reader } from "../workspace/reader";
@@ -62,7 +63,9 @@ export class Context {
     this.reader = createReader(this.workspace, state.snapshot, this.signal);
     this.checkCitations = citationChecker(state.snapshot, this.reader);
     this.sanitiser = new PacedSanitiser(state.snapshot);
-    this.ledger = new Ledger(this.limits.maxCost, () => this.state.cost ?? 0);
+    // What an earlier model of unknown price used is taken at this one's, so that the limit still holds.
+    const spent = (): number => this.state.cost ?? this.model.cost(this.state.usage) ?? 0;
+    this.ledger = new Ledger(this.limits.maxCost, spent);
   }
 
   get run(): Run {
@@ -77,7 +80,10 @@ export class Context {
   /** Locks the run's slug, and takes up the stored state if that is further on. */
   async claim(isNew: boolean): Promise<void> {
     const claimed = await this.recorder.open(this.state, isNew);
-    this.state = { ...claimed, notices: [...new Set([...claimed.notices, ...this.state.notices])] };
+    const notices = [...new Set([...claimed.notices, ...this.state.notices])];
+    // Until something is used, it is this model alone that says whether the cost can be known.
+    const cost = totalTokens(claimed.usage) === 0 ? this.model.cost(claimed.usage) : claimed.cost;
+    this.state = { ...claimed, notices, cost };
   }
 
   emit(event: RunEvent, at: string = new Date().toISOString()): void {

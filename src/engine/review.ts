@@ -40,14 +40,16 @@ const STEP_WORK: Record<Exclude<Step, "done">, (context: Context) => StepResult 
 export async function runReview(given: Run, environment: Environment, decision?: Decision): Promise<Run> {
   const isNew = given.status === "running";
   const masked = { ...given, criteria: await maskSecrets(given.criteria) };
-  if (decision?.action !== "stop") await assertFits(masked, environment.model);
+  const stops = decision?.action === "stop" && given.step === "approval";
+  if (!stops) await assertFits(masked, environment.model);
 
   const recorder = new Recorder(environment.folder, (message) => context.notice(message));
   const context: Context = new Context(masked, environment, recorder);
   await context.claim(isNew);
   try {
     if (context.run.status !== "finished") {
-      context.emit({ type: "started", model: environment.model.id });
+      // Stopping asks no model, so the report goes on naming the one that did the work.
+      context.emit({ type: "started", model: stops ? context.run.model : environment.model.id });
       if (decision && context.run.step === "approval") context.emit({ type: "decided", ...decision });
       if (isNew) holdIfOverLimit(context);
       if (!isNew || context.run.step !== "r1") await noteChanges(context);

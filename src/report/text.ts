@@ -2,7 +2,7 @@ import { locationOf } from "../protocol/citations/citation";
 import { MODES } from "../protocol/modes";
 import { ROLE_NAMES } from "../protocol/roles";
 import { counted } from "../protocol/rounds/debate";
-import type { Assessed } from "../protocol/synthesis/assess";
+import { allRefuted, type Assessed } from "../protocol/synthesis/assess";
 import { sectionsOf, type Sections } from "../protocol/synthesis/sections";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
 import { plural } from "../protocol/wording";
@@ -24,8 +24,8 @@ export function toText(synthesis: Synthesis, width: number): string {
       sections.fixFirst.map((finding) => mention(finding)),
     ),
     ...sections.standing.flatMap(inFull),
-    ...part("Unresolved disagreements", sections.disagreements.flatMap(disagreement)),
-    ...part("Refuted", sections.refuted.map(withFate)),
+    ...part("Unresolved disagreements", disagreements(synthesis, sections)),
+    ...part("Refuted", refuted(synthesis, sections)),
     ...part("Set aside", setAside(sections)),
     ...part("Checks run", mode === "two-pass" ? synthesis.checksRun : []),
     ...part(`Since review ${synthesis.previous?.number ?? ""}`, sinceLastReview(synthesis, sections)),
@@ -41,11 +41,17 @@ export function toText(synthesis: Synthesis, width: number): string {
     [0, rationale],
     [0, phrases.usageLine(synthesis)],
   ];
-  return lines.map(([indent, text]) => `${wrap(plainLine(text), indent, width)}\n`).join("");
+  return lines.map(([indent, text]) => `${wrap(terminalLine(text), indent, width)}\n`).join("");
+}
+
+/** One line that neither a terminal nor a CI runner obeys. Runners take `::name::` and `##[name]` for commands. */
+export function terminalLine(text: string): string {
+  return plainLine(text).replace(/(?<=^| ):(?=:\S)|#(?=#\w*\[)/g, "$&\\");
 }
 
 type Line = [indent: number, text: string];
 const GAP: Line = [0, ""];
+const ON_REQUEST = "use --format markdown to read more.";
 
 function part(heading: string, items: readonly (string | Line)[]): Line[] {
   const lines = items.map((item): Line => (typeof item === "string" ? [2, item] : item));
@@ -75,6 +81,20 @@ function inFull(finding: Assessed): Line[] {
   ];
 }
 
+function disagreements({ debated }: Synthesis, sections: Sections): (string | Line)[] {
+  return debated && sections.disagreements.length === 0
+    ? ["None."]
+    : sections.disagreements.flatMap(disagreement);
+}
+
+/** Two-pass shows its rejected findings only when there are no others. */
+function refuted({ mode, findings }: Synthesis, sections: Sections): string[] {
+  const { length } = sections.refuted;
+  return mode === "two-pass" && length > 0 && !allRefuted(findings)
+    ? [`${plural(length, "rejected finding")}: ${ON_REQUEST}`]
+    : sections.refuted.map(withFate);
+}
+
 function disagreement(finding: Assessed): Line[] {
   const [pro] = counted(finding.voices, "AGREE");
   const [contra] = counted(finding.voices, "DISAGREE");
@@ -88,7 +108,7 @@ function disagreement(finding: Assessed): Line[] {
 
 function setAside({ setAside }: Sections): string[] {
   const onRequest = setAside.filter(({ state, origin }) => state === "unverified" && origin === "r1");
-  const count = `${plural(onRequest.length, "unverified P2 or P3 finding")}: use --format markdown to read them.`;
+  const count = `${plural(onRequest.length, "unverified P2 or P3 finding")}: ${ON_REQUEST}`;
   return [
     ...setAside.filter((one) => !onRequest.includes(one)).map(withFate),
     ...(onRequest.length > 0 ? [count] : []),
@@ -112,7 +132,6 @@ function withFate(finding: Assessed): string {
   return `${mention(finding)}: ${phrases.fateOf(finding)}`;
 }
 
-/** A wrapped line never starts in the first column, where a CI runner would look for a command. */
 function wrap(text: string, indent: number, width: number): string {
   const rows: string[] = [];
   for (const word of text.split(" ")) {

@@ -2,7 +2,6 @@ import pLimit from "p-limit";
 import { quorum } from "../../protocol/modes";
 import type { Reviewer } from "../../protocol/roles";
 import { hasDroppedOut } from "../../protocol/run/events";
-import { plural } from "../../protocol/wording";
 import type { Context } from "../context";
 import type { StepResult } from "../review";
 import { CacheGate, type Turn } from "../task/cache-gate";
@@ -26,7 +25,12 @@ export async function holdRound(
   const limit = pLimit(context.limits.concurrency);
   // One reviewer's crash must not leave the others writing to a run that has been closed.
   const results = await Promise.allSettled(
-    pending.map((role) => limit(async () => work(role, await gate.enter()))),
+    pending.map((role) =>
+      limit(async () => {
+        const turn = await gate.enter();
+        await work(role, turn).finally(() => turn.pass());
+      }),
+    ),
   );
   for (const result of results) if (result.status === "rejected") throw result.reason;
 
@@ -36,10 +40,11 @@ export async function holdRound(
   const needed = quorum(round, invited.length);
   if (answered >= needed) return [];
 
-  const causes = new Set(dropouts.map(({ detail }) => detail || "The time limit ran out."));
-  context.halt("failed", {
-    cause: "quorum",
-    message: `Round ${round} needs ${needed} of ${plural(invited.length, "reviewer")}, and ${answered} answered. ${[...causes].join(" ")} Resume to ask the others again.`,
-  });
+  const causes = [...new Set(dropouts.map(({ detail }) => detail || "The time limit ran out."))].join(" ");
+  const message =
+    invited.length === 1
+      ? `The reviewer gave no answer. ${causes} Resume to ask again.`
+      : `Round ${round} needs ${needed} of ${invited.length} reviewers, and ${answered} answered. ${causes} Resume to ask the others again.`;
+  context.halt("failed", { cause: "quorum", message });
   return undefined;
 }

@@ -2,15 +2,16 @@ import type * as z from "zod";
 import type { Reply, ToolResult } from "../../models/model";
 import { salvage, type Salvaged } from "../../protocol/rounds/salvage";
 import type { Form } from "../../protocol/rounds/submissions";
+import { plural } from "../../protocol/wording";
 import type { Dropout, Exchange } from "./exchange";
 import type { Readings } from "./readings";
-import { submissionIn } from "./submission";
+import { submissionIn, type Submission } from "./submission";
 
 const MAX_READING_TURNS = 8;
 const MAX_REMINDERS = 2;
 const MAX_NAMED_PROBLEMS = 10;
 
-type Attempt<Shape extends z.ZodRawShape> = Salvaged<z.infer<z.ZodObject<Shape>>>;
+type Attempt<Shape extends z.ZodRawShape> = Salvaged<z.infer<z.ZodObject<Shape>>> & Pick<Submission, "items">;
 
 /** The tool loop: the model reads for a few turns, submits, and has one turn to repair what it submitted. */
 export async function converse<Shape extends z.ZodRawShape>(
@@ -35,12 +36,13 @@ export async function converse<Shape extends z.ZodRawShape>(
     const cutOff = reply.ending === "cut-off";
     const submission = await submissionIn(reply, form);
     if (submission || cutOff) {
-      const attempt = salvage(form, submission?.input, cutOff);
+      const attempt = { ...salvage(form, submission?.input, cutOff), items: submission?.items ?? 0 };
       const problems = [...attempt.lost, ...attempt.blemishes];
       if (flawed) {
-        // A repair that holds less than the first answer would drop findings out of sight.
-        if (attempt.usable && attempt.size >= flawed.size) return attempt;
-        return failed(`Its answer could not be used: ${problems.slice(0, 2).join("; ")}.`);
+        return (
+          repaired(flawed, attempt) ??
+          failed(`Its answer could not be used: ${problems.slice(0, 2).join("; ")}.`)
+        );
       }
       if (problems.length === 0) return attempt;
       flawed = attempt;
@@ -53,6 +55,18 @@ export async function converse<Shape extends z.ZodRawShape>(
       return failed(whyNoAnswer(reply));
     }
   }
+}
+
+/** The repair, unless the first answer is the better one. Leaving a finding out is no way to mend it. */
+function repaired<Shape extends z.ZodRawShape>(
+  first: Attempt<Shape>,
+  repair: Attempt<Shape>,
+): Attempt<Shape> | undefined {
+  if (!repair.usable || (first.usable && repair.size < first.size)) return undefined;
+  const dropped = first.items - repair.items;
+  if (dropped <= 0) return repair;
+  if (first.usable && repair.size === first.size) return undefined;
+  return { ...repair, lost: [...repair.lost, `its repair left out ${plural(dropped, "item")}`] };
 }
 
 function repairRequest(tool: string, problems: readonly string[], cutOff: boolean): string {

@@ -69,7 +69,6 @@ export class Exchange {
 
   close(): void {
     clearTimeout(this.timer);
-    this.options.turn?.pass();
   }
 
   /** Undefined when no request was made. */

@@ -3,6 +3,7 @@ import type { ToolCall, ToolResult } from "../../models/model";
 import { spelled } from "../../protocol/rounds/submissions";
 import { estimateTokens } from "../../protocol/usage";
 import type { Reader, Reading } from "../../workspace/reader";
+import { maskSecrets } from "../../workspace/secrets";
 import { LIST_FILES, READ_FILE, SEARCH } from "../prompts/tools";
 import type { Report } from "./exchange";
 
@@ -58,7 +59,7 @@ export class Readings {
     try {
       if (tool === "read_file") {
         const { path, from, to } = READ_FILE.parse(given);
-        this.report("reading", path.slice(0, 200));
+        this.report("reading", (await maskSecrets(path)).slice(0, 200));
         return await reader.readFile(path, from, to);
       }
       this.report("reading", "the workspace");

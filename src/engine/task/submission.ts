@@ -1,19 +1,42 @@
-import * as z from "zod";
 import type { Reply } from "../../models/model";
 import { asList, spelled, type Form } from "../../protocol/rounds/submissions";
 import { maskSecrets } from "../../workspace/secrets";
+import { beforeTheCut, Fields, objectsIn } from "./json";
 
-const MAX_OBJECTS_TRIED = 200;
-const Fields = z.record(z.string(), z.unknown());
+export interface Submission {
+  input: unknown;
+  /** How many findings, responses or rulings it holds or began, sound or not. */
+  items: number;
+}
 
 /** What a reply hands in, with any credential in it masked: its submit call, or else JSON in its text. */
 export async function submissionIn(
-  { calls, text }: Reply,
-  { tool, main }: Pick<Form, "tool" | "main">,
-): Promise<{ input: unknown } | undefined> {
-  const submitted = calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => asList(input));
-  const inputs = calls.length > 0 ? submitted : objectsIn(text, main).slice(-1);
-  return inputs.length > 0 ? { input: await masked(inputs.reduce(joined)) } : undefined;
+  reply: Reply,
+  form: Pick<Form, "tool" | "main">,
+): Promise<Submission | undefined> {
+  const parts = inputsIn(reply, form).map((input) =>
+    typeof input === "string" ? beforeTheCut(input) : { input, items: itemsIn(input) },
+  );
+  if (parts.length === 0) return undefined;
+  return {
+    input: await masked(parts.map(({ input }) => input).reduce(joined)),
+    items: parts.reduce((sum, { items }) => sum + items, 0),
+  };
+}
+
+/** JSON that does not parse stays a string. */
+function inputsIn({ calls, text, ending }: Reply, { tool, main }: Pick<Form, "tool" | "main">): unknown[] {
+  if (calls.length > 0)
+    return calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => asList(input));
+  const objects = objectsIn(text, main).slice(-1);
+  return objects.length === 0 && ending === "cut-off" ? [text] : objects;
+}
+
+function itemsIn(input: unknown): number {
+  const lists = Object.values(Fields.safeParse(input).data ?? {})
+    .map(asList)
+    .filter(Array.isArray);
+  return lists.flat().filter((item) => Fields.safeParse(item).success).length;
 }
 
 /** Some models hand in their answer over several calls, and no part of it may be lost. */
@@ -26,34 +49,6 @@ function joined(first: unknown, second: unknown): unknown {
     return [key, Array.isArray(earlier) && Array.isArray(value) ? earlier.concat(value) : value];
   });
   return { ...one, ...Object.fromEntries(fields) };
-}
-
-/** The JSON objects in a text that have this key, fenced or not, and also when dressed as a tool call. */
-function objectsIn(text: string, key: string): unknown[] {
-  const found: unknown[] = [];
-  const opening = /\{\s*"/g;
-  for (let tried = 0, match; tried < MAX_OBJECTS_TRIED && (match = opening.exec(text)); tried++) {
-    const json = text.slice(match.index, endOfObject(text, match.index));
-    const object = Fields.safeParse(asList(json)).data;
-    if (!object) continue;
-    opening.lastIndex = match.index + json.length;
-    const inner = Object.values(object).map((value) => Fields.safeParse(asList(value)).data);
-    found.push(...[object, ...inner].filter((one) => one && key in one).slice(0, 1));
-  }
-  return found;
-}
-
-function endOfObject(text: string, start: number): number {
-  let depth = 0;
-  let inString = false;
-  for (let at = start; at < text.length; at++) {
-    const character = text[at];
-    if (character === "\\") at++;
-    else if (character === '"') inString = !inString;
-    else if (!inString && character === "{") depth++;
-    else if (!inString && character === "}" && --depth === 0) return at + 1;
-  }
-  return text.length;
 }
 
 /** Masking keeps every line in its place, so all the strings can go through it as one text. */

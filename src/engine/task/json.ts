@@ -1,0 +1,56 @@
+import * as z from "zod";
+import { asList } from "../../protocol/rounds/submissions";
+
+const MAX_OBJECTS_TRIED = 200;
+const OPENING = /\{\s*"/g;
+
+export const Fields = z.record(z.string(), z.unknown());
+
+/** The JSON objects in a text that have this key, fenced or not, and also when dressed as a tool call. */
+export function objectsIn(text: string, key: string): unknown[] {
+  const found: unknown[] = [];
+  const opening = new RegExp(OPENING);
+  for (let tried = 0, match; tried < MAX_OBJECTS_TRIED && (match = opening.exec(text)); tried++) {
+    const json = text.slice(match.index, scan(text, match.index).end);
+    const object = Fields.safeParse(asList(json)).data;
+    if (!object) continue;
+    opening.lastIndex = match.index + json.length;
+    const inner = Object.values(object).map((value) => Fields.safeParse(asList(value)).data);
+    found.push(...[object, ...inner].filter((one) => one && key in one).slice(0, 1));
+  }
+  return found;
+}
+
+/**
+ * An object that was cut off, up to the last whole item of its lists. An empty item follows that one, in
+ * place of the fragment that `salvage` drops. `items` counts all that were begun.
+ */
+export function beforeTheCut(text: string): { input: unknown; items: number } {
+  const start = Math.max(0, text.search(OPENING));
+  const { items, endOfLastItem } = scan(text, start);
+  return { input: asList(`${text.slice(start, endOfLastItem)},{}]}`), items };
+}
+
+/** Follows the object that opens at `start`. Its items are the objects in its own lists. */
+function scan(text: string, start: number): { end: number; items: number; endOfLastItem: number } {
+  const open: string[] = [];
+  const inOwnList = (): boolean => open.length === 2 && open[1] === "[";
+  let items = 0;
+  let endOfLastItem = start;
+  let inString = false;
+  for (let at = start; at < text.length; at++) {
+    const character = text.charAt(at);
+    if (character === "\\") at++;
+    else if (character === '"') inString = !inString;
+    else if (inString) continue;
+    else if ("{[".includes(character)) {
+      if (character === "{" && inOwnList()) items++;
+      open.push(character);
+    } else if ("}]".includes(character)) {
+      open.pop();
+      if (open.length === 0) return { end: at + 1, items, endOfLastItem };
+      if (inOwnList()) endOfLastItem = at + 1;
+    }
+  }
+  return { end: text.length, items, endOfLastItem };
+}

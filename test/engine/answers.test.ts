@@ -1,0 +1,159 @@
+import { describe, expect, it } from "vitest";
+import type { Answer } from "../../scripts/loopback/server";
+import { logLine, statusLine } from "../../src/report/progress";
+import { toText } from "../../src/report/text";
+import { gistOf, resultOf, setUp } from "../support/review";
+import { aFault, ROUNDING, UNAWAITED } from "../support/script";
+
+const [serious, minor] = [UNAWAITED, ROUNDING].map((one) => aFault(one).claims[0]!.finding);
+const malformed = { ...serious, confidence: "very" };
+
+const fields = (findings: unknown) => ({ verdict: "NEEDS WORK", assessment: "", checks_run: [], findings });
+const call = (findings: unknown) => ({ name: "submit_review", input: fields(findings) });
+const submit = (...findings: unknown[]): Answer => ({ calls: [call(findings)] });
+
+/** A review by one reviewer, who gives these answers in turn, and the last from then on. */
+async function answered(...answers: Answer[]) {
+  const { review, service } = await setUp({
+    intercept: ({ stage, attempt }) => (stage === "r1" ? (answers[attempt] ?? answers.at(-1)) : undefined),
+  });
+  const { status, verdict, warnings, findings } = resultOf(await review({ mode: "two-pass" }));
+  expect(service.requests.filter(({ rejection }) => rejection)).toEqual([]);
+  const calls = service.callsIn("r1");
+  return { status, verdict, calls, warnings: warnings.join(), titles: findings.map(({ title }) => title) };
+}
+
+describe("a malformed answer", () => {
+  it("gets one repair turn, which names the problem", async () => {
+    const { status, titles, calls } = await answered(submit(malformed, minor), submit(serious, minor));
+    expect({ status, titles }).toEqual({ status: "complete", titles: [serious?.title, minor?.title] });
+    expect(calls[1]?.text).toContain("has a bad confidence");
+  });
+
+  it.each([
+    ["repeats the slip", submit(malformed, minor)],
+    ["drops the finding", submit(minor)],
+    ["holds only the mended finding", submit(serious)],
+    ["is empty", submit()],
+    ["is refused", { stopReason: "refusal" }],
+  ])("keeps its sound items and names the rest when the repair %s", async (_, repair) => {
+    const { calls, warnings, ...result } = await answered(submit(malformed, minor), repair);
+    expect(result).toEqual({ status: "incomplete", verdict: null, titles: [minor?.title] });
+    expect(warnings).toContain('P0 "Permission check not awaited"');
+    expect(calls).toHaveLength(2);
+  });
+
+  it("cannot become a clean review by dropping its only finding", async () => {
+    expect(await answered(submit(malformed), submit())).toMatchObject({
+      status: "incomplete",
+      verdict: null,
+    });
+  });
+
+  it("is never taken as whole when its JSON breaks off with no word from the server", async () => {
+    const broken = { calls: [call([serious, minor])], cutAt: 0.8, stopReason: "tool_use" };
+    expect(await answered(broken)).toMatchObject({ status: "incomplete", titles: [serious?.title] });
+  });
+
+  it("keeps a P0 that never gets its criterion", async () => {
+    const { status, titles, calls } = await answered(submit({ ...serious, criterion: "" }));
+    expect([status, titles, calls.length]).toEqual(["complete", [serious?.title], 2]);
+  });
+
+  it("is repaired when its list is no list", async () => {
+    expect(await answered({ calls: [call("none")] }, submit())).toMatchObject({ verdict: "APPROVE" });
+  });
+});
+
+describe("a cut-off answer", () => {
+  const inCall: Answer = { calls: [call([serious, minor])], cutAt: 0.8 };
+  const inText: Answer = {
+    text: JSON.stringify(fields([serious, minor])).slice(0, -150),
+    stopReason: "max_tokens",
+  };
+
+  it.each([
+    ["twice in a call", inCall, inCall],
+    ["twice in text", inText, inText],
+    ["and then shortened by leaving findings out", inCall, submit()],
+  ])("keeps the findings that were whole, and is incomplete: %s", async (_, first, second) => {
+    const { status, titles, warnings } = await answered(first, second);
+    expect({ status, titles }).toEqual({ status: "incomplete", titles: [serious?.title] });
+    expect(warnings).toContain("cut off");
+  });
+
+  it("is incomplete when it was cut in its first finding, and the repair has none", async () => {
+    const result = await answered({ calls: [call([serious])], cutAt: 0.8 }, submit());
+    expect(result).toMatchObject({ verdict: null, warnings: expect.stringContaining("left out 1 item") });
+  });
+
+  it("is not taken as whole even when its JSON parses", async () => {
+    expect(await answered({ ...submit(), stopReason: "max_tokens" })).toMatchObject({ verdict: null });
+  });
+});
+
+describe("a model's calls", () => {
+  it("may hand the answer in over several", async () => {
+    expect((await answered({ calls: [call([serious]), call([minor])] })).titles).toHaveLength(2);
+  });
+
+  it("each get a result, whatever is wrong with them", async () => {
+    const calls = [
+      { name: "Read_File", input: { path: "src/pay.ts", from: 7, to: null } },
+      { name: "read_file", input: { file: "src/pay.ts" } },
+      { name: "submit_verdicts", input: {} },
+      { name: "bash", input: {} },
+      ...Array(10).fill({ name: "search", input: { text: "(a+)+$" } }),
+    ];
+    const { status, calls: sent } = await answered({ calls }, submit());
+    const results = sent[1]?.request.body.messages.at(-1)?.content;
+    expect(results?.map((block) => block.type === "tool_result" && block.is_error)).toEqual([
+      ...[false, true, true, true],
+      ...Array(8).fill(false),
+      ...[true, true],
+    ]);
+    expect(status).toBe("complete");
+  });
+});
+
+describe("a compatible server", () => {
+  const local = { id: "qwen3:8b", apiKey: undefined };
+
+  it.each([
+    ["bare", (json: string) => json],
+    [
+      "fenced, among remarks",
+      (json: string) => `I looked at {this} and {"a": 1}.\n\`\`\`json\n${json}\n\`\`\`\nDone.`,
+    ],
+    [
+      "dressed as a call",
+      (json: string) => `<tool_call>{"name": "submit", "arguments": ${json}}</tool_call>`,
+    ],
+  ])("needs no key, and may answer with JSON in text: %s", async (_, wrap) => {
+    const { review, service } = await setUp({
+      open: true,
+      intercept: ({ scripted }) => ({ text: wrap(JSON.stringify(scripted.input, null, 1)) }),
+    });
+    const run = await review({ mode: "budget", model: local });
+    expect(service.calls).toHaveLength(8);
+    for (const { headers } of service.requests)
+      expect(headers.authorization ?? headers["x-api-key"]).toBeUndefined();
+
+    service.intercept = undefined;
+    expect(gistOf(run)).toEqual(gistOf(await review({ mode: "budget" })));
+  });
+
+  it("shows tokens and never dollars when the price is unknown", async () => {
+    const { review } = await setUp({ open: true });
+    const lines: unknown[] = [];
+    const run = await review({
+      model: local,
+      limits: { maxCost: 0.0001 },
+      cancelAt: (event, state) => (lines.push(statusLine(state), logLine(state, event)), false),
+    });
+    expect(run).toMatchObject({ status: "finished", cost: null });
+    const shown = [...lines, toText(resultOf(run), 80)].join("\n");
+    expect(shown).toMatch(/[\d,]+ tokens/);
+    expect(shown).not.toContain("$");
+  });
+});

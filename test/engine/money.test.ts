@@ -1,0 +1,99 @@
+import { describe, expect, it } from "vitest";
+import { estimateRest } from "../../src/engine/estimate";
+import { costOf } from "../../src/models/catalogue";
+import { NO_USAGE, totalTokens, type Usage } from "../../src/protocol/usage";
+import { resultOf, setUp } from "../support/review";
+import type { Service } from "../support/service";
+
+const sonnet = { cost: (usage: Usage) => costOf("claude-sonnet-5-5", usage) };
+const billed = ({ requests }: Service) =>
+  requests.reduce((sum, { usage = NO_USAGE }) => sum + (sonnet.cost(usage) ?? NaN), 0);
+
+describe("the cost limit", () => {
+  it("holds a run that is estimated above it before any request", async () => {
+    const { review, resume, service } = await setUp();
+    const held = await review({ limits: { maxCost: 0.01 } });
+    expect(held).toMatchObject({ status: "paused", halt: { cause: "max-cost" }, cost: 0 });
+    expect(service.requests).toEqual([]);
+    expect(resultOf(await resume(held)).status).toBe("complete");
+  });
+
+  it("stops a run that costs more than expected before it is passed, and loses no answer", async () => {
+    const { plan, drive, resume, service } = await setUp();
+    const run = await plan();
+    const maxCost = estimateRest(run, sonnet).cost ?? NaN;
+    // Each answer costs a ninth of the limit, at $10 for a million tokens.
+    service.intercept = ({ scripted }) => ({
+      calls: [scripted],
+      thinkingTokens: Math.round((maxCost / 9) * 100_000),
+    });
+    const stopped = await drive(run, { limits: { maxCost, concurrency: 1 } });
+
+    expect(stopped).toMatchObject({ status: "paused", halt: { cause: "max-cost" } });
+    expect(stopped.cost).toBeCloseTo(billed(service), 9);
+    expect(stopped.reviews).toHaveLength(5);
+    expect(resultOf(stopped).verdict).toBeNull();
+
+    const sent = service.calls.length;
+    expect((await resume(stopped, { limits: { maxCost } })).halt?.cause).toBe("max-cost");
+    expect(service.calls).toHaveLength(sent);
+    expect(resultOf(await resume(stopped)).status).toBe("complete");
+    expect(service.calls).toHaveLength(12);
+  });
+
+  it("counts the requests under way, so that reviewers who start together cannot pass it", async () => {
+    const { review, resume, service } = await setUp({
+      intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 1500 }),
+    });
+    const held = await review({ limits: { maxCost: 0.01 } });
+    const stopped = await resume(held, { limits: { maxCost: 0.1 } });
+    expect(stopped.halt?.cause).toBe("max-cost");
+    expect(stopped.reviews.length).toBeGreaterThan(0);
+    expect(stopped.reviews).toHaveLength(service.calls.length);
+    expect(billed(service)).toBeLessThanOrEqual(0.1);
+  });
+
+  it("still holds when the run began with a mistyped model", async () => {
+    const { review, resume, service } = await setUp();
+    const failed = await review({ model: { id: "claude-sonet-5-5" } });
+    expect(failed.halt?.cause).toBe("model");
+    expect((await resume(failed)).cost).toBeCloseTo(billed(service), 9);
+  });
+
+  it("still holds when the run began on a model with no price", async () => {
+    const { review, resume } = await setUp({
+      intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 5000 }),
+    });
+    const paused = await review({ model: { id: "qwen3:8b" }, reviewDigest: true });
+    const decision = { action: "approve" as const, struck: [] };
+    expect((await resume(paused, { decision, limits: { maxCost: 0.15 } })).halt?.cause).toBe("max-cost");
+  });
+});
+
+describe("the cost shown", () => {
+  it("counts a request that failed", async () => {
+    const { review, service } = await setUp({
+      intercept: ({ scripted, attempt }) => ({
+        calls: [scripted],
+        fault: attempt === 0 ? "error-event" : undefined,
+      }),
+    });
+    const { usage, cost } = await review({ mode: "two-pass" });
+    const inputOf = (one = NO_USAGE) => totalTokens(one) - one.output;
+    expect(inputOf(usage)).toBe(service.requests.reduce((sum, one) => sum + inputOf(one.usage), 0));
+    expect(cost).toBeCloseTo(billed(service), 3);
+  });
+
+  it("counts a request that was cancelled", async () => {
+    const { review, service } = await setUp({
+      intercept: ({ scripted }) => ({ calls: [scripted], fault: "silence" }),
+    });
+    const run = await review({
+      mode: "two-pass",
+      cancelAt: (event) => event.type === "task" && event.task.status === "writing",
+    });
+    expect(run.status).toBe("cancelled");
+    expect(run.usage.cacheWrite).toBe(service.requests[0]?.usage?.cacheWrite);
+    expect(run.cost).toBeGreaterThan(0);
+  });
+});
