@@ -8,23 +8,28 @@ import { answers, say } from "./terminal";
 
 const QUESTION = 'Go on to Round 2? "y" approves, "strike 2 5" strikes items and approves, "n" stops here:';
 
-/** Shows the digest and reads the user's decision. Undefined when input ends without one. */
+export const APPROVAL: Decision = { action: "approve", struck: [] };
+
+/** Shows the digest and reads the user's decision, if one comes. `unanswered` holds when there is no input at all. */
 export async function askForDecision(
   run: Run,
   rest: Estimate,
   signal: AbortSignal,
+  unanswered: Decision | undefined,
 ): Promise<Decision | undefined> {
   const items = digestItems(run, 2);
   const cost = `The rest of the review takes ${estimateOf(rest)}.`;
   for (const line of ["", ...digestText(run, 2).split("\n"), ...logSummary(run), cost]) say(line);
 
+  let answered = false;
   for await (const answer of answers(QUESTION, signal)) {
-    if (/^(y|yes|a|approve)$/i.test(answer)) return { action: "approve", struck: [] };
+    answered = true;
+    if (/^(y|yes|a|approve)$/i.test(answer)) return APPROVAL;
     if (/^(n|no|stop)$/i.test(answer)) return { action: "stop", struck: [] };
     const numbers = /^strike([\s,]+\d+)+$/i.test(answer) ? (answer.match(/\d+/g) ?? []) : [];
     const struck = numbers.flatMap((number) => items[Number(number) - 1]?.id ?? []);
     if (struck.length > 0 && struck.length === numbers.length) return { action: "approve", struck };
     say(`Answer y, n, or strike with numbers from 1 to ${items.length}.`);
   }
-  return undefined;
+  return answered || signal.aborted ? undefined : unanswered;
 }

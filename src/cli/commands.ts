@@ -3,7 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DEFAULT_LIMITS } from "../engine/context";
 import { InputError } from "../protocol/input-error";
-import { newRun } from "../protocol/run/new-run";
+import { continuation, newRun } from "../protocol/run/new-run";
+import type { Run } from "../protocol/run/run";
 import { adviceOn, formatMetric, METRIC_COLUMNS } from "../protocol/synthesis/metrics";
 import { REPLAY_NOTICE } from "../report/phrases";
 import { newSampleRun, sampleModel } from "../sample/sample";
@@ -13,9 +14,9 @@ import { findRun } from "../store/runs";
 import { conduct } from "./conduct";
 import { connect, limitsOf } from "./connect";
 import { EXIT } from "./exit";
-import type { ConnectionOptions, OutputOptions, PlaceOptions, ReviewOptions } from "./options";
+import type { OutputOptions, PlaceOptions, ReviewOptions, RoundOptions, RunningOptions } from "./options";
 import { printNothingToReview, printResult } from "./output";
-import { openPlace } from "./place";
+import { openPlace, type Place } from "./place";
 import { snapshotFor } from "./target";
 import { say } from "./terminal";
 
@@ -38,26 +39,26 @@ export async function review(paths: string[], options: ReviewOptions): Promise<n
   if (snapshot instanceof InputError) return printNothingToReview(snapshot.message, options);
 
   const run = newRun(snapshot, { mode, third, criteria, reviewDigest, verify });
-  const model = await connect(run, options);
-  return conduct(run, { ...place, model, limits: limitsOf(options) }, options);
+  return conductLive(run, place, options);
 }
 
-export async function resume(
-  slug: string,
-  options: PlaceOptions & ConnectionOptions & OutputOptions,
-): Promise<number> {
+export async function resume(slug: string, options: RunningOptions): Promise<number> {
   const place = await openPlace(options);
   const run = await findRun(place.folder, slug);
   if (run.status === "finished") {
     say(`${run.slug} has finished already.`);
     return printResult(run, place, options);
   }
-  if (run.replay) throw new InputError("A replay cannot be resumed. Run: miroprism sample");
   // A stored run is never new, whatever state the process that holds it last saved.
-  const halted = run.status === "running" ? { ...run, status: "paused" as const } : run;
-  return conduct(
-    halted,
-    { ...place, model: await connect(run, options), limits: limitsOf(options) },
+  return conductLive(run.status === "running" ? { ...run, status: "paused" } : run, place, options);
+}
+
+export async function continueQuick(slug: string, options: RunningOptions & RoundOptions): Promise<number> {
+  const { reviewDigest = false, verify } = options;
+  const place = await openPlace(options);
+  return conductLive(
+    continuation(await findRun(place.folder, slug), { reviewDigest, verify }),
+    place,
     options,
   );
 }
@@ -97,4 +98,9 @@ export async function sample(options: OutputOptions): Promise<number> {
   } finally {
     await rm(root, { recursive: true, force: true });
   }
+}
+
+async function conductLive(run: Run, place: Place, options: RunningOptions): Promise<number> {
+  if (run.replay) throw new InputError("A replay cannot be taken further. Run: miroprism sample");
+  return conduct(run, { ...place, model: await connect(run, options), limits: limitsOf(options) }, options);
 }

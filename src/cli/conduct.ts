@@ -6,17 +6,18 @@ import { awaitsApproval } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
 import { formatUsd } from "../protocol/wording";
 import { estimateOf, logLine, SPEND_LESS } from "../report/progress";
-import { askForDecision } from "./approval";
+import { APPROVAL, askForDecision } from "./approval";
 import { EXIT } from "./exit";
-import type { OutputOptions } from "./options";
+import type { OutputOptions, RunningOptions } from "./options";
 import { printResult } from "./output";
+import { resumeHint } from "./resume-hint";
 import { confirm, say } from "./terminal";
 
 /** Takes a run to its end, with progress, questions and Ctrl-C, then prints the result. Gives the exit code. */
 export async function conduct(
   given: Run,
   setting: Omit<Environment, "signal" | "onEvent">,
-  options: OutputOptions,
+  options: OutputOptions & Partial<RunningOptions>,
 ): Promise<number> {
   const interrupt = new AbortController();
   const onEvent: Environment["onEvent"] = (run, event) => {
@@ -28,18 +29,23 @@ export async function conduct(
   // A second Ctrl-C finds no listener, and ends the process at once.
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
 
-  // To resume a run that waits at its digest is to approve it, unless there is somebody to ask.
-  const approved = awaitsApproval(given) && !process.stdin.isTTY;
-  let run = await runReview(given, environment, approved ? { action: "approve", struck: [] } : undefined);
+  let run = await runReview(given, environment);
   if (awaitsApproval(run)) {
-    const decision = await askForDecision(run, estimateRest(run, setting.model), interrupt.signal);
+    // To resume a run that waits at its digest is to approve it, unless an answer comes.
+    const unanswered = awaitsApproval(given) && !process.stdin.isTTY ? APPROVAL : undefined;
+    const decision = await askForDecision(
+      run,
+      estimateRest(run, setting.model),
+      interrupt.signal,
+      unanswered,
+    );
     if (decision) run = await runReview(run, environment, decision);
   }
 
   const code = await printResult(run, setting, options);
   if (run.status === "finished") return code;
   if (!run.replay)
-    say(`To ${awaitsApproval(run) ? "approve it and go on" : "go on"}: miroprism resume ${run.slug}`);
+    say(resumeHint(run, estimateRest(run, setting.model), { ...options, maxCost: limits.maxCost }));
   return interrupt.signal.aborted ? EXIT.interrupted : code;
 }
 
@@ -52,6 +58,8 @@ async function agreeOnCost(
   const estimate = estimateRest(run, model);
   say(`Reviewing ${run.snapshot.title}: ${MODES[run.mode].name} mode, ${model.id}, ${estimateOf(estimate)}.`);
   if (isLarge(run)) say(SPEND_LESS);
+  if (estimate.cost === null)
+    say(`The price of ${model.id} is unknown, so --max-cost cannot limit this review.`);
   if (estimate.cost === null || estimate.cost <= limits.maxCost) return limits.maxCost;
   const raised = raisedLimit(estimate.cost);
   const question = `That is above --max-cost ${formatUsd(limits.maxCost)}. Allow up to ${formatUsd(raised)}?`;

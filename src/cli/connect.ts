@@ -13,6 +13,12 @@ export const API_KEY = process.env.ANTHROPIC_API_KEY?.trim() || undefined;
 export async function connect(run: Run, options: ConnectionOptions): Promise<Model> {
   const keyEndpoint = parseEndpoint(process.env.ANTHROPIC_BASE_URL ?? "");
   const endpoint = options.baseUrl === undefined ? keyEndpoint : parseEndpoint(options.baseUrl);
+  // A run does not store its endpoint, and code that was meant for a local model must not leave by default.
+  if (endpoint === ANTHROPIC_URL && !options.model && run.model && !run.model.startsWith("claude-")) {
+    throw new InputError(
+      `This review began with ${run.model}, which is not one of Anthropic's. Give its server with --base-url, or choose another with --model.`,
+    );
+  }
   if (!API_KEY && endpoint === ANTHROPIC_URL) {
     throw new InputError(
       "ANTHROPIC_API_KEY is not set. Set it, or use --base-url for a local server. To look around without a key, run: miroprism sample",
@@ -41,8 +47,9 @@ export function limitsOf({ maxCost, timeout, concurrency }: ConnectionOptions): 
 
 /** Node's own fetch ignores the proxy variables. A local server over plain HTTP never needs HTTPS_PROXY. */
 async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined> {
-  const scheme = endpoint.startsWith("https:") || !isLocal(endpoint) ? ["https", "http"] : ["http"];
-  const names = scheme.flatMap((name) => [`${name}_proxy`, `${name.toUpperCase()}_PROXY`]);
+  const plain = isLocal(endpoint) ? ["http"] : ["http", "https"];
+  const schemes = endpoint.startsWith("https:") ? ["https", "http"] : plain;
+  const names = schemes.flatMap((name) => [`${name}_proxy`, `${name.toUpperCase()}_PROXY`]);
   const name = names.find((one) => process.env[one]);
   if (name === undefined) return undefined;
   const value = process.env[name] ?? "";
@@ -50,6 +57,8 @@ async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined>
   if (!/^https?:$/.test(URL.parse(proxy)?.protocol ?? "")) {
     throw new InputError(`${name} is not the address of an HTTP proxy. Use the form http://host:port.`);
   }
+  // A proxy elsewhere cannot reach this machine, and would be shown the key and the code for nothing.
+  if (isLocal(endpoint) && !isLocal(proxy)) return undefined;
 
   const undici = await import("undici");
   const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy: proxy, httpsProxy: proxy });

@@ -28,7 +28,14 @@ export interface ConnectionOptions {
   concurrency: number;
 }
 
-export interface ReviewOptions extends PlaceOptions, OutputOptions, ConnectionOptions {
+export type RunningOptions = PlaceOptions & ConnectionOptions & OutputOptions;
+
+export interface RoundOptions {
+  reviewDigest?: boolean;
+  verify: boolean;
+}
+
+export interface ReviewOptions extends RunningOptions, RoundOptions {
   lines?: LineRange;
   changes?: boolean;
   staged?: boolean;
@@ -37,8 +44,6 @@ export interface ReviewOptions extends PlaceOptions, OutputOptions, ConnectionOp
   with?: ThirdReviewer;
   criteria?: string;
   exclude?: string[];
-  reviewDigest?: boolean;
-  verify: boolean;
   yes?: boolean;
 }
 
@@ -57,14 +62,17 @@ export const reviewOptions = (): Option[] => [
   new Option("--exclude <pattern>", "leave out what matches, as in .gitignore (repeatable)").argParser(
     (pattern, earlier: string[] | undefined) => [...(earlier ?? []), pattern],
   ),
-  new Option("--review-digest", "stop for your approval before Round 2"),
-  new Option("--no-verify", "leave out the verifier"),
   new Option("--yes", "send an ignored or secret file that you name, without asking"),
 ];
 
+export const roundOptions = (): Option[] => [
+  new Option("--review-digest", "stop for your approval before Round 2"),
+  new Option("--no-verify", "leave out the verifier"),
+];
+
 export const connectionOptions = (): Option[] => [
-  new Option("--model <id>", "the model (default: Sonnet, or Haiku in Budget mode)"),
-  new Option("--base-url <url>", "an Anthropic-compatible server"),
+  new Option("--model <id>", "the model (default: Sonnet, or Haiku in Budget mode)").argParser(filled),
+  new Option("--base-url <url>", "an Anthropic-compatible server").argParser(filled),
   new Option("--max-cost <usd>", "stop, resumably, before the run passes this cost")
     .argParser(positive("Give dollars above 0, such as 1.50."))
     .default(DEFAULT_LIMITS.maxCost),
@@ -82,7 +90,9 @@ export const outputOptions = (): Option[] => [
 ];
 
 export const placeOptions = (): Option[] => [
-  new Option("--workspace <dir>", "the workspace (default: $WORKSPACE, the git root, or here)"),
+  new Option("--workspace <dir>", "the workspace (default: $WORKSPACE, the git root, or here)").argParser(
+    filled,
+  ),
   new Option("--output-folder <dir>", "where reviews are kept, inside the workspace").default(
     DEFAULT_OUTPUT_FOLDER,
   ),
@@ -94,6 +104,12 @@ function choice(flags: string, description: string, values: readonly string[]): 
     if (value === undefined) throw new InvalidArgumentError(`Choose one of: ${values.join(", ")}.`);
     return value;
   });
+}
+
+/** An unset shell variable must not pass for the default, which may be another server. */
+function filled(text: string): string {
+  if (text.trim() === "") throw new InvalidArgumentError("Give a value, or leave the option out.");
+  return text;
 }
 
 function positive(advice: string, most = Number.MAX_SAFE_INTEGER): (text: string) => number {

@@ -22,9 +22,10 @@ export async function printResult(
   const { dismissals, problems } = await readDismissals(place.folder);
   for (const problem of problems) say(problem);
   const synthesis = synthesise(run, dismissals);
+  // A terminal that does not know its size says 0.
+  const width = process.stdout.isTTY ? Math.min(process.stdout.columns || MAX_WIDTH, MAX_WIDTH) : Infinity;
   const formats = {
-    text: () =>
-      toText(synthesis, process.stdout.isTTY ? Math.min(process.stdout.columns, MAX_WIDTH) : Infinity),
+    text: () => toText(synthesis, width),
     markdown: () => toMarkdown(synthesis),
     json: () => toJson(synthesis),
     sarif: async () => toSarif(synthesis, await repositoryPrefix(place.workspace.root)),

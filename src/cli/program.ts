@@ -1,7 +1,7 @@
 import { Command, type Option } from "commander";
 import { version } from "../../package.json";
-import { metrics, resume, review, sample, show } from "./commands";
-import { connectionOptions, outputOptions, placeOptions, reviewOptions } from "./options";
+import { continueQuick, metrics, resume, review, sample, show } from "./commands";
+import { connectionOptions, outputOptions, placeOptions, reviewOptions, roundOptions } from "./options";
 
 const EPILOGUE = `
 The key comes from ANTHROPIC_API_KEY. The result goes to stdout, and progress to stderr.
@@ -34,8 +34,14 @@ export function createProgram(onExit: (code: number) => void): Command {
   }
 
   const running = (): Option[][] => [connectionOptions(), placeOptions(), outputOptions()];
-  add("review [paths...]", "review files, folders or changes", [reviewOptions(), ...running()], review);
+  add(
+    "review [paths...]",
+    "review files, folders or changes",
+    [reviewOptions(), roundOptions(), ...running()],
+    review,
+  );
   add("resume <slug>", "go on with a review that was stopped or interrupted", running(), resume);
+  add("continue <slug>", "take a Quick review on to Round 2", [roundOptions(), ...running()], continueQuick);
   add("show <slug>", "print the latest review of a slug", [placeOptions(), outputOptions()], show);
   add("metrics", "print the metrics of past reviews, and advice", [placeOptions()], metrics);
   add("sample", "replay a review of the bundled sample, with no key", [outputOptions()], sample);

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { InputError } from "../protocol/input-error";
 import type { Snapshot } from "../protocol/snapshot";
 import { takeSnapshot } from "../workspace/snapshot";
@@ -39,7 +39,9 @@ function targetOf({ root }: Workspace, given: readonly string[], options: Review
   const paths = given.map((path) => {
     const here = resolve(path);
     const inWorkspace = resolve(root, path);
-    return existsSync(here) && (here.startsWith(root) || !existsSync(inWorkspace)) ? here : inWorkspace;
+    return existsSync(here) && ((here + sep).startsWith(join(root, sep)) || !existsSync(inWorkspace))
+      ? here
+      : inWorkspace;
   });
   const [path, ...others] = paths;
   if (path === undefined)

@@ -59,6 +59,7 @@ function part(heading: string, items: readonly (string | Line)[]): Line[] {
 }
 
 function seats(synthesis: Synthesis): string[] {
+  if (synthesis.seats.every(({ verdicts, droppedOut }) => verdicts.length === 0 && !droppedOut)) return [];
   const rounds = phrases.roundsOf(synthesis);
   return synthesis.seats.map(
     (seat) =>

@@ -1,0 +1,28 @@
+import { DEFAULT_LIMITS } from "../engine/context";
+import { raisedLimit, type Estimate } from "../engine/estimate";
+import { awaitsApproval } from "../protocol/run/progress";
+import type { Run } from "../protocol/run/run";
+import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
+import type { RunningOptions } from "./options";
+
+/** The command that takes a halted run on. It repeats the flags that a run does not store. */
+export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOptions>): string {
+  const { workspace, outputFolder, baseUrl, maxCost = DEFAULT_LIMITS.maxCost, timeout } = options;
+  const needed = raisedLimit(Math.max(maxCost, (run.cost ?? 0) + (rest.cost ?? 0)));
+  const limit = run.halt?.cause === "max-cost" ? needed : maxCost;
+  const flags = Object.entries({
+    workspace,
+    "output-folder": outputFolder === DEFAULT_OUTPUT_FOLDER ? undefined : outputFolder,
+    "base-url": baseUrl,
+    model: run.halt?.cause === "model" ? "ID" : undefined,
+    "max-cost": limit === DEFAULT_LIMITS.maxCost ? undefined : limit,
+    timeout,
+  }).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, quoted(String(value))]));
+  const purpose = awaitsApproval(run) ? "approve it and go on" : "go on";
+  return `To ${purpose}: ${["miroprism", "resume", run.slug, ...flags].join(" ")}`;
+}
+
+function quoted(word: string): string {
+  if (/^[\w./:@+-]+$/.test(word)) return word;
+  return process.platform === "win32" ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,101 @@
+import { join } from "node:path";
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { newRun } from "../../src/protocol/run/new-run";
+import { aSnapshot } from "../support/builders";
+import { setUpCli } from "../support/cli";
+import { tempFolder } from "../support/folders";
+import { startProxy } from "../support/proxy";
+import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
+import { KEY } from "../support/service";
+
+const REVIEW = `review ${FILE} --mode two-pass`;
+/** 127.0.0.1, in a spelling that the command line takes for another machine. */
+const ELSEWHERE = "[::ffff:7f00:1]";
+
+describe("the API key", () => {
+  it("is in no prompt, file or output, though the file, the criteria, an answer and an error hold it", async () => {
+    const { cli, service, written } = await setUpCli({
+      root: tempFolder({ [FILE]: `${SOURCE}// Ask for ${KEY} at the desk.\n` }),
+      script: aScript([aFault({ ...UNAWAITED, finding: { body: `It is ${KEY}.` } })]),
+      intercept: ({ role }) =>
+        role === "verifier"
+          ? { status: 400, type: "invalid_request_error", message: `Not for ${KEY}` }
+          : undefined,
+    });
+    const result = await cli(`${REVIEW} --criteria ${KEY}`);
+    expect(result.stdout).toMatch(/Not for \[key\][^]*It is \[MASKED\]/);
+    expect(JSON.stringify([result, written(), service.requests.map(({ body }) => body)])).not.toContain(KEY);
+  });
+
+  it("is not needed by a local server, whose unknown price shows as tokens", async () => {
+    const { cli, service } = await setUpCli({ open: true });
+    const env = { ANTHROPIC_API_KEY: "", ANTHROPIC_BASE_URL: `${service.url}/wrong` };
+    const { code, stdout, stderr } = await cli(`${REVIEW} --model qwen3:8b --base-url ${service.url}/v1/`, {
+      env,
+    });
+    expect(code).toBe(0);
+    expect(stderr).toContain("--max-cost cannot limit");
+    expect(stdout + stderr).not.toContain("$");
+    expect(service.requests[0]?.headers).not.toHaveProperty("authorization");
+  });
+
+  it("goes to another machine only when ANTHROPIC_BASE_URL names it", async () => {
+    const { cli, service } = await setUpCli({ open: true, script: aScript([]) });
+    const { port } = await startProxy(service, { tls: false });
+    const url = service.url.replace("127.0.0.1", ELSEWHERE);
+    const env = { HTTP_PROXY: `127.0.0.1:${port}` };
+
+    expect((await cli(`${REVIEW} --base-url ${url}`, { env })).stderr).toContain(
+      "ANTHROPIC_API_KEY is not sent",
+    );
+    await cli(REVIEW, { env: { ...env, ANTHROPIC_BASE_URL: url } });
+    expect(service.requests.map(({ headers }) => headers.authorization)).toEqual([
+      undefined,
+      `Bearer ${KEY}`,
+    ]);
+  });
+});
+
+describe("a proxy", () => {
+  it("is used when HTTPS_PROXY names it", async () => {
+    const { cli, service } = await setUpCli();
+    const { port, tunnels, certificate } = await startProxy(service, { tls: true });
+    const env = {
+      ANTHROPIC_BASE_URL: service.url.replace("http:", "https:"),
+      HTTPS_PROXY: `http://127.0.0.1:${port}`,
+      NODE_EXTRA_CA_CERTS: join(tempFolder({ "ca.crt": certificate }), "ca.crt"),
+    };
+    expect((await cli(REVIEW, { env })).code).toBe(0);
+    expect(new Set(tunnels)).toEqual(new Set([new URL(service.url).host]));
+  });
+
+  it.each([
+    ["NO_PROXY names the server", "127.0.0.1", { NO_PROXY: "127.0.0.1" }],
+    ["it is on another machine and the server is on this one", ELSEWHERE, {}],
+  ])("is passed by when %s", async (_, host, env) => {
+    const { cli, service } = await setUpCli();
+    const { port, tunnels } = await startProxy(service, { tls: false });
+    expect((await cli(REVIEW, { env: { ...env, HTTP_PROXY: `http://${host}:${port}` } })).code).toBe(0);
+    expect(tunnels).toEqual([]);
+  });
+});
+
+// Connecting makes no request, so the default endpoint can be tested without reaching for it.
+describe("Anthropic's own endpoint", () => {
+  afterEach(() => vi.unstubAllEnvs());
+
+  async function connectWith(key: string, model: string) {
+    vi.stubEnv("ANTHROPIC_API_KEY", key).resetModules();
+    const { connect } = await import("../../src/cli/connect");
+    const run = newRun(aSnapshot(), { mode: "standard", criteria: "", reviewDigest: false, verify: true });
+    return connect({ ...run, model }, { maxCost: 3, concurrency: 5 });
+  }
+
+  it("needs a key, and the message points to the sample", async () => {
+    await expect(connectWith("", "")).rejects.toThrow(/ANTHROPIC_API_KEY is not set.*miroprism sample/);
+  });
+
+  it("is not given a run that began on another server's model", async () => {
+    await expect(connectWith(KEY, "qwen3:8b")).rejects.toThrow(/began with qwen3:8b.*--base-url/);
+  });
+});
