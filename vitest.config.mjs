@@ -5,6 +5,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["test/browser/**"],
     setupFiles: ["scripts/clear-environment.ts"],
+    maxWorkers: "100%",
     testTimeout: 30_000,
   },
 });

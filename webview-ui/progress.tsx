@@ -7,7 +7,7 @@ import { CommandButton, Icon, RunId } from "./parts";
 const STEP_ICONS = { done: "pass-filled", current: "circle-large-filled", ahead: "circle-large-outline" };
 
 export function Progress({ view }: { view: ProgressView }): VNode {
-  const { headline, halt, remedies, canCancel, steps, tasks } = view;
+  const { headline, explanation, remedies, canCancel, steps, tasks } = view;
   const runId = useContext(RunId);
   return (
     <>
@@ -15,7 +15,7 @@ export function Progress({ view }: { view: ProgressView }): VNode {
         <h2>
           <Icon name={headline.icon} /> {headline.text}
         </h2>
-        {halt && <p>{halt}</p>}
+        <p>{explanation}</p>
       </section>
       <ol class="steps" aria-label="Steps">
         {steps.map(({ name, state }) => (

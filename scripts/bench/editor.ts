@@ -64,7 +64,7 @@ async function buildProbe(scratch: string): Promise<string> {
 
 /** Waits for the probe, and meanwhile agrees to send the file to the loopback server. */
 async function resultOf(page: Page, path: string): Promise<Probed> {
-  const agree = page.locator(".monaco-dialog-box .monaco-button", { hasText: "Continue" });
+  const agree = page.locator(".notification-toast .monaco-button", { hasText: "Continue" });
   const deadline = performance.now() + TIME_LIMIT_MS;
   while (!existsSync(path)) {
     if (performance.now() > deadline) throw new Error("The review in VS Code did not end.");

@@ -5,7 +5,7 @@ import { retry } from "./retry";
 export async function chooseFromPalette(page: Page, query: string, label: string): Promise<void> {
   const palette = page.locator(".quick-input-widget");
   const input = palette.getByPlaceholder(/^(Type the name of a command|Search files by name)/);
-  const name = page.locator(".label-name").and(page.getByText(label, { exact: true }));
+  const name = page.locator(".label-name", { hasText: exactly(label) });
   const row = palette.locator(".monaco-list-row", { has: name }).first();
 
   // An open palette does not list a command that is enabled later, and closes if anything takes the focus.
@@ -18,4 +18,8 @@ export async function chooseFromPalette(page: Page, query: string, label: string
     await (focused?.includes("focused") ? page.keyboard.press("Enter") : row.click());
   });
   await row.and(page.locator(":visible")).waitFor({ state: "hidden" });
+}
+
+function exactly(text: string): RegExp {
+  return new RegExp(`^${text.replace(/[^\w\s]/g, "\\$&")}$`);
 }

@@ -98,9 +98,9 @@ function roleRows(run: Run): Row[] {
     );
     return {
       id: `${run.id}/${run.status === "finished" ? "seat" : "task"}/${role}`,
-      label: ROLE_NAMES[role],
-      // The latest comes first, since a narrow view cuts off the end.
-      description: [...new Set(states.toReversed())].join(" · ") || "waiting",
+      // A narrow view cuts off the end, so the name is short, the latest comes first, and the icon says "done".
+      label: role === "da" ? ROLE_NAMES[role] : ROLE_NAMES[role].replace(/ .*/, ""),
+      description: [...new Set(states.toReversed())].join(" · ").replaceAll("done: ", "") || "waiting",
       tooltip: [ROLE_NAMES[role], ...states].join("\n"),
       iconPath: new vscode.ThemeIcon(TASK_ICONS[tasks.at(-1)?.status ?? "waiting"]),
     };

@@ -6,6 +6,8 @@ import { bullets, folded, paragraphs } from "./blocks";
 import { block, code, fenced, inline } from "./inert";
 import { exclusionNote, labelsOf, raisedBy, rulingOf, stanceOf, supportOf } from "./phrases";
 
+type Fault = Pick<Claim, "summary" | "body" | "criterion">;
+
 /** A finding in full, as Markdown: its text, its fix and the debate on it. */
 export function findingMarkdown(finding: Assessed): string {
   const debate = debateMarkdown(finding);
@@ -13,18 +15,22 @@ export function findingMarkdown(finding: Assessed): string {
 }
 
 /** What a claim says, below its title. */
-export function claimMarkdown(
-  claim: Pick<Claim, "summary" | "body" | "citation" | "criterion" | "fix" | "replacement">,
-  quoted = true,
-): string {
-  const { summary, body, citation, criterion, fix, replacement } = claim;
+export function claimMarkdown(claim: Fault & Pick<Claim, "citation" | "fix" | "replacement">): string {
+  const { citation, fix, replacement } = claim;
   return paragraphs(
-    inline(summary),
-    quoted && citation.kind !== "global" && citation.quote && fenced(citation.quote),
-    block(body),
-    criterion && `**Violates:** ${inline(criterion)}`,
+    faultMarkdown(claim, citation.kind === "global" ? "" : citation.quote),
     fix && `**Fix:** ${block(fix).replace(/^```/, "\n\n$&")}`,
     replacement !== null && fenced(replacement),
+  );
+}
+
+/** What is wrong, without the fix. */
+export function faultMarkdown({ summary, body, criterion }: Fault, quote = ""): string {
+  return paragraphs(
+    inline(summary),
+    quote && fenced(quote),
+    block(body),
+    criterion && `**Violates:** ${inline(criterion)}`,
   );
 }
 

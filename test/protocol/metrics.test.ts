@@ -49,7 +49,7 @@ describe("advice", () => {
   const barren = { r2_new_finding_count: 0 };
 
   it.each([
-    ["nine runs", rows(9, { uncertain_rate: 0 }), "So far there are 9"],
+    ["nine runs", rows(9, { uncertain_rate: 0 }), "(9 so far)"],
     ["new findings at 10%", [...rows(3), ...rows(7, barren)], "healthy"],
     ["new findings under 10%", [...rows(2), ...rows(8, barren)], "one round"],
     ["changes at 60%", rows(10, { verdict_change_rate: 0.6 }), "healthy"],

@@ -14,7 +14,7 @@ import { editorModel, idOf } from "./editor-model";
 import { askForKey, currentEndpoint, needsKey, storedKey } from "./keys";
 import { offerModels } from "./select-model";
 
-const REPLAY_BEAT_MS = 600;
+const REPLAY_BEAT_MS = 900;
 
 /** The model for a run, once the user has given what it needs. Undefined when they would rather not. */
 export async function connect(app: App, run: Run, home: Home): Promise<Model | undefined> {

@@ -1,9 +1,11 @@
 import * as vscode from "vscode";
+import { createAnchor, followAnchor } from "../../protocol/citations/anchor";
 import { formatLines, locationOf, type Citation } from "../../protocol/citations/citation";
 import { followCitation, placeOf, type Place } from "../../protocol/citations/place";
 import { isSameFault, signatureOf } from "../../protocol/citations/signature";
+import type { Voice } from "../../protocol/rounds/debate";
 import { ROLE_NAMES } from "../../protocol/roles";
-import type { LineRange } from "../../protocol/snapshot";
+import { splitLines, type LineRange } from "../../protocol/snapshot";
 import { isStanding, type Assessed } from "../../protocol/synthesis/assess";
 import { rulingOf, stanceOf } from "../../report/phrases";
 import { pace } from "../../workspace/pace";
@@ -64,9 +66,19 @@ export class Marks implements vscode.Disposable {
     await pace();
     const place = placeOf(finding, file);
 
+    // The Problems view gives each a row, so one voice speaks for all that say the same of one place.
+    const isEcho = (voice: Voice, index: number): boolean =>
+      voices
+        .slice(0, index)
+        .some(
+          (other) =>
+            other.stance === voice.stance && locationOf(other.citation) === locationOf(voice.citation),
+        );
     const sayings = [
-      ...voices.map((voice) => ({ ...voice, who: `${ROLE_NAMES[voice.reviewer]}, ${stanceOf(voice)}` })),
       ...(ruling ? [{ ...ruling, who: `${ROLE_NAMES.verifier}, ${rulingOf(finding)}` }] : []),
+      ...voices
+        .filter((voice, index) => !isEcho(voice, index))
+        .map((voice) => ({ ...voice, who: `${ROLE_NAMES[voice.reviewer]}, ${stanceOf(voice)}` })),
     ];
     const evidence: Mark["evidence"] = [];
     for (const saying of sayings) {
@@ -85,6 +97,19 @@ export class Marks implements vscode.Disposable {
     await pace();
     const lines = followCitation(citation, file);
     return lines && new vscode.Location(uri, rangeOf(lines, citation, file));
+  }
+
+  /** Where a line that a model named in passing is now. Only what it was given can be followed. */
+  async locateLine({ home, run }: Review, name: string, line: number): Promise<vscode.Location | undefined> {
+    const given = [...run.snapshot.files, ...run.snapshot.supplied];
+    const source =
+      given.find(({ path }) => path === name) ?? given.find(({ path }) => path.endsWith(`/${name}`));
+    const uri = uriIn(home, source?.path ?? name);
+    const file = await this.texts.linesOf(uri);
+    const then = source ? splitLines(source.text) : file;
+    if (!file || !then || line > then.length) return undefined;
+    const now = followAnchor(createAnchor(then, { start: line, end: line }), file);
+    return now === undefined ? undefined : new vscode.Location(uri, new vscode.Position(now - 1, 0));
   }
 
   async refresh(): Promise<void> {

@@ -1,10 +1,8 @@
 import * as vscode from "vscode";
 import type { App } from "../app";
-import { inert, Problem, tell } from "../notify";
+import { Problem, tell } from "../notify";
 import type { Mark } from "./marks";
 import { pickFinding } from "./pick-finding";
-
-const NOTES = { current: "", fixed: " (fixed)", outdated: " (outdated)", unplaced: " (no checked place)" };
 
 export async function goToFinding(app: App, argument: unknown): Promise<void> {
   const mark = await pickFinding(app, argument, app.marks.all, false);
@@ -48,11 +46,10 @@ export async function reveal({ uri, range }: vscode.Location): Promise<vscode.Te
 }
 
 async function visit({ threads, marks }: App, mark: Mark): Promise<void> {
-  const { review, finding, place, location } = mark;
+  const { review, finding, location } = mark;
   threads.expand(mark);
   const editor = await reveal(location);
   // The thread opens below the text, and needs the room.
   if (marks.find(review.run.id, finding.id))
     editor.revealRange(location.range, vscode.TextEditorRevealType.AtTop);
-  vscode.window.setStatusBarMessage(inert(`${finding.severity} ${finding.title}${NOTES[place.state]}`), 4000);
 }

@@ -1,9 +1,9 @@
 import * as vscode from "vscode";
 import { ROLE_NAMES } from "../../protocol/roles";
 import { paragraphs } from "../../report/blocks";
-import { claimMarkdown, evidenceMarkdown } from "../../report/finding";
-import { inline, plainLine } from "../../report/inert";
-import { labelsOf, raisedBy, REPLAY_NOTICE, rulingOf, stanceOf, supportOf } from "../../report/phrases";
+import { evidenceMarkdown, faultMarkdown } from "../../report/finding";
+import { block, fenced, inline, plainLine } from "../../report/inert";
+import { labelsOf, raisedBy, rulingOf, stanceOf, supportOf } from "../../report/phrases";
 import { actionsOnFinding, type Mark, type Marks } from "./marks";
 
 const { Collapsed, Expanded } = vscode.CommentThreadCollapsibleState;
@@ -64,6 +64,7 @@ export class Threads implements vscode.Disposable {
       thread.label = plainLine(`${STATE_WORDS[place.state]}${finding.severity} ${finding.title}`);
       thread.contextValue = actionsOnFinding(finding, place).join(" ");
       thread.state = place.state === "fixed" ? Resolved : Unresolved;
+      if (place.state === "fixed" && kept?.mark.place.state !== "fixed") thread.collapsibleState = Collapsed;
       this.threads.set(key, { thread, mark });
     }
     for (const { thread } of stale.values()) thread.dispose();
@@ -86,14 +87,16 @@ function keyOf({ review, finding }: Mark): string {
 }
 
 function commentsOf({ review, finding }: Mark): vscode.Comment[] {
-  const { voices, ruling, title } = finding;
+  const { voices, ruling, fix, replacement } = finding;
   const opening = paragraphs(
-    `**${inline(title)}** · ${inline(labelsOf(finding))} ${supportOf(finding)}`,
-    claimMarkdown(finding, false),
-    review.run.replay && `_${REPLAY_NOTICE}_`,
+    faultMarkdown(finding),
+    `**${inline(labelsOf(finding))}** ${supportOf(finding)}`,
   );
+  // A comment scrolls when it is long, so the fix has one of its own.
+  const remedy = paragraphs(block(fix), replacement !== null && fenced(replacement));
   return [
-    comment(raisedBy(finding), "raised it", opening),
+    comment(raisedBy(finding), review.run.replay ? "raised it in a replay" : "raised it", opening),
+    ...(remedy ? [comment("Fix", "", remedy)] : []),
     ...voices.map((voice) => comment(ROLE_NAMES[voice.reviewer], stanceOf(voice), evidenceMarkdown(voice))),
     ...(ruling ? [comment(ROLE_NAMES.verifier, rulingOf(finding), evidenceMarkdown(ruling))] : []),
   ];

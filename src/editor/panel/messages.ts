@@ -66,8 +66,8 @@ export interface RunView {
 export interface ProgressView {
   kind: "progress";
   headline: Glance;
-  /** Why the run is not at work. */
-  halt: string | undefined;
+  /** What the run is doing, or why it is not at work. */
+  explanation: string | undefined;
   remedies: string[];
   canCancel: boolean;
   steps: { name: string; state: "done" | "current" | "ahead" }[];

@@ -6,7 +6,7 @@ import { messageOf } from "../../protocol/input-error";
 import { plainLine } from "../../report/inert";
 import type { Marks } from "../findings/marks";
 import { reveal } from "../findings/navigate";
-import { uriIn, type Homes } from "../homes";
+import type { Homes } from "../homes";
 import { tell } from "../notify";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review, Reviews } from "../reviews";
@@ -130,21 +130,25 @@ export class Panel implements vscode.Disposable {
         return command && vscode.commands.executeCommand(command, ...args);
       }
       case "cite":
-        return this.cite(review, request);
+        return revealCited(await this.locateCited(review, request));
       case "open":
-        return reveal(
-          new vscode.Location(uriIn(review.home, request.path), new vscode.Position(request.line - 1, 0)),
-        );
+        return revealCited(await this.marks.locateLine(review, request.path, request.line));
     }
   }
 
-  private async cite(review: Review, { findingId, role }: Extract<Request, { type: "cite" }>): Promise<void> {
+  private async locateCited(
+    review: Review,
+    { findingId, role }: Extract<Request, { type: "cite" }>,
+  ): Promise<vscode.Location | undefined> {
     const finding = review.synthesis.findings.find(({ id }) => id === findingId);
     const saying =
       role === "verifier" ? finding?.ruling : finding?.voices.find(({ reviewer }) => reviewer === role);
     const cited = role ? saying : finding;
-    const location = cited && (await this.marks.locate(review, cited.citation));
-    if (location) await reveal(location);
-    else tell("info", "The cited text is no longer in the file.");
+    return cited && this.marks.locate(review, cited.citation);
   }
+}
+
+async function revealCited(location: vscode.Location | undefined): Promise<void> {
+  if (location) await reveal(location);
+  else tell("info", "The cited text is not in the file now.");
 }

@@ -18,12 +18,12 @@ import type { DigestView, ProgressView, RunView } from "./messages";
 import { reportView } from "./report-view";
 
 /** The steps that are worth a place on the progress line. The others belong to the one before. */
-const MILESTONES: Partial<Record<Step, string>> = {
-  r1: "Round 1",
-  merge: "Digest",
-  r2: "Round 2",
-  r3: "Round 3",
-  verify: "Verifier",
+const MILESTONES: Partial<Record<Step, { name: string; about: string }>> = {
+  r1: { name: "Round 1", about: "Each reviewer works blind, and sees nothing of the others." },
+  merge: { name: "Digest", about: "The findings are merged, and stripped of authors, code and orders." },
+  r2: { name: "Round 2", about: "Each reviewer has to answer every finding with evidence." },
+  r3: { name: "Round 3", about: "Round 2 raised much that is new, so everything is answered again." },
+  verify: { name: "Verifier", about: "A fresh model tries to refute the serious and the disputed findings." },
 };
 
 interface Surroundings {
@@ -67,17 +67,18 @@ function progressView(review: Review, isActive: boolean): ProgressView {
   const reached = run.step === "done" ? all.length : all.indexOf(run.step);
   const current = steps.findLastIndex((step) => all.indexOf(step) <= reached);
   const isRunning = run.status === "running";
-  const elsewhere =
-    isRunning && !isActive ? "This review is running in another window or a terminal." : undefined;
+  const doing = isActive
+    ? MILESTONES[steps[current] ?? "r1"]?.about
+    : "This review is running in another window or a terminal.";
   const lastStep = run.tasks.at(-1)?.step;
   return {
     kind: "progress",
     headline: glanceAt(review),
-    halt: isRunning ? elsewhere : plainLine(review.synthesis.rationale),
+    explanation: isRunning ? doing : plainLine(review.synthesis.rationale),
     remedies: isRunning ? [] : remediesFor(run).map(([title]) => title),
     canCancel: isActive,
     steps: steps.map((step, index) => ({
-      name: MILESTONES[step] ?? "",
+      name: MILESTONES[step]?.name ?? "",
       state: index < current ? "done" : index === current ? "current" : "ahead",
     })),
     tasks: run.tasks

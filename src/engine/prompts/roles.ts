@@ -14,7 +14,7 @@ const LONE_PROSE =
 /** What each reviewer looks at and must answer, in code and in a document, and what its assessment holds. */
 export const BRIEFS: Record<Reviewer, Brief> = {
   security: {
-    code: "Look at trust boundaries, attack vectors, exposed data and the handling of secrets. Work out the three likeliest exploits, which guarantees are lost and gained, and which trust assumptions may be false.",
+    code: "Look at trust boundaries, attack vectors, exposed data and the handling of secrets. Follow each outside input to its use, with hostile and with malformed values, and report the lesser gaps too. Work out the three likeliest exploits, which guarantees are lost and gained, and which trust assumptions may be false.",
     prose:
       "Look at the trust boundaries, attack vectors, exposed data and secrets of what the document describes. Work out the three likeliest exploits if it were carried out as written, which guarantees are lost and gained, and which trust assumptions may be false.",
     assessment: "the risk (High, Medium or Low) and the attack vectors",

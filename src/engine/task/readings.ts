@@ -62,9 +62,12 @@ export class Readings {
         this.report("reading", (await maskSecrets(path)).slice(0, 200));
         return await reader.readFile(path, from, to);
       }
-      this.report("reading", "the workspace");
-      if (tool === "list_files") return await reader.listFiles(LIST_FILES.parse(given).folder);
+      if (tool === "list_files") {
+        this.report("reading", "the list of files");
+        return await reader.listFiles(LIST_FILES.parse(given).folder);
+      }
       const { text, folder } = SEARCH.parse(given);
+      this.report("reading", `lines with "${(await maskSecrets(text)).slice(0, 40)}"`);
       return await reader.search(text, folder);
     } catch (error) {
       if (error instanceof z.ZodError) return refusal(z.prettifyError(error));

@@ -48,9 +48,7 @@ export function formatMetric(row: MetricsRow, column: keyof MetricsRow): string 
 /** The protocol's guidance, or a line that says why there is none. */
 export function adviceOn(rows: readonly MetricsRow[]): string[] {
   if (rows.length < RUNS_BEFORE_ADVICE) {
-    return [
-      `Advice appears after ${RUNS_BEFORE_ADVICE} reviews with a Round 2. So far there are ${rows.length}.`,
-    ];
+    return [`Advice appears after ${RUNS_BEFORE_ADVICE} reviews with a Round 2 (${rows.length} so far).`];
   }
   const total = (measure: Measure): number => rows.reduce((sum, row) => sum + row[measure], 0);
   // Sums of two-decimal rates drift in binary, which must not tip a mean over its limit.
