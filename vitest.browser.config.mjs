@@ -7,6 +7,8 @@ export default defineConfig({
     setupFiles: ["scripts/clear-environment.ts"],
     // Each file starts a whole editor and a browser.
     fileParallelism: false,
+    // Each test goes on from the last, so those after a failure would only wait in vain.
+    bail: 1,
     reporters: ["verbose"],
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -2,7 +2,7 @@ import { format } from "node:util";
 import type { Page } from "playwright-core";
 import { openPage } from "./host/browser";
 import { startServer } from "./host/server";
-import { prepareSuite } from "./host/suite";
+import { prepareSuite, SUITE_SETTINGS } from "./host/suite";
 import { runScript } from "./programs";
 
 const TIME_LIMIT_MINUTES = 5;
@@ -21,7 +21,7 @@ const WORKBENCH_FRAME = /\n\s+at .*\/workbench\.js:.*/g;
 
 runScript(async () => {
   const suite = await prepareSuite();
-  const server = await startServer({});
+  const server = await startServer({ settings: SUITE_SETTINGS, development: true });
   const browser = await openPage();
   const address = server.addressOf(suite.workspace, {
     extensionDevelopmentPath: suite.extensions,

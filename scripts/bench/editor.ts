@@ -25,7 +25,7 @@ export async function measureEditor(scratch: string, sizes: readonly number[]): 
   const probe = await buildProbe(scratch);
   const model = await startModel({ speed: SPEED });
   const settings = { "miroprism.baseUrl": model.url, "miroprism.reviewDigest": false };
-  const server = await startServer({ vsix: VSIX, settings });
+  const server = await startServer({ vsix: VSIX, settings, development: true });
   const browser = await openPage({ width: 1440, height: 900 });
   try {
     const results: InEditor[] = [];
@@ -64,7 +64,7 @@ async function buildProbe(scratch: string): Promise<string> {
 
 /** Waits for the probe, and meanwhile agrees to send the file to the loopback server. */
 async function resultOf(page: Page, path: string): Promise<Probed> {
-  const agree = page.locator(".notification-toast .monaco-button", { hasText: "Continue" });
+  const agree = page.locator(".quick-input-list .monaco-list-row", { hasText: "Continue" });
   const deadline = performance.now() + TIME_LIMIT_MS;
   while (!existsSync(path)) {
     if (performance.now() > deadline) throw new Error("The review in VS Code did not end.");

@@ -6,7 +6,6 @@ import { ROOT } from "../paths";
 import { findOnPath, run } from "../programs";
 
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge"];
-const LOOPBACK = ["127.0.0.1", "localhost", "[::1]"];
 
 /** Only a wait that fails lasts this long, so it can allow for a very busy machine. */
 const PATIENCE_MS = 60_000;
@@ -21,17 +20,18 @@ export async function openPage(viewport?: ViewportSize): Promise<{ page: Page; c
       "--disable-component-update",
       "--disable-sync",
       "--no-proxy-server",
-      // Routes do not see the requests of workers, nor the browser's own.
+      // Unlike a route, this also stops the requests of workers and of the browser, and leaves the cache on.
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     ],
   });
   const context = await browser.newContext({
     viewport,
     locale: "en-US",
+    // On loopback, compressing the workbench takes longer than sending it.
+    extraHTTPHeaders: { "accept-encoding": "identity" },
     permissions: ["clipboard-read", "clipboard-write"],
   });
   context.setDefaultTimeout(PATIENCE_MS);
-  await context.route(leavesTheMachine, (route) => route.abort());
   return { page: await context.newPage(), close: () => browser.close() };
 }
 
@@ -61,9 +61,4 @@ export async function installBrowser(): Promise<string> {
 async function isRootOnDebian(): Promise<boolean> {
   const release = await readFile("/etc/os-release", "utf8").catch(() => "");
   return process.getuid?.() === 0 && /^ID="?debian"?$/m.test(release);
-}
-
-function leavesTheMachine({ hostname }: URL): boolean {
-  // A webview's own files have such a name. Its service worker answers for them, from the host.
-  return !LOOPBACK.includes(hostname) && !hostname.endsWith(".vscode-resource.vscode-cdn.net");
 }

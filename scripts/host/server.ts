@@ -15,6 +15,8 @@ interface ServerOptions {
   vsix?: string;
   /** Leaves Workspace Trust on. */
   trust?: boolean;
+  /** Lets a window load extensions and suites from its address. Such a window shows no notifications. */
+  development?: boolean;
 }
 
 export interface Server {
@@ -31,7 +33,8 @@ const FOREIGN_VARIABLE =
   /^(VSCODE_|CODE_SERVER_|ELECTRON_|(HASHED_)?PASSWORD$|PORT$|LOG_LEVEL$|GITHUB_TOKEN$)/;
 
 /** Starts the browser host on a free loopback port with a fresh profile. It never outlives this process. */
-export async function startServer({ password, settings = {}, vsix, trust }: ServerOptions): Promise<Server> {
+export async function startServer(options: ServerOptions): Promise<Server> {
+  const { password, settings = {}, vsix, trust, development } = options;
   const { node, entry } = await installHost();
   const profile = await mkdtemp(join(tmpdir(), "miroprism-host-"));
   const userData = join(profile, "data");
@@ -60,7 +63,8 @@ export async function startServer({ password, settings = {}, vsix, trust }: Serv
     "--disable-update-check",
     "--disable-proxy",
     ...(trust ? [] : ["--disable-workspace-trust"]),
-    ...(password ? ["--auth=password"] : ["--auth=none", "--vscode-option=enable-smoke-test-driver"]),
+    `--auth=${password ? "password" : "none"}`,
+    ...(development ? ["--vscode-option=enable-smoke-test-driver"] : []),
   ];
   const supervisor = spawn(node, [join(__dirname, "supervisor.mts"), profile, ...command, ...flags], {
     env,

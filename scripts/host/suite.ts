@@ -18,6 +18,9 @@ interface Suite {
   scratch: string;
 }
 
+/** The suite makes and removes repositories, which the editor's own git extension would trip over. */
+export const SUITE_SETTINGS = { "git.enabled": false };
+
 export async function prepareSuite(): Promise<Suite> {
   const scratch = await realpath(await mkdtemp(join(tmpdir(), "miroprism-suite-")));
   process.once("exit", () => rmSync(scratch, { recursive: true, force: true, maxRetries: 10 }));

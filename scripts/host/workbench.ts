@@ -111,7 +111,7 @@ function drive(page: Page): Omit<Workbench, "close"> {
 
 /** A window starts on the default settings, and gives no sign of having read the user's but their effect. */
 async function waitUntilRestored(page: Page): Promise<void> {
-  await page.waitForFunction("window.driver?.whenWorkbenchRestored().then(() => true)");
+  await page.waitForFunction('performance.getEntriesByName("code/LifecyclePhase/Restored").length > 0');
   const style = 'getComputedStyle(document.querySelector(".monaco-workbench"))';
   await page.waitForFunction(
     `${style}.getPropertyValue("--vscode-debugIcon-stepBackForeground") === "${MARKER}"`,

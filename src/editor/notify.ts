@@ -42,9 +42,11 @@ export function tell(level: "info" | "warning" | "error", message: string, ...re
   });
 }
 
-/** Whether the user gives the go-ahead. */
-export async function ask(question: string, yes: string): Promise<boolean> {
-  return (await vscode.window.showWarningMessage(inert(question), yes, "Cancel")) === yes;
+/** Whether the user gives the go-ahead. Work waits for it, so it is a picker: a notification hides itself. */
+export async function ask(question: string, yes: string, detail: string, note?: string): Promise<boolean> {
+  const choices = [{ label: yes, detail: inert(detail) }, { label: "Cancel" }];
+  const options = { title: inert(question), placeHolder: note, ignoreFocusOut: true };
+  return (await vscode.window.showQuickPick(choices, options)) === choices[0];
 }
 
 /** For notifications, pickers and the status bar, which make links and icons of some plain text. */

@@ -70,7 +70,7 @@ function seats(synthesis: Synthesis): string[] {
 function inFull(finding: Assessed): Line[] {
   const { id, severity, title, citation, summary, body, fix, exclusion } = finding;
   const details = [
-    `${locationOf(citation)} · ${phrases.supportOf(finding)}`,
+    `${locationOf(citation)} · raised by ${new Set(finding.claims.map(({ author }) => author)).size} · ${phrases.supportOf(finding)}`,
     `${summary} ${body}`,
     exclusion && phrases.fateOf(finding),
     fix && `Fix: ${fix}`,

@@ -6,11 +6,18 @@ import { pipeline } from "node:stream";
 import { TLSSocket } from "node:tls";
 import { onTestFinished } from "vitest";
 
+/** `openProxy` for the length of one test. */
+export async function startProxy(...options: Parameters<typeof openProxy>) {
+  const proxy = await openProxy(...options);
+  onTestFinished(proxy.close);
+  return proxy;
+}
+
 /**
  * A proxy on 127.0.0.1 whose every tunnel leads to one loopback server. With `tls`, it also plays that
  * server's TLS, under `certificate`.
  */
-export async function startProxy(server: { url: string }, { tls }: { tls: boolean }) {
+export async function openProxy(server: { url: string }, { tls }: { tls: boolean }) {
   const identity = selfSigned();
   const tunnels: string[] = [];
   const proxy = createServer().on("connect", (request, socket) => {
@@ -20,8 +27,8 @@ export async function startProxy(server: { url: string }, { tls }: { tls: boolea
     pipeline(client, connect(Number(new URL(server.url).port), "127.0.0.1"), client, () => socket.destroy());
   });
   await once(proxy.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void proxy.close());
-  return { port: (proxy.address() as AddressInfo).port, tunnels, certificate: identity.cert };
+  const { port } = proxy.address() as AddressInfo;
+  return { port, tunnels, certificate: identity.cert, close: () => void proxy.close() };
 }
 
 /** A certificate for 127.0.0.1. Node can read certificates but not make them, so this spells out the DER. */

@@ -2,15 +2,18 @@ import type { App } from "../app";
 import { ask } from "../notify";
 
 const DISCLOSED = "disclosedDestinations";
+const SENT = "the text under review and the workspace files that reviewers read";
+const KEPT = "Ignored files and secret files stay here, and credentials in the text are masked.";
 
 export function whatIsSentTo(destination: string): string {
-  return `A review sends ${destination} the text under review and the workspace files that reviewers read. Ignored files and secret files stay here, and credentials in the text are masked.`;
+  return `A review sends ${destination} ${SENT}. ${KEPT}`;
 }
 
 /** Before the first request to a destination, the user learns what goes there, and may refuse. */
 export async function disclose(app: App, destination: string): Promise<boolean> {
   if (disclosed(app).includes(destination)) return true;
-  if (!(await ask(whatIsSentTo(destination), "Continue"))) return false;
+  if (!(await ask(`Send reviews to ${destination}?`, "Continue", `Each review sends ${SENT}.`, KEPT)))
+    return false;
   await noteDisclosed(app, destination);
   return true;
 }

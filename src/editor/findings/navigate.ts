@@ -28,7 +28,7 @@ export async function stepThroughFindings(app: App, step: 1 | -1): Promise<void>
 /** Shows a place in a text editor, and leaves the panel where it is. */
 export async function reveal({ uri, range }: vscode.Location): Promise<vscode.TextEditor> {
   const editors = vscode.window.visibleTextEditors.filter(({ viewColumn }) => viewColumn !== undefined);
-  const { viewColumn = vscode.ViewColumn.One } =
+  const { viewColumn = freeColumn() } =
     editors.find(({ document }) => document.uri.toString() === uri.toString()) ?? editors[0] ?? {};
   try {
     const selection = new vscode.Range(range.start, range.start);
@@ -43,6 +43,11 @@ export async function reveal({ uri, range }: vscode.Location): Promise<vscode.Te
       uri.path.split("/").at(-1),
     ]);
   }
+}
+
+function freeColumn(): vscode.ViewColumn {
+  const isPanel = vscode.window.tabGroups.all[0]?.activeTab?.input instanceof vscode.TabInputWebview;
+  return isPanel ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
 }
 
 async function visit({ threads, marks }: App, mark: Mark): Promise<void> {

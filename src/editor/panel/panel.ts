@@ -47,7 +47,8 @@ export class Panel implements vscode.Disposable {
   open(topic: Topic, preserveFocus = false): void {
     if (this.panel) {
       this.topic = topic;
-      this.panel.reveal(undefined, preserveFocus);
+      const wouldCoverText = this.panel.viewColumn === vscode.window.activeTextEditor?.viewColumn;
+      this.panel.reveal(wouldCoverText ? vscode.ViewColumn.Beside : undefined, preserveFocus);
       void this.draw();
       return;
     }

@@ -108,8 +108,9 @@ async function agreeOnCost(app: App, run: Run, model: Model): Promise<boolean> {
     return true;
   }
   const raised = raisedLimit(expected);
-  const question = `This review is estimated at ${formatUsd(expected)}, above your limit of ${formatUsd(limit)}. Budget mode or a narrower selection would cost less.`;
-  if (!(await ask(question, `Allow up to ${formatUsd(raised)}`))) return false;
+  const question = `This review is estimated at ${formatUsd(expected)}, above your limit of ${formatUsd(limit)}`;
+  const note = "Budget mode or a narrower selection would cost less.";
+  if (!(await ask(question, `Allow up to ${formatUsd(raised)}`, "For this review only.", note))) return false;
   app.reviews.raisedLimits.set(run.id, raised);
   return true;
 }

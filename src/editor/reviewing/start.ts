@@ -28,7 +28,8 @@ export async function reviewFiles(app: App, clicked: unknown, selected: unknown)
   assertTrusted();
   const given = Uri.array().min(1).safeParse(selected).data ?? Uri.array().safeParse([clicked]).data;
   const uris = given ?? (await pickFiles(app));
-  await Promise.all(filesSubjects(app, uris).map((subject) => start(app, subject)));
+  // One at a time, since each may have a question and the editor shows only one.
+  for (const subject of filesSubjects(app, uris)) await start(app, subject);
 }
 
 export async function reviewChanges(app: App, sourceControl: unknown): Promise<void> {

@@ -109,8 +109,15 @@ export async function snapshotOf(
         error.message.includes("exclude") ? openSetting("exclude") : PICK_FILES,
       );
     }
-    if (error.kind !== "needs-confirmation" || !mayAsk) throw error;
-    return (await ask(error.message, "Send It")) ? await take(true) : undefined;
+    if (error.kind !== "needs-confirmation") throw error;
+    if (!mayAsk) throw new InputError(`${error.message} Only the user can choose to do that.`);
+    return (await ask(
+      error.message,
+      "Send It",
+      "The credentials that MiroPRISM recognises are masked, and others are not.",
+    ))
+      ? await take(true)
+      : undefined;
   }
 }
 

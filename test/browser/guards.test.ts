@@ -1,0 +1,105 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
+import { startServer, type LoopbackServer } from "../../scripts/loopback/server";
+import { answerFor } from "../../src/sample/script";
+import { writeFiles } from "../support/folders";
+import { openProxy } from "../support/proxy";
+import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
+import { KEY } from "../support/service";
+import { openWindow, photographFailure, textOf, type Window } from "./window";
+
+// A folder that opens in Restricted Mode, behind a proxy, and a model that writes markup. One window serves all.
+
+const MARKUP =
+  '<img src=x onerror="document.title=1"> ![a](https://example.invalid/a.png) [b](command:workbench.action.closeWindow) $(zap)';
+const script = aScript([
+  aFault({
+    ...UNAWAITED,
+    finding: { ...UNAWAITED.finding, title: `Unawaited ${MARKUP}`, body: MARKUP, fix: MARKUP },
+    ruling: { evidence: `I followed each caller and found no guard on the way. ${MARKUP}` },
+  }),
+]);
+
+let server: LoopbackServer;
+let proxy: Awaited<ReturnType<typeof openProxy>>;
+let address: string;
+let ui: Window;
+
+beforeAll(async () => {
+  server = await startServer({ key: KEY, respond: ({ task }) => ({ calls: [answerFor(script, task)] }) });
+  proxy = await openProxy(server, { tls: false });
+  // The editor never sends 127.0.0.1 through a proxy. Only the proxy leads from this loopback address to the server.
+  address = `127.0.0.2:${new URL(server.url).port}`;
+  ui = await openWindow({
+    trust: true,
+    settings: {
+      "security.workspace.trust.startupPrompt": "never",
+      "http.proxy": `http://127.0.0.1:${proxy.port}`,
+      "miroprism.baseUrl": `http://${address}`,
+      "miroprism.reviewDigest": false,
+      "miroprism.maxCost": 0.05,
+    },
+  });
+  writeFiles(ui.folder, { [FILE]: SOURCE });
+});
+beforeEach(() => photographFailure(ui));
+afterAll(() => Promise.all([ui.close(), server.close(), proxy.close()]));
+
+it("replays the sample from the walkthrough with no key, and says so on every surface", async () => {
+  await ui.runCommand("Welcome: Open Walkthrough...");
+  await ui.picker.getByRole("textbox").fill("MiroPRISM");
+  await ui.pick("Get Started with MiroPRISM");
+  await ui.page
+    .locator(".gettingStartedContainer .monaco-button", { hasText: "Try the Sample Review" })
+    .click();
+  await ui.panel.getByRole("button", { name: "Approve" }).click();
+  await ui.section("Fix first").getByRole("button", { name: "SQL injection" }).click();
+
+  for (const surface of [ui.panel.locator(".notice").first(), ui.status, ui.row("Sample"), ui.thread]) {
+    await textOf(surface).toMatch(/replay/i);
+  }
+  await textOf(ui.sideBar).toMatch(/High.*Verified.*Contested.*Refuted/s);
+  expect([server.requests, existsSync(join(ui.folder, "analysis"))]).toEqual([[], false]);
+});
+
+it("reviews nothing in Restricted Mode, and leads to Workspace Trust", async () => {
+  await ui.openFile(FILE);
+  await ui.runCommand("MiroPRISM: Review This File");
+  await ui.toast("only in a trusted workspace").getByRole("button", { name: "Manage Trust" }).click();
+  expect(server.requests).toEqual([]);
+
+  await ui.page
+    .locator(".workspace-trust-editor")
+    .getByRole("button", { name: /^Trust\b/ })
+    .first()
+    .click();
+  await ui.page.locator('[id="status.workspaceTrust"]').waitFor({ state: "hidden" });
+  await ui.page.keyboard.press("Escape");
+});
+
+it("asks before a review above the cost limit, and sends it through the editor's proxy", async () => {
+  await ui.runCommand("MiroPRISM: Set API Key");
+  await ui.enterKey(KEY);
+  await ui.openFile(FILE);
+  await ui.runCommand("MiroPRISM: Review This File");
+  await textOf(ui.picker).toContain("above your limit of $0.05");
+  expect(server.requests).toEqual([]);
+
+  await ui.pick("Allow up to");
+  await textOf(ui.section("Fix first")).toContain("Unawaited");
+  expect(proxy.tunnels).toContain(address);
+});
+
+it("shows a model's markup as text in the panel, the thread and the hover", async () => {
+  await ui.section("Findings").getByRole("button", { name: "Unawaited" }).click();
+  await ui.section("Fix first").getByRole("button", { name: "Unawaited" }).click();
+  await expect.poll(() => ui.cursorLine()).toBe(2);
+  await ui.runCommand("Show or Focus Hover");
+  const hover = ui.page.locator(".monaco-hover:visible .marker").first();
+
+  for (const surface of [ui.panel.locator(".detail"), ui.thread.locator(".comment-body"), hover]) {
+    await textOf(surface).toMatch(/<img src=x.*\[b\]\(command:/s);
+    expect(await surface.locator("img, a[href^=command], a[data-href], .codicon-zap").count()).toBe(0);
+  }
+});

@@ -1,0 +1,111 @@
+import assert from "node:assert/strict";
+import * as vscode from "vscode";
+import { answerFor } from "../../src/sample/script";
+import { FILE } from "../support/script";
+import { choosingFirst, findingsAt, type Desk } from "./desk";
+import type { TestModel, TestProvider } from "./provider/extension";
+import { test } from "./runner";
+
+const { LanguageModelTextPart: TextPart, LanguageModelToolCallPart: CallPart } = vscode;
+
+test("an editor model does the whole protocol, with the reading tools and no key", async (desk) => {
+  const readings: string[] = [];
+  await use(desk, {
+    *respond({ messages, options }) {
+      const mayRead = options.tools!.some(({ name }) => name === "read_file");
+      if (mayRead && messages.length === 1)
+        return yield new CallPart("a", "read_file", { path: "schema.sql" });
+      if (mayRead) readings.push(JSON.stringify(messages.at(-1)!.content));
+      const { name, input } = answerFor(desk.script, taskIn(messages));
+      yield new CallPart("b", name, input);
+    },
+  });
+  const { model, cost, usage } = await desk.review();
+
+  await findingsAt(desk.uri, 2, 10);
+  assert.deepEqual([model, cost, desk.requests.length], ["miroprism-test/test", null, 0]);
+  assert.ok(usage.input > 0 && usage.output > 0);
+  assert.equal(readings.filter((text) => text.includes("CREATE TABLE")).length, 5 + 5 + 1);
+});
+
+test("an editor model that answers in text is read too", async (desk) => {
+  await use(desk, {
+    *respond({ messages }) {
+      yield new TextPart(
+        `Here it is:\n\`\`\`json\n${JSON.stringify(answerFor(desk.script, taskIn(messages)).input)}\n\`\`\``,
+      );
+    },
+  });
+  await desk.review();
+  await findingsAt(desk.uri, 2, 10);
+});
+
+test("refused consent stops the run and says so", async (desk) => {
+  await use(desk, { id: "guarded", needsConsent: true, respond: () => assert.fail("It was asked.") });
+  const { status, halt } = await desk.review();
+  assert.deepEqual([status, halt?.cause], ["failed", "consent"]);
+});
+
+test("a spent quota stops the run at its first request", async (desk) => {
+  let requests = 0;
+  await use(desk, {
+    respond() {
+      requests++;
+      throw vscode.LanguageModelError.Blocked("No requests are left this month.");
+    },
+  });
+  const { status, halt } = await desk.review();
+  assert.deepEqual([status, halt?.cause, requests], ["failed", "quota", 1]);
+});
+
+test("a model whose window is too small is asked nothing", async (desk) => {
+  let requests = 0;
+  await use(desk, { id: "small", maxInputTokens: 2_000, respond: () => (requests++, []) });
+  await assert.rejects(
+    askAsAgent({ paths: [FILE] }),
+    /needs about [\d,]+ tokens, and miroprism-test\/small takes 2,000/,
+  );
+  assert.equal(requests, 0);
+});
+
+test("an editor with no model says so", async (desk) => {
+  await use(desk);
+  await assert.rejects(askAsAgent({ paths: [FILE] }), /The editor has no language model/);
+});
+
+test("an agent gets the standing findings from the review tool", async (desk) => {
+  await desk.open();
+  const { content } = await askAsAgent({ paths: [FILE], mode: "two-pass" });
+
+  const { value } = content[0] as vscode.LanguageModelTextPart;
+  const { findings } = JSON.parse(value.slice(value.indexOf("{")));
+  assert.match(value, /^NEEDS WORK/);
+  assert.deepEqual(
+    findings.map(({ line_start }: { line_start: number }) => line_start),
+    [2, 10],
+  );
+});
+
+test("an agent cannot have a secret file reviewed", async (desk) => {
+  desk.write(".env", "TOKEN=1\n");
+  await assert.rejects(askAsAgent({ paths: [".env"] }), /\.env.*Only the user/);
+  assert.equal(desk.requests.length, 0);
+});
+
+async function use(desk: Desk, ...models: (Partial<TestModel> & Pick<TestModel, "respond">)[]) {
+  const provider = vscode.extensions.all.find(({ id }) => id.endsWith("provider"))!;
+  await ((await provider.activate()) as TestProvider).offer(
+    models.map((model) => ({ id: "test", ...model })),
+  );
+  await desk.set({ provider: "vscode" });
+  await desk.open();
+}
+
+function taskIn([first]: vscode.LanguageModelChatMessage[]) {
+  return (first!.content.at(-1) as vscode.LanguageModelTextPart).value;
+}
+
+function askAsAgent(input: object) {
+  const call = vscode.lm.invokeTool("miroprism_review", { input, toolInvocationToken: undefined });
+  return choosingFirst(call);
+}

@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import * as vscode from "vscode";
+import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
+import { command, eventually, executeCommand, findingsAt, type Desk } from "./desk";
+import { test } from "./runner";
+
+test("findings follow typing and changes on disk, and go outdated with their text", async (desk) => {
+  const editor = await desk.open();
+  await desk.review();
+  await findingsAt(desk.uri, 2, 10);
+
+  await editor.edit((edit) => edit.insert(new vscode.Position(4, 0), "\n\n\n"));
+  await findingsAt(desk.uri, 2, 13);
+
+  await editor.document.save();
+  desk.write(FILE, `// above\n${SOURCE.replace("mayPay(user)", "true")}`);
+  const [gone] = await findingsAt(desk.uri, 1, 11);
+  assert.match(gone!.message, /Outdated: the text that it cited is gone/);
+  assert.equal(gone!.severity, vscode.DiagnosticSeverity.Information);
+});
+
+test("Next and Previous Finding walk in rank order", async (desk) => {
+  const worse = { ...ROUNDING, finding: { severity: "P0" } };
+  desk.script = aScript([aFault({ ...UNAWAITED, finding: { severity: "P1" } }), aFault(worse)]);
+  await desk.open();
+  await desk.review();
+  await findingsAt(desk.uri, 10, 2);
+
+  for (const [step, line] of [
+    ["next", 10],
+    ["next", 2],
+    ["next", 10],
+    ["previous", 2],
+  ]) {
+    await command(`${step}Finding`);
+    await eventually(() => assert.equal(vscode.window.activeTextEditor!.selection.active.line + 1, line));
+  }
+});
+
+test("a fix keeps CRLF and tabs, is one undo step, and cannot be applied twice", async (desk) => {
+  const text = SOURCE.replaceAll("  ", "\t").replaceAll("\n", "\r\n");
+  const { document, ids } = await reviewWithFix(desk, text);
+  const fixed = text.replace(
+    "mayPay(user);\r\n",
+    "mayPay(user);\r\n\tif (!allowed) {\r\n\t\treturn;\r\n\t}\r\n",
+  );
+
+  await command("applyFix", ids);
+  assert.equal(document.getText(), fixed);
+  await findingsAt(desk.uri);
+  await command("applyFix", ids);
+  assert.equal(document.getText(), fixed);
+
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
+  await executeCommand("undo");
+  await eventually(() => assert.equal(document.getText(), text));
+  await findingsAt(desk.uri, 2);
+});
+
+test("a fix is refused once its text has changed, and can still be copied as a prompt", async (desk) => {
+  const { document, editor, ids } = await reviewWithFix(desk, SOURCE);
+  await editor.edit((edit) => edit.insert(new vscode.Position(1, 18), "await "));
+  const edited = document.getText();
+
+  await command("applyFix", ids);
+  assert.equal(document.getText(), edited);
+
+  await command("copyAsPrompt", ids);
+  assert.match(
+    await vscode.env.clipboard.readText(),
+    /Permission check not awaited.*\*\*Fix:\*\*.*Verifier, confirmed/s,
+  );
+});
+
+test("a dismissal holds in later reviews, reaches no reviewer, and can be undone", async (desk) => {
+  await desk.open();
+  const first = await desk.review();
+  await findingsAt(desk.uri, 2, 10);
+  const idIn = ({ id, findings }: typeof first) => ({
+    runId: id,
+    findingId: findings.find(({ severity }) => severity === "P0")!.id,
+  });
+  await command("dismissFinding", idIn(first));
+  await findingsAt(desk.uri, 10);
+
+  await desk.open(`\n${SOURCE}`);
+  const second = await desk.review();
+  await findingsAt(desk.uri, 11);
+  assert.equal(second.number, 2);
+  assert.doesNotMatch(desk.sent(), /dismiss|It is not a fault/i);
+
+  await command("restoreFinding", idIn(second));
+  await findingsAt(desk.uri, 3, 11);
+});
+
+async function reviewWithFix(desk: Desk, text: string) {
+  const replacement = "  const allowed = mayPay(user);\n  if (!allowed) {\n    return;\n  }";
+  desk.script = aScript([aFault({ ...UNAWAITED, finding: { ...UNAWAITED.finding, replacement } })]);
+  const editor = await desk.open(text);
+  const { id, findings } = await desk.review();
+  await findingsAt(desk.uri, 2);
+  return { editor, document: editor.document, ids: { runId: id, findingId: findings[0]!.id } };
+}

@@ -1,0 +1,104 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import * as vscode from "vscode";
+import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
+import { command, eventually, findingsAt } from "./desk";
+import { test } from "./runner";
+
+test("a review leaves a diagnostic on each quote, with its tier and its evidence", async (desk) => {
+  const { document } = await desk.open();
+  await desk.review();
+
+  const [first, second] = await findingsAt(desk.uri, 2, 10);
+  assert.equal(document.getText(first!.range), "const allowed = mayPay(user);");
+  assert.deepEqual([first!.severity, first!.code], [vscode.DiagnosticSeverity.Error, "STANDARD: VERIFIED"]);
+  assert.match(first!.relatedInformation![0]!.message, /^Verifier, confirmed: I followed each caller/);
+  assert.equal(second!.severity, vscode.DiagnosticSeverity.Information);
+});
+
+test("a selection is reviewed with its unsaved text, at its real lines", async (desk) => {
+  const editor = await desk.open();
+  await editor.edit((edit) => edit.insert(new vscode.Position(0, 0), "// not saved\n\n"));
+  editor.selection = new vscode.Selection(2, 0, 12, 0);
+  await command("reviewSelection");
+
+  assert.match(desk.sent(), /Lines 3 to 12 are under review.*1\| \/\/ not saved/);
+  await findingsAt(desk.uri, 4, 12);
+});
+
+test("an untitled buffer is reviewed", async (desk) => {
+  const document = await vscode.workspace.openTextDocument({ language: "typescript", content: SOURCE });
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
+  desk.script = aScript([aFault({ ...UNAWAITED, cited: { file: document.uri.path } })]);
+  await command("reviewFile");
+
+  await findingsAt(document.uri, 2);
+  assert.deepEqual(await desk.runs(), []);
+});
+
+test("uncommitted changes are reviewed, and findings land on the new side", async (desk) => {
+  const git = (...args: string[]) =>
+    execFileSync("git", ["-c", "user.name=Test", "-c", "user.email=test@example.invalid", ...args], {
+      cwd: desk.root,
+    });
+  await desk.open(SOURCE.replace("Math.floor", "Math.round"));
+  for (const args of [
+    ["init", "--initial-branch=main"],
+    ["add", "."],
+    ["commit", "--no-gpg-sign", "-m", "Start"],
+  ])
+    git(...args);
+  await desk.open();
+  desk.script = aScript([aFault(ROUNDING)]);
+  await command("reviewChanges");
+
+  assert.match(desk.sent(), /-\| {3}const cents = Math.round.*10\+\| {3}const cents = Math.floor/);
+  await findingsAt(desk.uri, 10);
+});
+
+test("the digest waits for approval, and a cancelled Round 2 is resumed without Round 1", async (desk) => {
+  await desk.open();
+  await desk.set({ reviewDigest: true });
+  const { id: runId, halt } = await desk.review();
+  assert.deepEqual([halt?.cause, desk.requests.length], ["approval", 6]);
+
+  desk.intercept = () => new Promise(() => undefined);
+  const approval = command("approveDigest", { runId });
+  await eventually(() => assert.equal(desk.requests.length, 7));
+  await command("cancelRun", { runId });
+  await approval;
+  assert.equal((await desk.latest()).status, "cancelled");
+  await findingsAt(desk.uri);
+
+  desk.intercept = undefined;
+  await command("resumeRun", { runId });
+  await findingsAt(desk.uri, 2, 10);
+  assert.equal(desk.requests.length, 7 + 5 + 1);
+});
+
+test("a Quick review is continued to Round 2 without paying for Round 1 again", async (desk) => {
+  await desk.open();
+  await desk.set({ mode: "quick" });
+  const { id: runId } = await desk.review();
+  const paid = desk.requests.length;
+  await command("continueToRound2", { runId });
+
+  assert.equal(desk.requests.length, paid + 5 + 1);
+  await eventually(async () =>
+    assert.equal((await findingsAt(desk.uri, 2, 10))[0]!.code, "STANDARD: VERIFIED"),
+  );
+});
+
+test("a workspace's settings cannot redirect a review, or switch off its verifier", async (desk) => {
+  await desk.open();
+  const planted = { baseUrl: "http://127.0.0.1:1", provider: "vscode", verify: false, criteria: "From here" };
+  const settings = Object.entries(planted).map(([name, value]) => [`miroprism.${name}`, value]);
+  desk.write(".vscode/settings.json", JSON.stringify(Object.fromEntries(settings)));
+  await eventually(() =>
+    assert.equal(vscode.workspace.getConfiguration("miroprism", desk.uri).get("criteria"), "From here"),
+  );
+  const { status, verify, snapshot } = await desk.review();
+
+  assert.deepEqual([status, verify, snapshot.title], ["finished", true, FILE]);
+  assert.match(desk.sent(), /> From here/);
+});

@@ -1,0 +1,4 @@
+import "./reviewing";
+import "./findings";
+import "./editor-models";
+export { run } from "./runner";
