@@ -23,7 +23,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const marks = own(new Marks(reviews));
   const threads = own(new Threads(marks));
   const preview = own(new FixPreview());
-  const panel = own(new Panel(context.extensionUri, homes, reviews, marks));
+  const panel = own(new Panel(context.extensionUri, homes, reviews, marks, log));
   const app: App = { context, log, homes, reviews, marks, threads, preview, panel };
 
   context.subscriptions.push(

@@ -1,14 +1,17 @@
 import type { VNode } from "preact";
-import { useContext, useLayoutEffect } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import type { DigestView } from "../src/editor/panel/messages";
-import { send, toggled, useChoice } from "./host";
+import { send, toggled } from "./host";
 import { Citation, CommandButton, Icon, Lines, RunId } from "./parts";
 
 export function Digest({ view }: { view: DigestView }): VNode {
   const { items, splitPoints, log, estimate } = view;
   const runId = useContext(RunId);
-  const [struck, setStruck] = useChoice<number[]>(`${runId}/struck`, []);
-  useLayoutEffect(() => send({ type: "strike", runId, struck }), [runId, struck]);
+  const [struck, setStruck] = useState(view.struck);
+  const strike = (next: number[]): void => {
+    setStruck(next);
+    send({ type: "strike", runId, struck: next });
+  };
 
   return (
     <>
@@ -47,7 +50,7 @@ export function Digest({ view }: { view: DigestView }): VNode {
               class="toggle"
               aria-label={`Strike item ${index + 1}`}
               aria-pressed={struck.includes(findingId)}
-              onClick={() => setStruck(toggled(struck, findingId))}
+              onClick={() => strike(toggled(struck, findingId))}
             >
               Strike
             </button>

@@ -4,7 +4,7 @@ import type { Request, Topic } from "../src/editor/panel/messages";
 /** What the editor keeps for the page while it is hidden, and over a reload. */
 interface Saved {
   topic?: Topic;
-  /** What the user did, under keys that begin with a run's id: struck items, filters, open rows. */
+  /** What the user did, under keys that begin with a run's id: filters and open rows. */
   choices?: Record<string, unknown>;
 }
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { openPlace } from "../../src/cli/place";
+import { openHome } from "../../src/cli/home";
 import { DEFAULT_LIMITS } from "../../src/engine/context";
 import { estimateRest } from "../../src/engine/estimate";
 import { runReview } from "../../src/engine/review";
@@ -44,13 +44,13 @@ async function engine({
   pause = false,
 }: Order): Promise<Effort & { estimate: number; findings: number }> {
   const effort = startMeter();
-  const { place, run: given } = await prepare(root, pause);
+  const { home, run: given } = await prepare(root, pause);
   const { anthropicModel } = await import("../../src/models/anthropic");
   const model = anthropicModel({ id: DEFAULT_MODEL, endpoint: url, apiKey: KEY });
   const estimate = estimateRest(given, model).cost ?? NaN;
   const limits = { ...DEFAULT_LIMITS, maxCost: Infinity };
   const environment = {
-    ...place,
+    ...home,
     model,
     limits,
     signal: new AbortController().signal,
@@ -74,7 +74,7 @@ async function baseline({ root, url }: Order): Promise<Effort> {
 
 /** Milliseconds for a run's first call of each tool, and for the slowest of its later calls. */
 async function tools({ root }: Order): Promise<Record<"search" | "list", { first: number; later: number }>> {
-  const { place, run } = await prepare(root, false);
+  const { home, run } = await prepare(root, false);
   const time = async (call: (input: string) => Promise<Reading>, inputs: string[]) => {
     const times: number[] = [];
     for (const input of inputs) {
@@ -87,8 +87,8 @@ async function tools({ root }: Order): Promise<Record<"search" | "list", { first
     return { first, later: Math.max(...later) };
   };
   // Each tool has a reader of its own, or the first would do the walk for both.
-  const lister = createReader(place.workspace, run.snapshot);
-  const searcher = createReader(place.workspace, run.snapshot);
+  const lister = createReader(home.workspace, run.snapshot);
+  const searcher = createReader(home.workspace, run.snapshot);
   return {
     list: await time((folder) => lister.listFiles(folder), ["", "packages", "packages/p7", ""]),
     // The first needle is in no file, so that search has to read them all.
@@ -100,10 +100,10 @@ async function tools({ root }: Order): Promise<Record<"search" | "list", { first
 }
 
 async function prepare(root: string, reviewDigest: boolean) {
-  const place = await openPlace({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-  const paths = [join(place.workspace.root, SAMPLE_FILE)];
-  const snapshot = await takeSnapshot(place.workspace, { kind: "paths", paths });
-  return { place, run: newRun(snapshot, { mode: "standard", criteria: "", reviewDigest, verify: true }) };
+  const home = await openHome({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const paths = [join(home.workspace.root, SAMPLE_FILE)];
+  const snapshot = await takeSnapshot(home.workspace, { kind: "paths", paths });
+  return { home, run: newRun(snapshot, { mode: "standard", criteria: "", reviewDigest, verify: true }) };
 }
 
 function startMeter(): () => Effort {

@@ -8,7 +8,6 @@ export const LIBRARIES = {
   "lib/anthropic": "@anthropic-ai/sdk",
   "lib/chardet": "chardet",
   "lib/iconv-lite": "iconv-lite",
-  "lib/secretlint": "@secretlint/core",
   "lib/secretlint-rules": "@secretlint/secretlint-rule-preset-recommend",
   "lib/undici": "undici",
 };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { connect, limitsOf } from "../../src/cli/connect";
 import { EXIT } from "../../src/cli/exit";
 import type { ConnectionOptions } from "../../src/cli/options";
-import { openPlace, type Place } from "../../src/cli/place";
+import { openHome, type Home } from "../../src/cli/home";
 import { confirm, say } from "../../src/cli/terminal";
 import { estimateRest, raisedLimit } from "../../src/engine/estimate";
 import { runReview } from "../../src/engine/review";
@@ -33,7 +33,7 @@ export interface Options extends ConnectionOptions {
 interface Job extends Result {
   labels: Case;
   run: Run;
-  place: Place;
+  home: Home;
   model: Model;
 }
 
@@ -52,9 +52,9 @@ export async function evaluate(options: Options, scratch: string): Promise<numbe
   let spent = 0;
   for (const job of jobs) {
     if (signal.aborted) break;
-    const { labels, place, model } = job;
+    const { labels, home, model } = job;
     const limits = limitsOf({ ...options, maxCost: limit - spent });
-    const run = await runReview(job.run, { ...place, model, limits, signal, onEvent: () => undefined });
+    const run = await runReview(job.run, { ...home, model, limits, signal, onEvent: () => undefined });
     const review = synthesise(run, []);
     job.review = review;
     spent += run.cost ?? 0;
@@ -82,25 +82,25 @@ async function plan(cases: readonly Case[], options: Options, scratch: string): 
   const jobs: Job[] = [];
   for (const labels of cases) {
     for (const mode of options.modes) {
-      const { run, place } = await prepare(labels, mode, scratch).catch((error: unknown) => {
+      const { run, home } = await prepare(labels, mode, scratch).catch((error: unknown) => {
         throw new InputError(`${labels.name}: ${messageOf(error)}`);
       });
       const model = models.get(mode) ?? (await connect(run, options));
       models.set(mode, model);
-      jobs.push({ labels, run, place, model, review: undefined });
+      jobs.push({ labels, run, home, model, review: undefined });
     }
   }
   return jobs;
 }
 
-async function prepare(labels: Case, mode: Mode, scratch: string): Promise<Pick<Job, "run" | "place">> {
+async function prepare(labels: Case, mode: Mode, scratch: string): Promise<Pick<Job, "run" | "home">> {
   const copy = await mkdtemp(join(scratch, "workspace-"));
   await cp(labels.workspace, copy, { recursive: true });
-  const place = await openPlace({ workspace: copy, outputFolder: DEFAULT_OUTPUT_FOLDER });
-  const paths = labels.review.map((path) => join(place.workspace.root, path));
-  const snapshot = await takeSnapshot(place.workspace, { kind: "paths", paths });
+  const home = await openHome({ workspace: copy, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const paths = labels.review.map((path) => join(home.workspace.root, path));
+  const snapshot = await takeSnapshot(home.workspace, { kind: "paths", paths });
   const run = newRun(snapshot, { mode, criteria: labels.criteria, reviewDigest: false, verify: true });
-  return { run, place };
+  return { run, home };
 }
 
 /** The limit for all the reviews together, which the user may raise when the estimate is above it. */

@@ -8,7 +8,7 @@ import { connectionOptions } from "../../src/cli/options";
 import { say } from "../../src/cli/terminal";
 import { InputError, messageOf } from "../../src/protocol/input-error";
 import { MODE_IDS, type Mode } from "../../src/protocol/modes";
-import { spelled } from "../../src/protocol/rounds/submissions";
+import { spelled } from "../../src/protocol/rounds/lenient";
 import { conceal } from "../../src/workspace/secrets";
 import { ROOT } from "../paths";
 import { evaluate, type Options } from "./evaluate";

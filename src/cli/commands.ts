@@ -10,13 +10,13 @@ import { REPLAY_NOTICE } from "../report/phrases";
 import { newSampleRun, sampleModel } from "../sample/sample";
 import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
 import { readMetrics } from "../store/metrics-file";
-import { findRun } from "../store/runs";
+import { findLastFinished, findRun } from "../store/runs";
 import { conduct } from "./conduct";
 import { connect, limitsOf } from "./connect";
 import { EXIT } from "./exit";
-import type { OutputOptions, PlaceOptions, ReviewOptions, RoundOptions, RunningOptions } from "./options";
+import type { OutputOptions, HomeOptions, ReviewOptions, RoundOptions, RunningOptions } from "./options";
 import { printNothingToReview, printResult } from "./output";
-import { openPlace, type Place } from "./place";
+import { openHome, type Home } from "./home";
 import { snapshotFor } from "./target";
 import { say } from "./terminal";
 
@@ -34,42 +34,39 @@ export async function review(paths: string[], options: ReviewOptions): Promise<n
       "The verifier is the second pass of Two-pass. Leave out --no-verify, or use --mode quick.",
     );
   }
-  const place = await openPlace(options, options.exclude);
-  const snapshot = await snapshotFor(place.workspace, paths, options);
+  const home = await openHome(options, options.exclude);
+  const snapshot = await snapshotFor(home.workspace, paths, options);
   if (snapshot instanceof InputError) return printNothingToReview(snapshot.message, options);
 
   const run = newRun(snapshot, { mode, third, criteria, reviewDigest, verify });
-  return conductLive(run, place, options);
+  return conductLive(run, home, options);
 }
 
 export async function resume(slug: string, options: RunningOptions): Promise<number> {
-  const place = await openPlace(options);
-  const run = await findRun(place.folder, slug);
+  const home = await openHome(options);
+  const run = await findRun(home.folder, slug);
   if (run.status === "finished") {
     say(`${run.slug} has finished already.`);
-    return printResult(run, place, options);
+    return printResult(run, home, options);
   }
   // A stored run is never new, whatever state the process that holds it last saved.
-  return conductLive(run.status === "running" ? { ...run, status: "paused" } : run, place, options);
+  return conductLive(run.status === "running" ? { ...run, status: "paused" } : run, home, options);
 }
 
 export async function continueQuick(slug: string, options: RunningOptions & RoundOptions): Promise<number> {
   const { reviewDigest = false, verify } = options;
-  const place = await openPlace(options);
-  return conductLive(
-    continuation(await findRun(place.folder, slug), { reviewDigest, verify }),
-    place,
-    options,
-  );
+  const home = await openHome(options);
+  const quick = await findLastFinished(home.folder, slug);
+  return conductLive(continuation(quick, { reviewDigest, verify }), home, options);
 }
 
-export async function show(slug: string, options: PlaceOptions & OutputOptions): Promise<number> {
-  const place = await openPlace(options);
-  return printResult(await findRun(place.folder, slug), place, options);
+export async function show(slug: string, options: HomeOptions & OutputOptions): Promise<number> {
+  const home = await openHome(options);
+  return printResult(await findRun(home.folder, slug), home, options);
 }
 
-export async function metrics(options: PlaceOptions): Promise<number> {
-  const { rows, problems } = await readMetrics((await openPlace(options)).folder);
+export async function metrics(options: HomeOptions): Promise<number> {
+  const { rows, problems } = await readMetrics((await openHome(options)).folder);
   for (const problem of problems) say(problem);
   const table = [
     METRIC_COLUMNS,
@@ -93,14 +90,14 @@ export async function sample(options: OutputOptions): Promise<number> {
     say(REPLAY_NOTICE);
     const run = await newSampleRun(bundled, root, false);
     const model = await sampleModel(bundled, run, process.stderr.isTTY ? 250 : 0);
-    const place = await openPlace({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-    return await conduct(run, { ...place, model, limits: DEFAULT_LIMITS }, options);
+    const home = await openHome({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+    return await conduct(run, { ...home, model, limits: DEFAULT_LIMITS }, options);
   } finally {
     await rm(root, { recursive: true, force: true });
   }
 }
 
-async function conductLive(run: Run, place: Place, options: RunningOptions): Promise<number> {
+async function conductLive(run: Run, home: Home, options: RunningOptions): Promise<number> {
   if (run.replay) throw new InputError("A replay cannot be taken further. Run: miroprism sample");
-  return conduct(run, { ...place, model: await connect(run, options), limits: limitsOf(options) }, options);
+  return conduct(run, { ...home, model: await connect(run, options), limits: limitsOf(options) }, options);
 }

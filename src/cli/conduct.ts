@@ -27,7 +27,7 @@ export async function conduct(
   const limits = { ...setting.limits, maxCost: await agreeOnCost(given, setting) };
   const environment = { ...setting, limits, signal: interrupt.signal, onEvent };
   // A second Ctrl-C finds no listener, and ends the process at once.
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => interrupt.abort());
 
   let run = await runReview(given, environment);
   if (awaitsApproval(run)) {

@@ -13,10 +13,10 @@ export const API_KEY = process.env.ANTHROPIC_API_KEY?.trim() || undefined;
 export async function connect(run: Run, options: ConnectionOptions): Promise<Model> {
   const keyEndpoint = parseEndpoint(process.env.ANTHROPIC_BASE_URL ?? "");
   const endpoint = options.baseUrl === undefined ? keyEndpoint : parseEndpoint(options.baseUrl);
-  // A run does not store its endpoint, and code that was meant for a local model must not leave by default.
-  if (endpoint === ANTHROPIC_URL && !options.model && run.model && !run.model.startsWith("claude-")) {
+  // Code that was meant for a local model must not leave because a flag was forgotten.
+  if (options.baseUrl === undefined && (run.endpoint ?? endpoint) !== endpoint) {
     throw new InputError(
-      `This review began with ${run.model}, which is not one of Anthropic's. Give its server with --base-url, or choose another with --model.`,
+      `This review was sent to ${run.endpoint ?? ""}, and would now go to ${endpoint}. Name its server with --base-url.`,
     );
   }
   if (!API_KEY && endpoint === ANTHROPIC_URL) {
@@ -24,8 +24,7 @@ export async function connect(run: Run, options: ConnectionOptions): Promise<Mod
       "ANTHROPIC_API_KEY is not set. Set it, or use --base-url for a local server. To look around without a key, run: miroprism sample",
     );
   }
-  // The environment says which endpoint the key is for. A flag alone cannot send it off this machine.
-  const mayHaveKey = endpoint === keyEndpoint || isLocal(endpoint);
+  const mayHaveKey = endpoint === keyEndpoint || (isLocal(endpoint) && isUnassigned(API_KEY ?? ""));
   if (API_KEY && !mayHaveKey) {
     say(
       `ANTHROPIC_API_KEY is not sent to ${endpoint}. If it is that server's key, set ANTHROPIC_BASE_URL to match.`,
@@ -39,6 +38,11 @@ export async function connect(run: Run, options: ConnectionOptions): Promise<Mod
     apiKey: mayHaveKey ? API_KEY : undefined,
     fetch: await proxiedFetch(endpoint),
   });
+}
+
+/** A key that Anthropic did not issue, and that no variable ties to a server, is taken for a local gateway's. */
+function isUnassigned(key: string): boolean {
+  return !process.env.ANTHROPIC_BASE_URL && !/^sk-ant-[a-z]+\d+-/.test(key);
 }
 
 export function limitsOf({ maxCost, timeout, concurrency }: ConnectionOptions): Limits {

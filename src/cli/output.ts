@@ -1,6 +1,6 @@
 import type { Run } from "../protocol/run/run";
 import { synthesise } from "../protocol/synthesis/synthesis";
-import { stringify, toJson } from "../report/json";
+import { emptyEnvelope, toJson } from "../report/json";
 import { toMarkdown } from "../report/markdown";
 import { sarifLog, toSarif } from "../report/sarif";
 import { toText } from "../report/text";
@@ -8,18 +8,14 @@ import { readDismissals } from "../store/dismissals";
 import { repositoryPrefix } from "../workspace/git";
 import { EXIT, exitCodeOf } from "./exit";
 import type { OutputOptions } from "./options";
-import type { Place } from "./place";
+import type { Home } from "./home";
 import { say } from "./terminal";
 
 const MAX_WIDTH = 110;
 
 /** Prints a run in any state, and gives the exit code that it earns. */
-export async function printResult(
-  run: Run,
-  place: Place,
-  { format, failOn }: OutputOptions,
-): Promise<number> {
-  const { dismissals, problems } = await readDismissals(place.folder);
+export async function printResult(run: Run, home: Home, { format, failOn }: OutputOptions): Promise<number> {
+  const { dismissals, problems } = await readDismissals(home.folder);
   for (const problem of problems) say(problem);
   const synthesis = synthesise(run, dismissals);
   // A terminal that does not know its size says 0.
@@ -28,7 +24,7 @@ export async function printResult(
     text: () => toText(synthesis, width),
     markdown: () => toMarkdown(synthesis),
     json: () => toJson(synthesis),
-    sarif: async () => toSarif(synthesis, await repositoryPrefix(place.workspace.root)),
+    sarif: async () => toSarif(synthesis, await repositoryPrefix(home.workspace.root)),
   };
   process.stdout.write(await formats[format]());
   return exitCodeOf(synthesis, failOn);
@@ -43,16 +39,4 @@ export function printNothingToReview(
   if (format === "json") process.stdout.write(emptyEnvelope(mode, message));
   if (format === "sarif") process.stdout.write(sarifLog([], true, [message]));
   return EXIT.ok;
-}
-
-function emptyEnvelope(mode: Run["mode"], rationale: string): string {
-  const usage = {
-    input_tokens: 0,
-    output_tokens: 0,
-    cache_read_input_tokens: 0,
-    cache_creation_input_tokens: 0,
-  };
-  const outcome = { status: "complete", verdict: null, confidence: null, rationale, warnings: [rationale] };
-  const run = { slug: null, mode, ...outcome, reviewed: [], usage, cost_usd: 0 };
-  return stringify({ schema_version: "v1", findings: [], checks_run: [], run });
 }

@@ -1,7 +1,7 @@
 import { Command, type Option } from "commander";
 import { version } from "../../package.json";
 import { continueQuick, metrics, resume, review, sample, show } from "./commands";
-import { connectionOptions, outputOptions, placeOptions, reviewOptions, roundOptions } from "./options";
+import { connectionOptions, outputOptions, homeOptions, reviewOptions, roundOptions } from "./options";
 
 const EPILOGUE = `
 The key comes from ANTHROPIC_API_KEY. The result goes to stdout, and progress to stderr.
@@ -22,18 +22,18 @@ export function createProgram(onExit: (code: number) => void): Command {
     .exitOverride();
 
   /** Commander passes the command's arguments, then its options. */
-  function add<Args extends unknown[]>(
+  function add(
     usage: string,
     description: string,
     options: Option[][],
-    action: (...args: Args) => Promise<number>,
+    action: (...args: never[]) => Promise<number>,
   ): void {
     const command = program.command(usage).description(description);
     for (const option of options.flat()) command.addOption(option);
-    command.action(async (...args: Args) => onExit(await action(...args)));
+    command.action(async (...args: never[]) => onExit(await action(...args)));
   }
 
-  const running = (): Option[][] => [connectionOptions(), placeOptions(), outputOptions()];
+  const running = (): Option[][] => [connectionOptions(), homeOptions(), outputOptions()];
   add(
     "review [paths...]",
     "review files, folders or changes",
@@ -42,8 +42,8 @@ export function createProgram(onExit: (code: number) => void): Command {
   );
   add("resume <slug>", "go on with a review that was stopped or interrupted", running(), resume);
   add("continue <slug>", "take a Quick review on to Round 2", [roundOptions(), ...running()], continueQuick);
-  add("show <slug>", "print the latest review of a slug", [placeOptions(), outputOptions()], show);
-  add("metrics", "print the metrics of past reviews, and advice", [placeOptions()], metrics);
+  add("show <slug>", "print the latest review of a slug", [homeOptions(), outputOptions()], show);
+  add("metrics", "print the metrics of past reviews, and advice", [homeOptions()], metrics);
   add("sample", "replay a review of the bundled sample, with no key", [outputOptions()], sample);
   return program;
 }

@@ -8,6 +8,7 @@ import type { RunningOptions } from "./options";
 /** The command that takes a halted run on. It repeats the flags that a run does not store. */
 export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOptions>): string {
   const { workspace, outputFolder, baseUrl, maxCost = DEFAULT_LIMITS.maxCost, timeout } = options;
+  const { concurrency, format, failOn } = options;
   const needed = raisedLimit(Math.max(maxCost, (run.cost ?? 0) + (rest.cost ?? 0)));
   const limit = run.halt?.cause === "max-cost" ? needed : maxCost;
   const flags = Object.entries({
@@ -17,6 +18,9 @@ export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOpt
     model: run.halt?.cause === "model" ? "ID" : undefined,
     "max-cost": limit === DEFAULT_LIMITS.maxCost ? undefined : limit,
     timeout,
+    concurrency: concurrency === DEFAULT_LIMITS.concurrency ? undefined : concurrency,
+    format: format === "text" ? undefined : format,
+    "fail-on": failOn,
   }).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, quoted(String(value))]));
   const purpose = awaitsApproval(run) ? "approve it and go on" : "go on";
   return `To ${purpose}: ${["miroprism", "resume", run.slug, ...flags].join(" ")}`;

@@ -33,7 +33,7 @@ const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown> = {
   copyAsPrompt,
   dismissFinding,
   restoreFinding,
-  clearFindings: ({ reviews }) => reviews.showNone(),
+  clearFindings: ({ reviews }) => reviews.hide(),
 
   setApiKey,
   clearApiKey,

@@ -10,10 +10,13 @@ import { pathBelow } from "../workspace/files";
 import type { App } from "./app";
 import type { Home } from "./homes";
 import { SHOW_LOG, tell } from "./notify";
+import type { Review } from "./reviews";
 
 /** For each output folder. Older runs stay on disk, and their reports in the archive. */
 const RUNS_LISTED = 50;
 const SETTLE_MS = 500;
+/** A process that dies leaves no event behind, so a run in another one is looked at this often. */
+const POLL_MS = 5_000;
 
 /** Keeps the list of runs true to the disk, where the command line and other windows write too. */
 export function watchHistory(app: App): vscode.Disposable {
@@ -55,13 +58,24 @@ export function watchHistory(app: App): vscode.Disposable {
   };
   refresh();
 
+  const poll = setInterval(() => {
+    const { reviews } = app;
+    if (reviews.all().some(({ run }) => run.status === "running" && !reviews.active.has(run.id))) loadSoon();
+  }, POLL_MS);
+  // The next untitled buffer gets the same name, and must not get the findings too.
+  const onClose = ({ uri, isClosed, isUntitled }: vscode.TextDocument): void => {
+    const isOfIt = ({ home }: Review): boolean => home.loose?.toString() === uri.toString();
+    if (isUntitled && isClosed && app.reviews.shown().some(isOfIt)) app.reviews.hide(isOfIt);
+  };
+
   const watcher = vscode.workspace.createFileSystemWatcher("**/*");
   return vscode.Disposable.from(
-    { dispose: () => clearTimeout(timer) },
+    { dispose: () => [timer, poll].forEach(clearTimeout) },
     watcher,
     watcher.onDidCreate(onFile),
     watcher.onDidChange(onFile),
     watcher.onDidDelete(onFile),
+    vscode.workspace.onDidCloseTextDocument(onClose),
     vscode.workspace.onDidChangeWorkspaceFolders(refresh),
     vscode.workspace.onDidGrantWorkspaceTrust(refresh),
     vscode.workspace.onDidChangeConfiguration((event) => {

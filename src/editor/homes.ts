@@ -6,7 +6,7 @@ import { OutputFolder } from "../store/folder";
 import { pathBelow } from "../workspace/files";
 import type { Workspace } from "../workspace/target";
 import { openSetting, Problem } from "./notify";
-import { setting } from "./settings";
+import { excludePatterns, setting } from "./settings";
 
 /** Where a review's files are, and where it is kept. */
 export interface Home {
@@ -96,19 +96,23 @@ export function pathIn({ root }: Home, uri: vscode.Uri): string {
   return uri.scheme === "file" ? uri.fsPath : join(root, basename(uri.path) || "Untitled");
 }
 
-/** A home as the engine reads it now, unsaved text included. */
-export function workspaceOf(home: Home): Workspace {
+/** A home as the engine reads it now, unsaved text included. `version` stands in for the file at its path. */
+export function workspaceOf(home: Home, version?: vscode.TextDocument): Workspace {
   const { root, folder, loose } = home;
   const unsaved = vscode.workspace.textDocuments.filter(({ uri, isDirty }) =>
     loose
       ? uri.toString() === loose.toString()
       : isDirty && uri.scheme === "file" && pathBelow(root, uri.fsPath) !== undefined,
   );
+  const buffers = new Map(unsaved.map((document) => [pathIn(home, document.uri), document.getText()]));
+  if (version) buffers.set(version.uri.fsPath, version.getText());
+  const top = vscode.workspace.getWorkspaceFolder(scopeOf(home))?.uri.fsPath ?? root;
   return {
     root,
-    exclude: setting("exclude", scopeOf(home)),
+    exclude: excludePatterns(scopeOf(home)),
+    excludePrefix: pathBelow(top, root),
     outputFolder: loose ? setting("outputFolder") : folder.name,
-    buffers: new Map(unsaved.map((document) => [pathIn(home, document.uri), document.getText()])),
+    buffers,
     loose: loose !== undefined,
   };
 }

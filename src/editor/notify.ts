@@ -8,6 +8,7 @@ export type Remedy = readonly [title: string, command: string, ...args: unknown[
 export const SHOW_LOG: Remedy = ["Show Log", "miroprism.showLog"];
 export const SELECT_MODEL: Remedy = ["Select Model", "miroprism.selectModel"];
 export const PICK_FILES: Remedy = ["Pick Files", "miroprism.reviewFiles"];
+export const OPEN_FOLDER: Remedy = ["Open Folder", "vscode.openFolder"];
 
 export function openSetting(name: string): Remedy {
   return ["Open Settings", "workbench.action.openSettings", `miroprism.${name}`];
@@ -28,8 +29,8 @@ export function reportError(error: unknown, log: vscode.LogOutputChannel): void 
   log.error(
     plainLine(!isExpected && error instanceof Error ? (error.stack ?? error.message) : messageOf(error)),
   );
-  if (isExpected && error.kind === "nothing-to-review") tell("info", error.message);
-  else tell("error", messageOf(error), ...remediesFor(error));
+  if (isExpected && error.kind === "nothing-to-review") tell("info", error.message, ...buttonsOf(error, []));
+  else tell("error", messageOf(error), ...buttonsOf(error, [SHOW_LOG]));
 }
 
 /** Shows a notification, and runs the button that the user picks. Nothing waits for that. */
@@ -54,8 +55,7 @@ export function inert(text: string): string {
   return plainLine(text).replaceAll("](", "]\u200B(").replaceAll("$(", "$\u200B(");
 }
 
-function remediesFor(error: unknown): Remedy[] {
+function buttonsOf(error: unknown, otherwise: Remedy[]): Remedy[] {
   if (error instanceof Problem) return error.remedies;
-  if (!(error instanceof InputError)) return [SHOW_LOG];
-  return error.kind === "too-large" ? [PICK_FILES, SELECT_MODEL] : [SHOW_LOG];
+  return error instanceof InputError && error.kind === "too-large" ? [PICK_FILES, SELECT_MODEL] : otherwise;
 }

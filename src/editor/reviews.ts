@@ -7,6 +7,7 @@ import { newestFirst } from "../store/runs";
 import type { Home } from "./homes";
 
 const SHOWN = "shownRuns";
+const STRUCK = "struckFindings";
 /** A run's events come in bursts, and the surfaces are redrawn once for each. */
 const REDRAW_MS = 30;
 
@@ -25,9 +26,14 @@ export class Review {
   }
 
   /** The same for every review of one thing. */
-  get subject(): string {
-    return `${this.home.root}\n${this.run.snapshot.subject}`;
+  get key(): string {
+    return keyOf(this.run, this.home);
   }
+}
+
+/** Tells what a run reviews from all else in the window. */
+export function keyOf({ snapshot }: Run, { root }: Home): string {
+  return `${root}\n${snapshot.subject}`;
 }
 
 /** Every run that this window knows. All surfaces are drawn from here. */
@@ -36,6 +42,8 @@ export class Reviews implements vscode.Disposable {
   readonly onDidChange = this.changed.event;
   /** The runs at work in this window, each with the means to cancel it. */
   readonly active = new Map<string, AbortController>();
+  /** The key and mode of each new review, from the first question about it until it comes to rest. */
+  readonly begun = new Set<string>();
   /** Cost limits that the user raised for one run. */
   readonly raisedLimits = new Map<string, number>();
   private readonly byId = new Map<string, Review>();
@@ -95,13 +103,26 @@ export class Reviews implements vscode.Disposable {
   show(review: Review): void {
     if (review.run.status !== "finished") return;
     this.latestId = review.run.id;
-    const others = this.shown().filter(({ subject }) => subject !== review.subject);
+    const others = this.shown().filter(({ key }) => key !== review.key);
     this.setShown([review, ...others].map(({ run }) => run.id));
   }
 
-  showNone(): void {
-    this.latestId = undefined;
-    this.setShown([]);
+  /** Takes findings out of the editor: those of all reviews, unless `isMeant` picks some. */
+  hide(isMeant: (review: Review) => boolean = () => true): void {
+    const latest = this.get(this.latestId);
+    if (latest && isMeant(latest)) this.latestId = undefined;
+    this.setShown(this.shown().flatMap((review) => (isMeant(review) ? [] : review.run.id)));
+  }
+
+  /** The findings that the user has struck from a digest that is still to be approved. */
+  struckIn(runId: string): number[] {
+    return this.memory.get<Record<string, number[]>>(STRUCK, {})[runId] ?? [];
+  }
+
+  strike(runId: string, findingIds: number[]): Thenable<void> {
+    const waiting = this.all().filter(({ run }) => run.step === "approval");
+    const entries = waiting.map(({ run: { id } }) => [id, id === runId ? findingIds : this.struckIn(id)]);
+    return this.memory.update(STRUCK, Object.fromEntries(entries));
   }
 
   announce(): void {

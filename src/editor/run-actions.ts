@@ -1,14 +1,15 @@
 import { awaitsApproval, canContinue, canResume } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
-import type { Reviews } from "./reviews";
+import type { Review, Reviews } from "./reviews";
 
-export const RUN_ACTIONS = ["approve", "cancel", "resume", "continue"] as const;
-export type RunAction = (typeof RUN_ACTIONS)[number];
+export type RunAction = "approve" | "cancel" | "resume" | "continue";
 
 /** What can be done with a run now. The tree, the panel and the palette all offer the same. */
 export function actionsOn(run: Run, reviews: Reviews): RunAction[] {
   if (reviews.active.has(run.id)) return ["cancel"];
   if (awaitsApproval(run)) return ["approve", "cancel"];
   if (canResume(run)) return ["resume"];
-  return canContinue(run) ? ["continue"] : [];
+  // A continuation keeps the seed of its Quick review.
+  const continues = ({ run: other }: Review): boolean => other.seed === run.seed && other.id > run.id;
+  return canContinue(run) && !reviews.all().some(continues) ? ["continue"] : [];
 }

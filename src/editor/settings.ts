@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import * as z from "zod";
 import { DEFAULT_BUDGET_MODEL, DEFAULT_MODEL, EFFORTS } from "../models/catalogue";
 import { MODE_IDS } from "../protocol/modes";
-import { openSetting, Problem } from "./notify";
+import { openSetting, Problem, tell, type Remedy } from "./notify";
 
 const SETTINGS = {
   mode: z.enum(MODE_IDS),
@@ -42,18 +42,38 @@ export function setting<N extends Name>(name: N, scope?: vscode.Uri): Value<N> {
   );
 }
 
-export function isSet(name: Name, scope?: vscode.Uri): boolean {
-  const values = vscode.workspace.getConfiguration("miroprism", scope).inspect(name);
-  return [values?.globalValue, values?.workspaceValue, values?.workspaceFolderValue].some(
-    (one) => one !== undefined,
-  );
+/** A workspace's list would replace the user's, so both are taken, and the user's has the last word. */
+export function excludePatterns(scope: vscode.Uri): string[] {
+  const own = SETTINGS.exclude.safeParse(inspect("exclude", scope)?.globalValue).data ?? [];
+  return [...setting("exclude", scope).filter((pattern) => !own.includes(pattern)), ...own];
 }
 
-/** `undefined` goes back to the default. */
+export function isSet(name: Name, scope?: vscode.Uri): boolean {
+  return inspect(name, scope)?.globalValue !== undefined || isSetByWorkspace(name, scope);
+}
+
+export function isSetByWorkspace(name: Name, scope?: vscode.Uri): boolean {
+  const values = inspect(name, scope);
+  return !USER_ONLY.includes(name) && (values?.workspaceFolderValue ?? values?.workspaceValue) !== undefined;
+}
+
+/** `undefined` goes back to the default. The user is told of a workspace's value that wins over theirs. */
 export async function setForUser(values: { [N in Name]?: Value<N> }): Promise<void> {
   for (const [name, value] of Object.entries(values)) {
     await vscode.workspace
       .getConfiguration("miroprism")
       .update(name, value, vscode.ConfigurationTarget.Global);
   }
+  if (vscode.workspace.workspaceFolders?.some(({ uri }) => isSetByWorkspace("model", uri))) {
+    const open: Remedy = [
+      "Open Settings",
+      "workbench.action.openWorkspaceSettings",
+      { query: "miroprism.model" },
+    ];
+    tell("warning", "This workspace sets miroprism.model itself, and that wins over your choice.", open);
+  }
+}
+
+function inspect(name: Name, scope?: vscode.Uri): ReturnType<vscode.WorkspaceConfiguration["inspect"]> {
+  return vscode.workspace.getConfiguration("miroprism", scope).inspect(name);
 }

@@ -10,7 +10,7 @@ import { formatDate } from "../protocol/wording";
 import { plainLine } from "../report/inert";
 import { fateOf, labelsOf, REPLAY_NOTICE, spendOf, supportOf, TIER_WORDS } from "../report/phrases";
 import type { App } from "./app";
-import { actionsOnFinding, whereIs } from "./findings/marks";
+import { actionsOnFinding, idsOf, whereIs } from "./findings/mark";
 import { glanceAt, SEVERITY_ICONS, TASK_ICONS, TIER_ICONS } from "./look";
 import type { Review } from "./reviews";
 import { actionsOn } from "./run-actions";
@@ -56,9 +56,9 @@ export function showTree(app: App): vscode.Disposable {
 /** The latest review of each subject, with the earlier ones below it. */
 function subjectRows(app: App): Row[] {
   const all = app.reviews.all();
-  const latest = all.filter((review) => all.find(({ subject }) => subject === review.subject) === review);
+  const latest = all.filter((review) => all.find(({ key }) => key === review.key) === review);
   return latest.map((review, index) => {
-    const earlier = all.filter((other) => other.subject === review.subject && other !== review);
+    const earlier = all.filter((other) => other.key === review.key && other !== review);
     const earlierRows = earlier.map((other) => runRow(app, other, nameOf(other.run), false, []));
     const history = group(review.run, "Earlier reviews", "history", false, earlierRows);
     const title = `${review.run.replay ? "Sample: " : ""}${plainLine(review.run.snapshot.title)}`;
@@ -119,12 +119,13 @@ function findingGroups(app: App, review: Review): Row[] {
   return [...tiers, ...group(review.run, "Set aside", "eye-closed", false, rows(setAside))];
 }
 
-function findingRow({ marks }: App, { run }: Review, finding: Assessed): Row {
+function findingRow({ marks }: App, review: Review, finding: Assessed): Row {
+  const { run } = review;
   const { id, severity, title, summary, state } = finding;
   const place = marks.find(run.id, id)?.place;
   const isOpen = state === "standing" && place?.state !== "fixed" && place?.state !== "outdated";
   const colour = isOpen ? SEVERITY_COLOURS[severity] : undefined;
-  const ids = { runId: run.id, findingId: id };
+  const ids = idsOf({ review, finding });
   const heading = `${severity} ${labelsOf(finding)} ${title}`;
   return {
     ...ids,

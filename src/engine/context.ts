@@ -58,7 +58,9 @@ export class Context {
     private readonly environment: Environment,
     private readonly recorder: Recorder,
   ) {
-    ({ model: this.model, workspace: this.workspace, limits: this.limits } = environment);
+    ({ model: this.model, limits: this.limits } = environment);
+    const exclude = [...state.snapshot.exclude, ...environment.workspace.exclude];
+    this.workspace = { ...environment.workspace, exclude };
     this.signal = AbortSignal.any([environment.signal, this.aborter.signal]);
     this.reader = createReader(this.workspace, state.snapshot, this.signal);
     this.checkCitations = citationChecker(state.snapshot, this.reader);

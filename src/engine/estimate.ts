@@ -6,7 +6,7 @@ import { addUsage, estimateTokens, NO_USAGE, type Usage } from "../protocol/usag
 import { sharedSetup } from "./prompts/setup";
 
 /** Above this many tokens, reviewers get twice the time, and the user is told how to spend less. */
-export const LARGE_TOKENS = 20_000;
+const LARGE_TOKENS = 20_000;
 /** What a conversation needs beyond the shared prefix: its task, a digest, a little reading. */
 const HEADROOM_TOKENS = 6_000;
 

@@ -49,7 +49,8 @@ export async function runReview(given: Run, environment: Environment, decision?:
   try {
     if (context.run.status !== "finished") {
       // Stopping asks no model, so the report goes on naming the one that did the work.
-      context.emit({ type: "started", model: stops ? context.run.model : environment.model.id });
+      const { id, endpoint } = environment.model;
+      context.emit({ type: "started", ...(stops ? { model: context.run.model } : { model: id, endpoint }) });
       if (decision && context.run.step === "approval") context.emit({ type: "decided", ...decision });
       if (isNew) holdIfOverLimit(context);
       if (!isNew || context.run.step !== "r1") await noteChanges(context);

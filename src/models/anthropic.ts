@@ -17,6 +17,7 @@ export function anthropicModel(options: Options): Model {
   const client = new IsolatedClient(options);
   return {
     id: options.id,
+    endpoint: options.endpoint,
     contextTokens: findModel(options.id)?.contextTokens,
     cost: (usage) => costOf(options.id, usage),
     open: (setup) => openConversation(client, options, setup),

@@ -3,6 +3,8 @@ import type { Usage } from "../protocol/usage";
 /** A back end, as the engine sees it. */
 export interface Model {
   readonly id: string;
+  /** Where its requests go: a base URL, or words for any other place. A replay has none. */
+  readonly endpoint?: string;
   /** The most input that one request may hold, or undefined when the back end does not say. */
   readonly contextTokens: number | undefined;
   /** The model's own count, where the back end can give one for nothing. */

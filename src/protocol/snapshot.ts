@@ -56,6 +56,8 @@ export const Snapshot = z.object({
   supplied: z.array(SourceFile),
   /** The project's own rules, such as AGENTS.md. */
   rules: z.array(SourceFile),
+  /** The patterns that were in force. They go on holding when the run is resumed without them. */
+  exclude: z.array(z.string()),
   notReviewed: z.array(Omission),
   /** Sentences that the user should see: a guessed encoding, masked credentials, rules cut to their budget. */
   notes: z.array(z.string()),

@@ -12,7 +12,7 @@ export type Usage = z.infer<typeof Usage>;
 export const NO_USAGE: Usage = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0 };
 
 /** What the current Claude tokenizer averages. */
-export const CHARACTERS_PER_TOKEN = 2.5;
+const CHARACTERS_PER_TOKEN = 2.5;
 
 export function estimateTokens(characters: number): number {
   return Math.ceil(characters / CHARACTERS_PER_TOKEN);

@@ -1,42 +1,34 @@
 import type { Assessed } from "../protocol/synthesis/assess";
 import type { Citation } from "../protocol/citations/citation";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
+import { NO_USAGE, type Usage } from "../protocol/usage";
 
 /** The v1 envelope, the same in every mode. Its names are public: add to it, and change nothing. */
 export function toJson(synthesis: Synthesis): string {
-  const { id, slug, number, title, mode, model, replay, status, verdict, confidence, rationale, usage } =
-    synthesis;
+  const { id, slug, number = null, title, mode, model, replay, status, verdict, confidence } = synthesis;
+  const { rationale, warnings, notes, reviewed, usage, cost } = synthesis;
   return stringify({
     schema_version: "v1",
     findings: synthesis.findings.toSorted((a, b) => a.id - b.id).map(findingJson),
     checks_run: synthesis.checksRun,
     run: {
-      ...{
-        id,
-        slug,
-        number: number ?? null,
-        title,
-        mode,
-        model,
-        replay,
-        status,
-        verdict,
-        confidence,
-        rationale,
-      },
-      warnings: synthesis.warnings,
-      notes: synthesis.notes,
-      reviewed: synthesis.reviewed,
+      ...{ id, slug, number, title, mode, model, replay, status, verdict, confidence },
+      ...{ rationale, warnings, notes, reviewed },
       not_reviewed: synthesis.notReviewed.map(({ path, reason }) => ({ path, reason })),
-      usage: {
-        input_tokens: usage.input,
-        output_tokens: usage.output,
-        cache_read_input_tokens: usage.cacheRead,
-        cache_creation_input_tokens: usage.cacheWrite,
-      },
-      cost_usd: synthesis.cost === null ? null : Number(synthesis.cost.toFixed(6)),
+      usage: usageJson(usage),
+      cost_usd: cost === null ? null : Number(cost.toFixed(6)),
     },
   });
+}
+
+/** The envelope when there was nothing to review, and so no run. */
+export function emptyEnvelope(mode: Synthesis["mode"], rationale: string): string {
+  const run = {
+    ...{ id: null, slug: null, number: null, title: null, mode, model: null, replay: false },
+    ...{ status: "complete", verdict: null, confidence: null, rationale, warnings: [rationale] },
+    ...{ notes: [], reviewed: [], not_reviewed: [], usage: usageJson(NO_USAGE), cost_usd: 0 },
+  };
+  return stringify({ schema_version: "v1", findings: [], checks_run: [], run });
 }
 
 /** JSON that is also safe to print: what `JSON.stringify` leaves raw can still steer a terminal. */
@@ -46,28 +38,19 @@ export function stringify(value: unknown): string {
 }
 
 function findingJson(finding: Assessed): Record<string, unknown> {
-  const {
-    id,
-    severity,
-    title,
-    summary,
-    body,
-    confidence,
-    type,
-    tier,
-    flags,
-    state,
-    fix,
-    replacement,
-    ruling,
-  } = finding;
+  const { id, severity, title, summary, body, confidence, type, tier, flags, state } = finding;
+  const { fix, replacement, ruling, claims } = finding;
   return {
     ...{ id, severity, title, summary, body, ...citationJson(finding.citation), confidence },
     criterion: finding.criterion || null,
     verdict: ruling?.verdict ?? null,
     evidence: ruling ? [ruling.evidence, ...rediscoveries(finding)].join(" ") : null,
     ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
-    raised_by: [...new Set(finding.claims.map(({ author }) => author))],
+    raised_by: [...new Set(claims.map(({ author }) => author))],
+    members: claims.map(({ author, severity, title, summary, triggeredBy = null }) => ({
+      ...{ raised_by: author, severity, title, summary },
+      triggered_by: triggeredBy,
+    })),
     exclusion: finding.exclusion ?? null,
     dismissal: finding.dismissal ? { date: finding.dismissal.date, reason: finding.dismissal.reason } : null,
     responses: finding.voices.map(({ reviewer, round, stance, evidence, citation, fault, own }) => ({
@@ -90,5 +73,14 @@ function citationJson(citation: Citation): Record<string, string | number | null
     line_start: lines?.start ?? null,
     line_end: lines?.end ?? null,
     quote: citation.kind === "global" ? null : citation.quote,
+  };
+}
+
+function usageJson({ input, output, cacheRead, cacheWrite }: Usage): Record<string, number> {
+  return {
+    input_tokens: input,
+    output_tokens: output,
+    cache_read_input_tokens: cacheRead,
+    cache_creation_input_tokens: cacheWrite,
   };
 }

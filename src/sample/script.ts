@@ -1,10 +1,10 @@
 import * as z from "zod";
+import { Fields } from "../protocol/rounds/lenient";
 import { similarity } from "../protocol/citations/signature";
 import { ROLE_NAMES, ROLES, REVIEWERS, type Reviewer, type Role } from "../protocol/roles";
 import { DIGEST_FORM, RESPONSES_FORM, REVIEW_FORM, VERDICTS_FORM } from "../protocol/rounds/submissions";
 
 // The engine checks what a script hands in as it checks any answer, so most of it passes through here unread.
-const Fields = z.record(z.string(), z.unknown());
 
 const Fault = z.object({
   /** How the clerk words it. */

@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import * as z from "zod";
 import { Dismissal } from "../protocol/citations/dismissal";
 import { messageOf } from "../protocol/input-error";
-import type { Signature } from "../protocol/citations/signature";
+import { signatureOf } from "../protocol/citations/signature";
+import type { Finding } from "../protocol/run/run";
 import { formatDate } from "../protocol/wording";
 import type { OutputFolder } from "./folder";
 import { parseVersioned } from "./versioned";
@@ -22,12 +23,12 @@ export async function readDismissals(
     .catch((error: unknown) => (problems.push(messageOf(error)), []));
   for (const name of names.filter((one) => one.endsWith(".json"))) {
     try {
-      const { date, reason, signature } = parseVersioned(
+      const { date, reason, severity, signature } = parseVersioned(
         (await folder.read(`dismissals/${name}`)) ?? "",
         Stored,
         VERSION,
       );
-      dismissals.push({ id: name.slice(0, -".json".length), date, reason, signature });
+      dismissals.push({ id: name.slice(0, -".json".length), date, reason, severity, signature });
     } catch (error) {
       problems.push(`${folder.name}/dismissals/${name} ${messageOf(error)}`);
     }
@@ -37,11 +38,16 @@ export async function readDismissals(
 
 export async function addDismissal(
   folder: OutputFolder,
-  signature: Signature,
+  { claims, severity }: Pick<Finding, "claims" | "severity">,
   reason: string,
 ): Promise<Dismissal> {
   const id = randomUUID();
-  const content = { date: formatDate(new Date().toISOString()), reason, signature };
+  const content = {
+    date: formatDate(new Date().toISOString()),
+    reason,
+    severity,
+    signature: signatureOf(claims),
+  };
   await folder.write(
     `dismissals/${id}.json`,
     `${JSON.stringify({ version: VERSION, ...content }, null, 2)}\n`,

@@ -43,6 +43,17 @@ export async function findRun(folder: OutputFolder, wanted: string): Promise<Run
   throw new InputError(`There is no run "${wanted}" in ${folder.locate("runs")}. ${known}`);
 }
 
+/** Like `findRun`, but it looks past later runs of the slug that did not finish. */
+export async function findLastFinished(folder: OutputFolder, wanted: string): Promise<Run> {
+  const latest = await findRun(folder, wanted);
+  if (latest.status === "finished") return latest;
+  for (const id of (await folder.list(`runs/${latest.slug}/${EARLIER}`)).sort().reverse()) {
+    const run = await readRun(folder, latest.slug, id).catch(() => undefined);
+    if (run?.status === "finished") return run;
+  }
+  return latest;
+}
+
 /** The slug's current run, or the earlier one with this id. */
 export async function readRun(
   folder: OutputFolder,

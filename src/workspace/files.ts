@@ -16,12 +16,12 @@ export interface Files {
   /** Unsaved text by workspace path. */
   buffers: ReadonlyMap<string, string>;
   /** Finds what an absolute or relative path really leads to, and what the guard says of it. */
-  locate(path: string): Promise<Place>;
+  locate(path: string): Promise<Located>;
   /** Reads a path that came from `locate` or from a walk. It does not ask the guard again. */
   read(path: string): Promise<Decoded | Cause>;
 }
 
-export interface Place {
+export interface Located {
   /** The workspace path, with links followed. A folder's ends in a slash, and the root's is "". */
   path: string;
   type: "file" | "folder" | "missing" | "unreadable" | "irregular";
@@ -41,7 +41,7 @@ export async function openFiles(workspace: Workspace): Promise<Files> {
     if (path) buffers.set(path, text);
   }
 
-  async function locate(given: string): Promise<Place> {
+  async function locate(given: string): Promise<Located> {
     const absolute = resolve(workspace.root, given);
     const named = pathBelow(workspace.root, absolute) ?? pathBelow(root, absolute);
     const real = pathBelow(root, await realPath(absolute));
@@ -83,7 +83,7 @@ async function realPath(path: string): Promise<string> {
   }
 }
 
-async function typeOnDisk(path: string): Promise<Place["type"]> {
+async function typeOnDisk(path: string): Promise<Located["type"]> {
   try {
     const stats = await stat(path);
     if (stats.isDirectory()) return "folder";

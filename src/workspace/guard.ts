@@ -32,6 +32,7 @@ export async function createGuard(workspace: Workspace, root: string): Promise<G
   if (above.some((name) => SECRET_FOLDERS.includes(`${name}/`))) secret.add("*");
   if (above.at(-1) === ".docker") secret.add("/config.json");
   const excluded = newRules().add(workspace.exclude);
+  const prefix = workspace.excludePrefix ? `${workspace.excludePrefix}/` : "";
   const output = posix.join("/", workspace.outputFolder.replaceAll("\\", "/"), "/").toLowerCase();
   // Output written straight into the root must not hide the whole workspace.
   const outputs = output === "/" ? ["/runs/", "/archive/", "/metrics.tsv/"] : [output];
@@ -44,7 +45,7 @@ export async function createGuard(workspace: Workspace, root: string): Promise<G
     if (isInGit || enclosed.includes("/.git/")) return "git";
     if (enclosed.includes("/analysis/miroprism/")) return "output";
     if (outputs.some((folder) => enclosed.startsWith(folder))) return "output";
-    if (excluded.ignores(path)) return "excluded";
+    if (excluded.ignores(prefix + path)) return "excluded";
     const isOdd = !isWorkspacePath(name) || /[\p{Cc}\p{Zl}\p{Zp}\\]/u.test(name);
     if (isOdd) return "odd-name";
     if (secret.ignores(path)) return "secret";

@@ -3,7 +3,7 @@ import { type LineRange, type Snapshot, splitLines } from "../protocol/snapshot"
 import { Artifact, listSome, wholeFile, withContext } from "./artifact";
 import type { Decoded } from "./decode";
 import { isDocument, kindOfText, kindsByName } from "./file-kinds";
-import type { Files, Place } from "./files";
+import type { Files, Located } from "./files";
 import { SELECTION_CONTEXT_LINES } from "./limits";
 import { type Cause, isPrivate, reasonFor } from "./omissions";
 import { walk } from "./walk";
@@ -72,8 +72,8 @@ export async function gatherSelection(
 }
 
 /** The distinct places in order of name, with the refusals that the user has overridden taken off. */
-async function locateAll(files: Files, paths: string[], options: PickOptions): Promise<Place[]> {
-  const places = new Map<string, Place>();
+async function locateAll(files: Files, paths: string[], options: PickOptions): Promise<Located[]> {
+  const places = new Map<string, Located>();
   for (const path of paths) {
     const place = await files.locate(path);
     if (place.type === "missing")
@@ -91,7 +91,7 @@ async function locateAll(files: Files, paths: string[], options: PickOptions): P
 }
 
 /** Counts the files before any is read, so that a huge folder is refused at once. */
-async function filesIn(files: Files, places: Place[], artifact: Artifact): Promise<Set<string>> {
+async function filesIn(files: Files, places: Located[], artifact: Artifact): Promise<Set<string>> {
   const picked = new Set(places.filter((place) => !causeAgainst(place)).map((place) => place.path));
   const found = new Set<string>();
   const kindByName = kindsByName();
@@ -107,11 +107,11 @@ async function filesIn(files: Files, places: Place[], artifact: Artifact): Promi
   return found;
 }
 
-function causeAgainst({ type, refusal }: Place): Cause | undefined {
+function causeAgainst({ type, refusal }: Located): Cause | undefined {
   return refusal ?? (type === "file" || type === "folder" ? undefined : type);
 }
 
-async function readOnlyPick(files: Files, place: Place, options: PickOptions): Promise<Decoded> {
+async function readOnlyPick(files: Files, place: Located, options: PickOptions): Promise<Decoded> {
   const content = causeAgainst(place) ?? (await readPicked(files, place.path, options, true));
   if (typeof content === "string") throw cannotReview(place.path, content);
   return content;

@@ -37,6 +37,7 @@ export async function takeSnapshot(
     files: artifact.files,
     supplied,
     rules,
+    exclude: workspace.exclude,
     notReviewed: artifact.notReviewed,
     notes: [...artifact.notes, ...notes],
   };

@@ -16,6 +16,8 @@ export interface Workspace {
   root: string;
   /** Patterns in the style of .gitignore. */
   exclude: string[];
+  /** The path to the root from the folder that the patterns were written for, if that lies above it. */
+  excludePrefix?: string;
   /** Relative to the root, such as analysis/miroprism. */
   outputFolder: string;
   /** The editor's unsaved text by absolute path. It wins over the disk, where the file need not exist. */

@@ -75,7 +75,11 @@ it("reviews nothing in Restricted Mode, and leads to Workspace Trust", async () 
     .first()
     .click();
   await ui.page.locator('[id="status.workspaceTrust"]').waitFor({ state: "hidden" });
-  await ui.page.keyboard.press("Escape");
+  await ui.page
+    .getByRole("dialog")
+    .getByRole("button", { name: /^Close/ })
+    .click();
+  await ui.page.locator(".workspace-trust-editor").waitFor({ state: "hidden" });
 });
 
 it("asks before a review above the cost limit, and sends it through the editor's proxy", async () => {

@@ -35,6 +35,7 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
     async enterKey(key: string) {
       await picker.locator('input[type="password"]').fill(key);
       await page.keyboard.press("Enter");
+      await picker.locator('input[type="password"]').waitFor({ state: "hidden" });
     },
     async seriousViolations() {
       const frame = (await (await panel.locator("body").elementHandle())!.ownerFrame())!;

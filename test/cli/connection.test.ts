@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { newRun } from "../../src/protocol/run/new-run";
 import { aSnapshot } from "../support/builders";
-import { setUpCli } from "../support/cli";
+import { hintIn, setUpCli } from "../support/cli";
 import { tempFolder } from "../support/folders";
 import { startProxy } from "../support/proxy";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
@@ -39,6 +39,19 @@ describe("the API key", () => {
     expect(service.requests[0]?.headers).not.toHaveProperty("authorization");
   });
 
+  it("goes to a local --base-url unless it is Anthropic's, or another server's", async () => {
+    const { cli, service } = await setUpCli({ open: true, script: aScript([]) });
+    for (const env of [
+      { ANTHROPIC_BASE_URL: "" },
+      { ANTHROPIC_BASE_URL: "", ANTHROPIC_API_KEY: `sk-ant-api00-${KEY}` },
+      { ANTHROPIC_BASE_URL: `${service.url}/other` },
+    ]) {
+      await cli(`${REVIEW} --base-url ${service.url}`, { env });
+    }
+    const sent = service.requests.map(({ headers }) => headers.authorization);
+    expect(sent).toEqual([`Bearer ${KEY}`, undefined, undefined]);
+  });
+
   it("goes to another machine only when ANTHROPIC_BASE_URL names it", async () => {
     const { cli, service } = await setUpCli({ open: true, script: aScript([]) });
     const { port } = await startProxy(service, { tls: false });
@@ -53,6 +66,32 @@ describe("the API key", () => {
       undefined,
       `Bearer ${KEY}`,
     ]);
+  });
+});
+
+describe("a run that is taken further", () => {
+  it("keeps its --exclude, and the printed command keeps its --fail-on and --format", async () => {
+    const { cli, service } = await setUpCli({
+      root: tempFolder({ [FILE]: SOURCE, "private/customers.txt": "A wombat\n" }),
+      intercept: ({ stage, attempt }) =>
+        stage === "r1" && attempt === 0
+          ? { calls: [{ name: "read_file", input: { path: "private/customers.txt" } }] }
+          : undefined,
+    });
+    const paused = await cli(`${REVIEW} --exclude private/ --fail-on P0 --format json --max-cost 0.01`);
+    const { code, stdout } = await cli(hintIn(paused));
+    expect([code, JSON.parse(stdout).run.status]).toEqual([1, "complete"]);
+    expect(service.calls.map(({ text }) => text).join()).not.toContain("wombat");
+  });
+
+  it("is the last Quick review, though a run that sent nothing came after, and keeps to its server", async () => {
+    const { cli, service } = await setUpCli();
+    await cli(`review ${FILE} --mode quick`);
+    await cli(`review ${FILE} --max-cost 0.01`);
+    const elsewhere = await cli("continue pay", { env: { ANTHROPIC_BASE_URL: `${service.url}/other` } });
+    expect([elsewhere.code, elsewhere.stderr]).toEqual([2, expect.stringContaining("--base-url")]);
+    expect((await cli("continue pay")).code).toBe(0);
+    expect(service.callsIn("r1")).toHaveLength(5);
   });
 });
 
@@ -84,18 +123,18 @@ describe("a proxy", () => {
 describe("Anthropic's own endpoint", () => {
   afterEach(() => vi.unstubAllEnvs());
 
-  async function connectWith(key: string, model: string) {
+  async function connectWith(key: string, endpoint?: string) {
     vi.stubEnv("ANTHROPIC_API_KEY", key).resetModules();
     const { connect } = await import("../../src/cli/connect");
     const run = newRun(aSnapshot(), { mode: "standard", criteria: "", reviewDigest: false, verify: true });
-    return connect({ ...run, model }, { maxCost: 3, concurrency: 5 });
+    return connect({ ...run, endpoint }, { maxCost: 3, concurrency: 5 });
   }
 
   it("needs a key, and the message points to the sample", async () => {
-    await expect(connectWith("", "")).rejects.toThrow(/ANTHROPIC_API_KEY is not set.*miroprism sample/);
+    await expect(connectWith("")).rejects.toThrow(/ANTHROPIC_API_KEY is not set.*miroprism sample/);
   });
 
-  it("is not given a run that began on another server's model", async () => {
-    await expect(connectWith(KEY, "qwen3:8b")).rejects.toThrow(/began with qwen3:8b.*--base-url/);
+  it("is not given a run that began on another server", async () => {
+    await expect(connectWith(KEY, "http://127.0.0.1:1")).rejects.toThrow(/sent to http:..127.*--base-url/);
   });
 });

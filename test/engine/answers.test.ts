@@ -4,11 +4,12 @@ import { logLine, statusLine } from "../../src/report/progress";
 import { toText } from "../../src/report/text";
 import { gistOf, resultOf, setUp } from "../support/review";
 import { aFault, ROUNDING, UNAWAITED } from "../support/script";
+import { amended, isVictim } from "../support/service";
 
 const [serious, minor] = [UNAWAITED, ROUNDING].map((one) => aFault(one).claims[0]!.finding);
 const malformed = { ...serious, confidence: "very" };
 
-const fields = (findings: unknown) => ({ verdict: "NEEDS WORK", assessment: "", checks_run: [], findings });
+const fields = (findings: unknown) => ({ verdict: "APPROVE", assessment: "", checks_run: [], findings });
 const call = (findings: unknown) => ({ name: "submit_review", input: fields(findings) });
 const submit = (...findings: unknown[]): Answer => ({ calls: [call(findings)] });
 
@@ -33,7 +34,6 @@ describe("a malformed answer", () => {
   it.each([
     ["repeats the slip", submit(malformed, minor)],
     ["drops the finding", submit(minor)],
-    ["holds only the mended finding", submit(serious)],
     ["is empty", submit()],
     ["is refused", { stopReason: "refusal" }],
   ])("keeps its sound items and names the rest when the repair %s", async (_, repair) => {
@@ -41,6 +41,13 @@ describe("a malformed answer", () => {
     expect(result).toEqual({ status: "incomplete", verdict: null, titles: [minor?.title] });
     expect(warnings).toContain('P0 "Permission check not awaited"');
     expect(calls).toHaveLength(2);
+  });
+
+  it("keeps the sound items of both tries when the repair holds only the mended finding", async () => {
+    expect(await answered(submit(malformed, minor), submit(serious))).toMatchObject({
+      verdict: "NEEDS WORK",
+      titles: [serious?.title, minor?.title],
+    });
   });
 
   it("cannot become a clean review by dropping its only finding", async () => {
@@ -62,6 +69,39 @@ describe("a malformed answer", () => {
 
   it("is repaired when its list is no list", async () => {
     expect(await answered({ calls: [call("none")] }, submit())).toMatchObject({ verdict: "APPROVE" });
+  });
+
+  it("has its quote checked though it names no line", async () => {
+    const invented = { ...serious, line_start: null, line_end: null, quote: "eval(input)" };
+    const { review } = await setUp({
+      intercept: ({ stage }) => (stage === "r1" ? submit(invented) : undefined),
+    });
+    const [finding] = resultOf(await review({ mode: "quick" })).findings;
+    expect(finding?.flags).toEqual(["FLAGGED: UNVALIDATED CITATION"]);
+  });
+});
+
+describe("an answer with nothing in it", () => {
+  it.each([
+    ["r2", { responses: [] }],
+    ["verifier", { verdicts: [] }],
+  ] as const)("is asked for again in %s, and then leaves the review incomplete", async (stage, empty) => {
+    const { review, service } = await setUp({
+      intercept: (call) => (isVictim(call, stage) ? amended(call, empty) : undefined),
+    });
+    expect(resultOf(await review({ mode: "budget" })).status).toBe("incomplete");
+    expect(service.calls.filter((call) => isVictim(call, stage))).toHaveLength(2);
+  });
+
+  it.each([
+    [{ verdict: "REJECT" }, "APPROVE", "a blocking verdict came from the Code Reviewer"],
+    [{ checks_run: ["AC-1: FAIL — anybody can pay"] }, null, "says that AC-1 fails"],
+  ])("does not pass in silence when it objects: %j", async (objection, verdict, warning) => {
+    const input = { ...fields([]), ...objection };
+    expect(await answered({ calls: [{ name: "submit_review", input }] })).toMatchObject({
+      verdict,
+      warnings: expect.stringContaining(warning),
+    });
   });
 });
 
@@ -93,8 +133,18 @@ describe("a cut-off answer", () => {
 });
 
 describe("a model's calls", () => {
-  it("may hand the answer in over several", async () => {
-    expect((await answered({ calls: [call([serious]), call([minor])] })).titles).toHaveLength(2);
+  it.each<[string, Answer]>([
+    ["calls", { calls: [call([serious]), call([minor])] }],
+    ["calls whose lists are strings", { calls: [serious, minor].map((one) => call(JSON.stringify([one]))) }],
+    [
+      "objects in text",
+      { text: [serious, minor, minor].map((one) => JSON.stringify(fields([one]))).join("\n") },
+    ],
+  ])("may hand the answer in over several %s", async (_, answer) => {
+    expect(await answered(answer)).toMatchObject({
+      status: "complete",
+      titles: [serious?.title, minor?.title],
+    });
   });
 
   it("each get a result, whatever is wrong with them", async () => {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { estimateRest } from "../../src/engine/estimate";
 import { costOf } from "../../src/models/catalogue";
@@ -39,6 +40,19 @@ describe("the cost limit", () => {
     expect(service.calls).toHaveLength(sent);
     expect(resultOf(await resume(stopped)).status).toBe("complete");
     expect(service.calls).toHaveLength(12);
+  });
+
+  it("does not count a reviewer's wait for its turn to spend against its time", async () => {
+    const { plan, drive } = await setUp({
+      intercept: ({ stage }) => (stage === "r1" ? sleep(600, undefined) : undefined),
+    });
+    // There is room for one request at a time, so the last reviewer waits for longer than its limit.
+    const limits = { maxCost: 0.08, timeoutMs: 2_000 };
+    const run = await drive(
+      { ...(await plan({ mode: "quick" })), status: "paused" },
+      { limits, idleMs: () => 2_000 },
+    );
+    expect(run.reviews).toHaveLength(5);
   });
 
   it("counts the requests under way, so that reviewers who start together cannot pass it", async () => {

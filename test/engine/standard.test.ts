@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { ROOT } from "../../scripts/paths";
 import { costOf } from "../../src/models/catalogue";
-import { signatureOf } from "../../src/protocol/citations/signature";
 import { sha256 } from "../../src/protocol/hash";
 import { ROLE_NAMES, SPECIALISTS } from "../../src/protocol/roles";
 import { digestText } from "../../src/protocol/rounds/digest";
@@ -138,7 +137,7 @@ describe("a Standard review", () => {
   it("tells no model of a dismissal or of an earlier review", async () => {
     const { review, service, folder, written } = await setUp();
     const first = await review();
-    await addDismissal(folder, signatureOf(first.findings[0]!.claims), "A wombat guards it.");
+    await addDismissal(folder, first.findings[0]!, "A wombat guards it.");
     const firstCalls = service.calls.splice(0);
     service.intercept = ({ stage, request }) => {
       const calls = [

@@ -98,7 +98,7 @@ export async function eventually<T>(check: () => T | Promise<T>) {
   }
 }
 
-export function diagnosticsOn(uri: vscode.Uri) {
+function diagnosticsOn(uri: vscode.Uri) {
   return vscode.languages.getDiagnostics(uri).filter(({ source }) => source?.startsWith("MiroPRISM"));
 }
 

@@ -37,6 +37,28 @@ test("Next and Previous Finding walk in rank order", async (desk) => {
   }
 });
 
+test("Next Finding goes on from a finding that was just dismissed", async (desk) => {
+  const third = {
+    summary: "Nobody is told when the notification fails.",
+    at: 7,
+    finding: { severity: "P3" },
+  };
+  desk.script = aScript([UNAWAITED, ROUNDING, third].map(aFault));
+  await desk.open();
+  await desk.review();
+  await findingsAt(desk.uri, 2, 10, 7);
+  const cursorIsAt = (line: number) =>
+    eventually(() => assert.equal(vscode.window.activeTextEditor!.selection.active.line + 1, line));
+
+  await command("nextFinding");
+  await command("nextFinding");
+  await cursorIsAt(10);
+  await command("dismissFinding");
+  await findingsAt(desk.uri, 2, 7);
+  await command("nextFinding");
+  await cursorIsAt(7);
+});
+
 test("a fix keeps CRLF and tabs, is one undo step, and cannot be applied twice", async (desk) => {
   const text = SOURCE.replaceAll("  ", "\t").replaceAll("\n", "\r\n");
   const { document, ids } = await reviewWithFix(desk, text);

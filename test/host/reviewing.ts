@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import * as vscode from "vscode";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
-import { command, eventually, findingsAt } from "./desk";
+import { command, eventually, executeCommand, findingsAt } from "./desk";
 import { test } from "./runner";
 
 test("a review leaves a diagnostic on each quote, with its tier and its evidence", async (desk) => {
@@ -26,7 +26,7 @@ test("a selection is reviewed with its unsaved text, at its real lines", async (
   await findingsAt(desk.uri, 4, 12);
 });
 
-test("an untitled buffer is reviewed", async (desk) => {
+test("an untitled buffer is reviewed, and its findings go when it is closed", async (desk) => {
   const document = await vscode.workspace.openTextDocument({ language: "typescript", content: SOURCE });
   await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
   desk.script = aScript([aFault({ ...UNAWAITED, cited: { file: document.uri.path } })]);
@@ -34,6 +34,10 @@ test("an untitled buffer is reviewed", async (desk) => {
 
   await findingsAt(document.uri, 2);
   assert.deepEqual(await desk.runs(), []);
+
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
+  await executeCommand("workbench.action.revertAndCloseActiveEditor");
+  await findingsAt(document.uri);
 });
 
 test("uncommitted changes are reviewed, and findings land on the new side", async (desk) => {
@@ -76,11 +80,13 @@ test("the digest waits for approval, and a cancelled Round 2 is resumed without 
   assert.equal(desk.requests.length, 7 + 5 + 1);
 });
 
-test("a Quick review is continued to Round 2 without paying for Round 1 again", async (desk) => {
+test("a Quick review is continued to Round 2 once, without paying for Round 1 again", async (desk) => {
   await desk.open();
   await desk.set({ mode: "quick" });
   const { id: runId } = await desk.review();
   const paid = desk.requests.length;
+  // A double click, and one more when it is done.
+  await Promise.all([command("continueToRound2", { runId }), command("continueToRound2", { runId })]);
   await command("continueToRound2", { runId });
 
   assert.equal(desk.requests.length, paid + 5 + 1);
@@ -101,4 +107,25 @@ test("a workspace's settings cannot redirect a review, or switch off its verifie
 
   assert.deepEqual([status, verify, snapshot.title], ["finished", true, FILE]);
   assert.match(desk.sent(), /> From here/);
+});
+
+test("the user's exclude holds against a workspace's, and for another version of the file", async (desk) => {
+  await desk.open();
+  await desk.set({ exclude: [`/${FILE}`] });
+  desk.write(".vscode/settings.json", '{"miroprism.exclude": []}');
+  await eventually(() =>
+    assert.deepEqual(vscode.workspace.getConfiguration("miroprism", desk.uri).get("exclude"), []),
+  );
+  const provider = vscode.workspace.registerTextDocumentContentProvider("staged", {
+    provideTextDocumentContent: () => `// as staged\n${SOURCE}`,
+  });
+  const staged = await vscode.workspace.openTextDocument(desk.uri.with({ scheme: "staged" }));
+  for (const uri of [desk.uri, staged.uri]) await command("reviewFile", uri);
+  assert.deepEqual(desk.requests, []);
+
+  await desk.set({ exclude: undefined });
+  await command("reviewFile", staged.uri);
+  assert.match(desk.sent(), /1\| \/\/ as staged/);
+  await findingsAt(desk.uri, 2, 10);
+  provider.dispose();
 });

@@ -26,6 +26,12 @@ describe("an anchor", () => {
     expect(follow(file, 3, [...file, ...file])).toBeUndefined();
   });
 
+  it("follows its line when that moves, and not to the same text written after it was changed", () => {
+    expect(follow(file, 2, ["a();", "c();", "d();", "b();"])).toBe(4);
+    expect(follow(file, 2, ["a();", "x();", "b();", "y();", "c();", "d();"])).toBe(3);
+    expect(follow(file, 2, ["a();", "await b();", "c();", "d();", "b();"])).toBeUndefined();
+  });
+
   it("matches the credential that a mask hid", () => {
     const masked = [`key = "${MASK}";`];
     expect(follow(masked, 1, ["", 'key = "hunter2";'])).toBe(2);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import type { Dismissal } from "../../src/protocol/citations/dismissal";
 import type { Run } from "../../src/protocol/run/run";
 import { assess } from "../../src/protocol/synthesis/assess";
 import { sectionsOf } from "../../src/protocol/synthesis/sections";
@@ -118,6 +119,15 @@ describe("rank and standing", () => {
       aResponse("AGREE", { finding: 4 }),
     );
     expect(ids(assess(aRun({ findings, rebuttals }), []))).toEqual([4, 5, 3, 2, 1]);
+  });
+
+  it("holds a dismissal to the finding most like it, and a minor one to minor findings", () => {
+    const alike = { citation: citationAt(10), title: "Refunds can exceed the order twice" };
+    const findings = findingsOf({ citation: citationAt(10) }, alike);
+    const dismissed = (dismissal: Dismissal) =>
+      assess(aRun({ findings }), [dismissal]).flatMap(({ id, state }) => (state === "dismissed" ? [id] : []));
+    expect(findings.map((finding) => dismissed(aDismissal(finding)))).toEqual([[1], [2]]);
+    expect(dismissed(aDismissal(aFinding({ severity: "P3" })))).toEqual([]);
   });
 
   it("lets a finding stand unless it is refuted, struck or dismissed", () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { planFix } from "../../src/protocol/citations/fix";
+import { FIX_REFUSALS, planFix } from "../../src/protocol/citations/fix";
 import { MASK } from "../../src/protocol/snapshot";
 import { citationAt, MISQUOTED } from "../support/builders";
 
@@ -11,7 +11,7 @@ function apply(
   end = 2,
 ): string[] | string {
   const plan = planFix({ citation: citationAt(2, end, reviewed), replacement }, current);
-  if ("refusal" in plan) return plan.refusal;
+  if ("refusal" in plan) return FIX_REFUSALS[plan.refusal];
   return current.toSpliced(plan.lines.start - 1, plan.lines.end - plan.lines.start + 1, ...plan.replacement);
 }
 
@@ -69,6 +69,32 @@ describe("a fix", () => {
       expect(apply(file, replacement, once)).toMatch(/already been applied|no longer what was reviewed/);
     },
   );
+
+  it.each(["    return total", "    return round(total)"])(
+    "may move a line out of a loop: %j",
+    (replacement) => {
+      const python = ["    for x in xs:", "        return total"];
+      const fixed = python.with(1, replacement);
+      expect(apply(python, replacement)).toEqual(fixed);
+      expect(apply(python, replacement, fixed)).toMatch(/already been applied|no longer what was reviewed/);
+    },
+  );
+
+  it("knows the lines that it added after a formatter or another fix has been over them", () => {
+    const formatted = ["function f() {", "  check(", '    "id",', "  );", "  lock();", "  pay();", "}"];
+    expect(apply(file, "check('id')\npay();", formatted)).toContain("already been applied");
+    expect(apply(file, "audit();\npay();", formatted)).toBeInstanceOf(Array);
+  });
+
+  it("is offered though the line that it adds stands nearby already", () => {
+    const reviewed = ["log();", "pay();", "ship();"];
+    expect(apply(reviewed, "log();\npay();", [...reviewed, "more();"])).toHaveLength(5);
+  });
+
+  it("is refused when the editor has misread the file's code page", () => {
+    const reviewed = ["// menu", 'show("Café");'];
+    expect(apply(reviewed, "hide();", ["// menu", 'show("Caf\uFFFD");'])).toContain("wrong encoding");
+  });
 
   it("is not applied a second time to a twin", () => {
     const twins = [...file, "function g() {", "  pay();", "}"];

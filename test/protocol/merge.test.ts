@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { addObservations, beginMerge, finishMerge, listClaims } from "../../src/protocol/rounds/merge";
+import { beginMerge, finishMerge } from "../../src/protocol/rounds/merge";
 import type { Claim } from "../../src/protocol/run/answers";
 import type { Finding } from "../../src/protocol/run/run";
 import { createSanitiser } from "../../src/protocol/sanitise/sanitise";
@@ -139,7 +139,7 @@ describe("the log of a merge", () => {
 });
 
 describe("a new finding of Round 2", () => {
-  const known = findingsOf({ title: "a", severity: "P2" }, { title: "b", severity: "P2" });
+  const known = findingsOf({ title: "a" }, { title: "b" });
 
   it("joins the item that it repeats, which keeps its id and its words", () => {
     const { findings, titles } = merge([at("new", 1, { severity: "P0", confidence: 1 })], {
@@ -169,34 +169,15 @@ describe("a new finding of Round 2", () => {
     ]).toContainEqual(titles);
   });
 
+  it("does not join a minor item when it blocks, since the stances on that were about less", () => {
+    const minor = findingsOf({ title: "a", severity: "P3" });
+    expect(merge([at("new", 1)], { known: minor, groups: [["new", "a"]] }).titles).toEqual(["a", "new"]);
+  });
+
   it("does not vanish into a struck item", () => {
     expect(merge([at("new", 10)], { known: [aFinding({ title: "a", struck: true })] }).titles).toEqual([
       "a",
       "new",
     ]);
-  });
-});
-
-describe("an observation of the verifier", () => {
-  const observe = (overrides: Partial<Claim>, rejected: number[] = []) =>
-    addObservations(
-      listClaims([aClaim()]),
-      [aClaim({ author: "verifier", ...overrides })],
-      new Set(rejected),
-      sanitiser,
-    );
-
-  it("is taken in by the finding that it rediscovers", () => {
-    expect(observe({})).toMatchObject([{ id: 1, claims: [{ author: "security" }, { author: "verifier" }] }]);
-  });
-
-  it("takes the next id when it is new, more serious, or like a rejected finding", () => {
-    for (const findings of [
-      observe({ citation: citationAt(30) }),
-      observe({ severity: "P0" }),
-      observe({}, [1]),
-    ]) {
-      expect(findings).toMatchObject([{ id: 1 }, { id: 2, origin: "verify" }]);
-    }
   });
 });

@@ -133,11 +133,4 @@ describe("a claim", () => {
     const typeOf = (type: string) => toClaim("da", { ...FINDING, type }, MISQUOTED).type;
     expect([typeOf("logic bug"), typeOf("STYLE")]).toEqual(["LOGIC_BUG", null]);
   });
-
-  it("is global without lines, whatever it quotes", () => {
-    expect(toClaim("da", { ...FINDING, line_start: null }, MISQUOTED).citation).toEqual({
-      kind: "global",
-      file: PATH,
-    });
-  });
 });

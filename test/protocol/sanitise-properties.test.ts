@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { sanitisePath } from "../../src/protocol/sanitise/path";
 import { createSanitiser } from "../../src/protocol/sanitise/sanitise";
 
 const RUNS = { seed: 20_250, numRuns: 500 };
@@ -84,7 +85,7 @@ describe.each([
 describe("any path", () => {
   it("stays inside its slot", () => {
     const property = fc.property(hostileText, (input) => {
-      const path = sanitiser.path(input);
+      const path = sanitisePath(input);
       expect(path.length).toBeLessThanOrEqual(200);
       expect(path.replace(/\[\[?[.a-z][\w.=-]*\]\]?/g, "")).not.toMatch(/[[\]:`<>\p{Cc}\p{Cf}\p{Cs}]/u);
     });

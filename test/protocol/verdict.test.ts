@@ -62,6 +62,11 @@ describe("the final verdict", () => {
     });
   });
 
+  it("names the serious claims of a run that stopped before they were merged", () => {
+    const { warnings } = synthesise({ ...aRun({ findings: one("P0") }), findings: [], status: "failed" }, []);
+    expect(warnings).toEqual([expect.stringContaining('P0 "Refunds can exceed the order"')]);
+  });
+
   it("is blocked by a contested or an excluded P1, and not by a struck or dismissed one", () => {
     expect(of({ findings: one("P1"), rebuttals: debate("DISAGREE") }).verdict).toBe("NEEDS WORK");
     expect(of({ findings: [aFinding({ exclusion: "it had no words" })] }).verdict).toBe("NEEDS WORK");
@@ -112,6 +117,7 @@ describe("an incomplete review", () => {
     expect(status).toBe("complete");
     expect(warnings).toEqual([
       expect.stringContaining("[FLAGGED: UNVALIDATED CITATION]"),
+      expect.stringContaining("a blocking verdict"),
       expect.stringContaining("clerk failed"),
     ]);
   });

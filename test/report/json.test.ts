@@ -24,7 +24,11 @@ const envelope = (run: Partial<Run>) => JSON.parse(toJson(synthesise(aRun(run), 
 
 describe("the JSON envelope", () => {
   it.each(MODE_IDS)("has the same fields in %s", (mode) => {
-    const json = envelope({ mode, cost: 0.1 + 0.2, reviews: [aReview({ checksRun: ["Read it"] })] });
+    const json = envelope({
+      mode,
+      cost: 0.1 + 0.2,
+      reviews: [aReview({ verdict: "APPROVE", checksRun: ["Read it"] })],
+    });
     expect(json).toMatchObject({
       schema_version: "v1",
       findings: [],

@@ -1,18 +1,17 @@
 import { describe, expect, it } from "vitest";
-import { signatureOf } from "../../src/protocol/citations/signature";
 import { formatDate } from "../../src/protocol/wording";
 import { addDismissal, readDismissals, removeDismissal } from "../../src/store/dismissals";
-import { aClaim, aFinding, aRun, citationAt, NOON } from "../support/builders";
+import { aFinding, aRun, citationAt, NOON } from "../support/builders";
 import { outputFolder, record } from "./store";
 
-const SIGNATURE = signatureOf([aClaim()]);
+const FINDING = aFinding();
 
 describe("a dismissal", () => {
   it("is kept until it is undone, apart from any made at the same time", async () => {
     const folder = outputFolder();
     const [first, second] = await Promise.all([
-      addDismissal(folder, SIGNATURE, "One"),
-      addDismissal(folder, SIGNATURE, "Two"),
+      addDismissal(folder, FINDING, "One"),
+      addDismissal(folder, FINDING, "Two"),
     ]);
     expect((await readDismissals(folder)).dismissals).toHaveLength(2);
     await removeDismissal(folder, first);
@@ -21,7 +20,7 @@ describe("a dismissal", () => {
 
   it("holds in a later review, where the lines and the words differ, and is listed there", async () => {
     const folder = outputFolder();
-    await addDismissal(folder, SIGNATURE, "Support may refund more.");
+    await addDismissal(folder, FINDING, "Support may refund more.");
     const citation = citationAt(1, 1, ["const total10 = add(10);"]);
     await record(folder, aRun({ slug: "a", findings: [aFinding({ title: "No cap on refunds", citation })] }));
     const report = await folder.read(`archive/a/${formatDate(NOON)}-review-1.md`);
@@ -36,7 +35,7 @@ describe("a dismissal", () => {
       "dismissals/b.json": '{"version":2}',
       "dismissals/README.md": "",
     });
-    const sound = await addDismissal(folder, SIGNATURE, "Intended");
+    const sound = await addDismissal(folder, FINDING, "Intended");
     expect(await readDismissals(folder)).toEqual({
       dismissals: [sound],
       problems: [

@@ -51,6 +51,7 @@ export function aSnapshot(overrides: Partial<Snapshot> = {}): Snapshot {
     files: [{ path: PATH, text: TEXT, shown: [{ start: 1, end: LINES.length }] }],
     supplied: [],
     rules: [],
+    exclude: [],
     notReviewed: [],
     notes: [],
     ...overrides,
@@ -155,15 +156,15 @@ export function aRuling(verdict: RulingVerdict, overrides: Partial<Ruling> = {})
 }
 
 export function aVerification(...rulings: Ruling[]): Verification {
-  return { rulings, required: rulings.map(({ finding }) => finding), checksRun: [], claims: [], lost: [] };
+  return { rulings, required: rulings.map(({ finding }) => finding), checksRun: [], lost: [] };
 }
 
 export function aTask(overrides: Partial<Task> = {}): Task {
   return { step: "r1", role: "security", status: "done", detail: "", at: NOON, ...overrides };
 }
 
-export function aDismissal({ claims }: Finding, reason = "It is intended."): Dismissal {
-  return { id: "one", date: "2026-03-01", reason, signature: signatureOf(claims) };
+export function aDismissal({ claims, severity }: Finding, reason = "It is intended."): Dismissal {
+  return { id: "one", date: "2026-03-01", reason, severity, signature: signatureOf(claims) };
 }
 
 /** A finished Standard run in which all answered Round 1. Its digest lists the findings in order of id. */

@@ -21,7 +21,7 @@ export interface Call {
 }
 
 /** Gives undefined to leave the answer to the script. */
-export type Intercept = (call: Call) => Answer | undefined | Promise<Answer | undefined>;
+type Intercept = (call: Call) => Answer | undefined | Promise<Answer | undefined>;
 
 export interface ServiceOptions {
   script?: Script;

@@ -11,6 +11,7 @@ describe("files and folders", () => {
     const root = tempFolder({ "src/a.ts": `one\npassword = "${"hunter" + "2"}"` });
     expect(await snapshotOf(root, "src/a.ts")).toEqual({
       kind: "file",
+      exclude: [],
       subject: "src/a.ts",
       title: "src/a.ts",
       prose: false,

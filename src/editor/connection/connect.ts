@@ -22,9 +22,8 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
   if (!(await settleProvider(app))) return undefined;
 
   if (setting("provider") === "vscode") {
-    const chat = await findEditorModel(run.mode, home);
-    const model = editorModel(chat);
-    return (await disclose(app, `the editor's ${chat.vendor} models`)) ? model : undefined;
+    const model = editorModel(await findEditorModel(run.mode, home));
+    return (await disclose(app, model.endpoint)) ? model : undefined;
   }
 
   const endpoint = currentEndpoint();

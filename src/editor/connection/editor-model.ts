@@ -19,11 +19,12 @@ export function idOf({ vendor, id }: vscode.LanguageModelChat): string {
 }
 
 /** One of the editor's language models. It reports no usage, so its tokens are counted, and have no price. */
-export function editorModel(chat: vscode.LanguageModelChat): Model {
+export function editorModel(chat: vscode.LanguageModelChat): Model & { endpoint: string } {
   const countTokens = async (text: string): Promise<number> =>
     chat.countTokens(text).then(undefined, () => estimateTokens(text.length));
   return {
     id: idOf(chat),
+    endpoint: `the editor's ${chat.vendor} models`,
     contextTokens: chat.maxInputTokens,
     countTokens,
     cost: () => null,

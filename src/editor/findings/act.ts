@@ -1,7 +1,6 @@
 import { realpath } from "node:fs/promises";
 import * as vscode from "vscode";
-import { planFix } from "../../protocol/citations/fix";
-import { signatureOf } from "../../protocol/citations/signature";
+import { FIX_REFUSALS, planFix } from "../../protocol/citations/fix";
 import { messageOf } from "../../protocol/input-error";
 import { splitLines } from "../../protocol/snapshot";
 import { findingPrompt } from "../../report/finding";
@@ -10,8 +9,8 @@ import { pathBelow } from "../../workspace/files";
 import { maskSecrets } from "../../workspace/secrets";
 import type { App } from "../app";
 import { loadDismissals } from "../history";
-import { inert, openSetting, Problem, tell } from "../notify";
-import { actionsOnFinding, type Mark } from "./marks";
+import { inert, openSetting, Problem, tell, type Remedy } from "../notify";
+import { actionsOnFinding, idsOf, type Mark } from "./mark";
 import { reveal } from "./navigate";
 import { pickFinding } from "./pick-finding";
 
@@ -19,6 +18,7 @@ import { pickFinding } from "./pick-finding";
 
 const REASONS = ["It is not a fault", "It is intended", "The risk is accepted", "It is tracked elsewhere"];
 const OTHER_REASON = "Another reason…";
+const CHANGE_ENCODING: Remedy = ["Reopen with Encoding", "workbench.action.editor.changeEncoding"];
 
 export async function applyFix(app: App, argument: unknown): Promise<void> {
   const withFix = app.marks.all.filter(({ finding }) => finding.replacement !== null);
@@ -28,7 +28,7 @@ export async function applyFix(app: App, argument: unknown): Promise<void> {
   const mark = await pickFinding(app, argument, fixable.length > 0 ? fixable : withFix);
   if (!mark) return;
   if (mark.place.state === "fixed") {
-    tell("info", "This fix has already been applied.");
+    tell("info", FIX_REFUSALS.applied);
     return;
   }
   await assertInside(mark);
@@ -61,17 +61,14 @@ export async function dismissFinding(app: App, argument: unknown): Promise<void>
   if (!reason) return;
   const { review, finding } = mark;
   const { folder } = review.home;
-  await addDismissal(folder, signatureOf(finding.claims), await maskSecrets(reason)).catch(
-    (error: unknown) => {
-      throw new Problem(`The dismissal could not be saved: ${messageOf(error)}`, openSetting("outputFolder"));
-    },
-  );
+  await addDismissal(folder, finding, await maskSecrets(reason)).catch((error: unknown) => {
+    throw new Problem(`The dismissal could not be saved: ${messageOf(error)}`, openSetting("outputFolder"));
+  });
   await loadDismissals(app, folder);
-  const ids = { runId: review.run.id, findingId: finding.id };
   tell("info", `Dismissed "${finding.title}", in later reviews too.`, [
     "Undo",
     "miroprism.restoreFinding",
-    ids,
+    idsOf(mark),
   ]);
 }
 
@@ -89,7 +86,9 @@ export async function restoreFinding(app: App, argument: unknown): Promise<void>
 function editFor(mark: Mark, document: vscode.TextDocument): vscode.TextEdit {
   const plan = planFix(mark.finding, splitLines(document.getText()));
   if ("refusal" in plan) {
-    throw new Problem(plan.refusal, copyRemedy(mark), ["Review Again", "miroprism.reviewFile", document.uri]);
+    const reviewAgain: Remedy = ["Review Again", "miroprism.reviewFile", document.uri];
+    const remedies = plan.refusal === "misread" ? [CHANGE_ENCODING] : [copyRemedy(mark), reviewAgain];
+    throw new Problem(FIX_REFUSALS[plan.refusal], ...remedies);
   }
   const range = document.lineAt(plan.lines.start - 1).range.union(document.lineAt(plan.lines.end - 1).range);
   return vscode.TextEdit.replace(
@@ -111,8 +110,8 @@ async function assertInside(mark: Mark): Promise<void> {
   }
 }
 
-function copyRemedy({ review, finding }: Mark): Problem["remedies"][number] {
-  return ["Copy as Prompt", "miroprism.copyAsPrompt", { runId: review.run.id, findingId: finding.id }];
+function copyRemedy(mark: Mark): Remedy {
+  return ["Copy as Prompt", "miroprism.copyAsPrompt", idsOf(mark)];
 }
 
 async function askForReason(finding: string): Promise<string | undefined> {

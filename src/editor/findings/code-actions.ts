@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { inert } from "../notify";
-import { actionsOnFinding, type Mark, type Marks } from "./marks";
+import { actionsOnFinding, idsOf, type Mark } from "./mark";
+import type { Marks } from "./marks";
 
 const { QuickFix } = vscode.CodeActionKind;
 
@@ -21,9 +22,8 @@ export function offerCodeActions(marks: Marks): vscode.Disposable {
 function actionsFor({ review, finding, place }: Mark): vscode.CodeAction[] {
   const action = (verb: string, command: string): vscode.CodeAction => {
     const title = `${verb}: ${inert(finding.title)}`;
-    const ids = { runId: review.run.id, findingId: finding.id };
     const made = new vscode.CodeAction(title, QuickFix);
-    made.command = { title, command: `miroprism.${command}`, arguments: [ids] };
+    made.command = { title, command: `miroprism.${command}`, arguments: [idsOf({ review, finding })] };
     return made;
   };
   return [

@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
 import { isBlocking } from "../../protocol/vocabulary";
 import { plainLine } from "../../report/inert";
-import type { Mark, Marks } from "./marks";
+import type { Mark } from "./mark";
+import type { Marks } from "./marks";
 
 const PLACE_NOTES = {
   current: "",

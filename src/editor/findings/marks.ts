@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { createAnchor, followAnchor } from "../../protocol/citations/anchor";
-import { formatLines, locationOf, type Citation } from "../../protocol/citations/citation";
-import { followCitation, placeOf, type Place } from "../../protocol/citations/place";
+import { locationOf, type Citation } from "../../protocol/citations/citation";
+import { followCitation, placeOf } from "../../protocol/citations/place";
 import { isSameFault, signatureOf } from "../../protocol/citations/signature";
 import type { Voice } from "../../protocol/rounds/debate";
 import { ROLE_NAMES } from "../../protocol/roles";
@@ -11,21 +11,12 @@ import { rulingOf, stanceOf } from "../../report/phrases";
 import { pace } from "../../workspace/pace";
 import { uriIn } from "../homes";
 import type { Review, Reviews } from "../reviews";
+import type { Mark } from "./mark";
 import { Texts } from "./texts";
 
 /** Long enough to let a burst of typing pass. */
 const FOLLOW_MS = 120;
 const TOP = new vscode.Range(0, 0, 0, 0);
-
-/** A standing finding, at its place in the text as it is now. */
-export interface Mark {
-  review: Review;
-  finding: Assessed;
-  place: Place;
-  /** The top of the file when the finding has no line. */
-  location: vscode.Location;
-  evidence: { location: vscode.Location; text: string }[];
-}
 
 /** Keeps the findings of the shown reviews on their text while it is edited. */
 export class Marks implements vscode.Disposable {
@@ -104,6 +95,7 @@ export class Marks implements vscode.Disposable {
     const given = [...run.snapshot.files, ...run.snapshot.supplied];
     const source =
       given.find(({ path }) => path === name) ?? given.find(({ path }) => path.endsWith(`/${name}`));
+    if (!source && home.loose) return undefined;
     const uri = uriIn(home, source?.path ?? name);
     const file = await this.texts.linesOf(uri);
     const then = source ? splitLines(source.text) : file;
@@ -118,8 +110,8 @@ export class Marks implements vscode.Disposable {
     const marks: Mark[] = [];
     for (const review of this.marked) {
       for (const finding of review.synthesis.findings.filter(isStanding)) {
-        if (!marks.some((mark) => repeats(mark, review, finding)))
-          marks.push(await this.markOf(review, finding));
+        const mark = await this.markOf(review, finding);
+        if (!marks.some((other) => repeats(mark, other))) marks.push(mark);
         if (pass !== this.pass) return;
       }
     }
@@ -141,25 +133,14 @@ export class Marks implements vscode.Disposable {
   }
 }
 
-/** "src/a.ts:14", by the lines that the finding is on now. */
-export function whereIs({ citation }: Assessed, place: Place | undefined): string {
-  if (place?.state === "current") return `${citation.file}:${formatLines(place.lines)}`;
-  if (place?.state === "fixed" || place?.state === "outdated") return `${citation.file}, ${place.state}`;
-  return locationOf(citation);
-}
-
-/** The words that menus test for. A finding whose review is not shown has no `place`. */
-export function actionsOnFinding({ state, replacement }: Assessed, place: Place | undefined): string[] {
-  if (state !== "standing") return [state];
-  return replacement !== null && (place?.state ?? "current") === "current" ? [state, "fixable"] : [state];
-}
-
 /** A file and a change to it may both be under review, and their common findings are shown once. */
-function repeats(mark: Mark, review: Review, finding: Assessed): boolean {
+function repeats(a: Mark, b: Mark): boolean {
   return (
-    mark.review !== review &&
-    mark.review.home.root === review.home.root &&
-    isSameFault(signatureOf(mark.finding.claims), signatureOf(finding.claims))
+    a.review !== b.review &&
+    a.location.uri.toString() === b.location.uri.toString() &&
+    a.location.range.start.line <= b.location.range.end.line &&
+    b.location.range.start.line <= a.location.range.end.line &&
+    isSameFault(signatureOf(a.finding.claims), signatureOf(b.finding.claims))
   );
 }
 

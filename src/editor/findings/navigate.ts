@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import type { App } from "../app";
 import { Problem, tell } from "../notify";
-import type { Mark } from "./marks";
+import type { Mark } from "./mark";
 import { pickFinding } from "./pick-finding";
 
 export async function goToFinding(app: App, argument: unknown): Promise<void> {
@@ -16,11 +16,16 @@ export async function goToFinding(app: App, argument: unknown): Promise<void> {
 
 /** Walks the findings in rank order, and round again at the end. Fixed ones are passed over. */
 export async function stepThroughFindings(app: App, step: 1 | -1): Promise<void> {
-  const { all } = app.marks;
+  // A finding that was dismissed keeps its rank, so that the walk goes on from there.
+  const all = app.reviews
+    .shown()
+    .flatMap((review) => review.synthesis.findings.map((finding) => ({ review, finding })));
   const last = all.findIndex((mark) => app.threads.wasLastVisited(mark));
   const start = last < 0 && step < 0 ? 0 : last;
   const onward = all.flatMap((_, count) => all.at((start + step * (count + 1)) % all.length) ?? []);
-  const next = onward.find(({ place }) => place.state !== "fixed");
+  const next = onward
+    .flatMap(({ review, finding }) => app.marks.find(review.run.id, finding.id) ?? [])
+    .find(({ place }) => place.state !== "fixed");
   if (next) await visit(app, await app.marks.markOf(next.review, next.finding));
   else tell("info", "There is no open finding.");
 }

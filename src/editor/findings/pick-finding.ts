@@ -3,7 +3,7 @@ import * as z from "zod";
 import { TIER_WORDS } from "../../report/phrases";
 import type { App } from "../app";
 import { inert, tell } from "../notify";
-import { whereIs, type Mark } from "./marks";
+import { whereIs, type Mark } from "./mark";
 
 const Named = z.object({ runId: z.string(), findingId: z.int() });
 
@@ -25,7 +25,7 @@ export async function pickFinding(
   }
   const here = atCursor ? candidates.filter(isAtCursor) : [];
   const mark =
-    threads.markOf(argument) ??
+    threads.markBehind(argument) ??
     (here.length === 1 ? here[0] : await choose(here.length > 0 ? here : candidates));
   return mark && marks.markOf(mark.review, mark.finding);
 }

@@ -4,7 +4,8 @@ import { paragraphs } from "../../report/blocks";
 import { evidenceMarkdown, faultMarkdown } from "../../report/finding";
 import { block, fenced, inline, plainLine } from "../../report/inert";
 import { labelsOf, raisedBy, rulingOf, stanceOf, supportOf } from "../../report/phrases";
-import { actionsOnFinding, type Mark, type Marks } from "./marks";
+import { actionsOnFinding, type Mark } from "./mark";
+import type { Marks } from "./marks";
 
 const { Collapsed, Expanded } = vscode.CommentThreadCollapsibleState;
 const STATE_WORDS = {
@@ -26,7 +27,7 @@ export class Threads implements vscode.Disposable {
   }
 
   /** The mark of the thread that a command was called from. */
-  markOf(thread: unknown): Mark | undefined {
+  markBehind(thread: unknown): Mark | undefined {
     return [...this.threads.values()].find((entry) => entry.thread === thread)?.mark;
   }
 
@@ -39,7 +40,7 @@ export class Threads implements vscode.Disposable {
     this.visited = keyOf(mark);
   }
 
-  wasLastVisited(mark: Mark): boolean {
+  wasLastVisited(mark: Pick<Mark, "review" | "finding">): boolean {
     return keyOf(mark) === this.visited;
   }
 
@@ -82,7 +83,7 @@ export class Threads implements vscode.Disposable {
   }
 }
 
-function keyOf({ review, finding }: Mark): string {
+function keyOf({ review, finding }: Pick<Mark, "review" | "finding">): string {
   return `${review.run.id}/${finding.id}`;
 }
 
@@ -93,10 +94,10 @@ function commentsOf({ review, finding }: Mark): vscode.Comment[] {
     `**${inline(labelsOf(finding))}** ${supportOf(finding)}`,
   );
   // A comment scrolls when it is long, so the fix has one of its own.
-  const remedy = paragraphs(block(fix), replacement !== null && fenced(replacement));
+  const fixText = paragraphs(block(fix), replacement !== null && fenced(replacement));
   return [
     comment(raisedBy(finding), review.run.replay ? "raised it in a replay" : "raised it", opening),
-    ...(remedy ? [comment("Fix", "", remedy)] : []),
+    ...(fixText ? [comment("Fix", "", fixText)] : []),
     ...voices.map((voice) => comment(ROLE_NAMES[voice.reviewer], stanceOf(voice), evidenceMarkdown(voice))),
     ...(ruling ? [comment(ROLE_NAMES.verifier, rulingOf(finding), evidenceMarkdown(ruling))] : []),
   ];

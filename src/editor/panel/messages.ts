@@ -21,7 +21,6 @@ export const Request = z.discriminatedUnion("type", [
     command: z.enum([
       "approveDigest",
       "cancelRun",
-      "resumeRun",
       "continueToRound2",
       "exportReport",
       "showLog",
@@ -77,6 +76,7 @@ export interface ProgressView {
 export interface DigestView {
   kind: "digest";
   items: { findingId: number; type: string; location: string; isLinked: boolean; description: string }[];
+  struck: number[];
   splitPoints: string[];
   log: string[];
   estimate: string;

@@ -2,14 +2,14 @@ import * as vscode from "vscode";
 import * as z from "zod";
 import { estimateRest } from "../../engine/estimate";
 import { costOf } from "../../models/catalogue";
-import { messageOf } from "../../protocol/input-error";
 import { plainLine } from "../../report/inert";
 import type { Marks } from "../findings/marks";
 import { reveal } from "../findings/navigate";
 import type { Homes } from "../homes";
-import { tell } from "../notify";
+import { reportError, tell } from "../notify";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review, Reviews } from "../reviews";
+import { actionsOn } from "../run-actions";
 import { Request, Topic, type View } from "./messages";
 import { metricsView } from "./metrics-view";
 import { pageHtml } from "./page";
@@ -22,7 +22,6 @@ const Saved = z.object({ topic: Topic });
 export class Panel implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
   private topic: Topic | undefined;
-  private readonly struck = new Map<string, number[]>();
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
@@ -30,6 +29,7 @@ export class Panel implements vscode.Disposable {
     private readonly homes: Homes,
     private readonly reviews: Reviews,
     private readonly marks: Marks,
+    private readonly log: vscode.LogOutputChannel,
   ) {
     this.subscriptions = vscode.Disposable.from(
       reviews.onDidChange(() => this.draw()),
@@ -63,11 +63,6 @@ export class Panel implements vscode.Disposable {
     return this.panel?.visible === true && this.topic?.kind === "run" && this.topic.runId === runId;
   }
 
-  /** The findings that the user has struck from a run's digest. */
-  struckIn(runId: string): number[] {
-    return this.struck.get(runId) ?? [];
-  }
-
   /** The webview itself stays, for the next window to restore. */
   dispose(): void {
     this.subscriptions.dispose();
@@ -82,7 +77,7 @@ export class Panel implements vscode.Disposable {
     panel.webview.html = pageHtml(panel.webview, assets);
     panel.webview.onDidReceiveMessage((message) => {
       const request = Request.safeParse(message).data;
-      if (request) this.answer(request).catch((error: unknown) => tell("warning", messageOf(error)));
+      if (request) this.answer(request).catch((error: unknown) => reportError(error, this.log));
     });
     panel.onDidDispose(() => (this.panel = undefined));
   }
@@ -111,7 +106,8 @@ export class Panel implements vscode.Disposable {
     const { run } = review;
     return runView(review, {
       marks: this.marks,
-      isActive: this.reviews.active.has(run.id),
+      actions: actionsOn(run, this.reviews),
+      struck: this.reviews.struckIn(run.id),
       estimate: () =>
         estimateRest(run, { cost: (usage) => (run.cost === null ? null : costOf(run.model, usage)) }),
     });
@@ -123,7 +119,7 @@ export class Panel implements vscode.Disposable {
     if (!review) return undefined;
     switch (request.type) {
       case "strike":
-        return this.struck.set(request.runId, request.struck);
+        return this.reviews.strike(request.runId, request.struck);
       case "command":
         return vscode.commands.executeCommand(`miroprism.${request.command}`, request);
       case "remedy": {

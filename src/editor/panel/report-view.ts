@@ -1,13 +1,13 @@
 import { locationOf, type Citation } from "../../protocol/citations/citation";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
-import { canContinue } from "../../protocol/run/progress";
 import { allRefuted, type Assessed } from "../../protocol/synthesis/assess";
 import { sectionsOf } from "../../protocol/synthesis/sections";
 import type { Verdict } from "../../protocol/vocabulary";
 import { claimMarkdown } from "../../report/finding";
 import { block, inline, plainLine } from "../../report/inert";
 import * as phrases from "../../report/phrases";
-import { actionsOnFinding, whereIs, type Marks } from "../findings/marks";
+import { actionsOnFinding, whereIs } from "../findings/mark";
+import type { Marks } from "../findings/marks";
 import { glanceAt, TIER_ICONS } from "../look";
 import type { Review } from "../reviews";
 import type { FindingView, ReportView, Saying } from "./messages";
@@ -31,7 +31,7 @@ const TONES: Record<Verdict, ReportView["tone"]> = {
   REJECT: "bad",
 };
 
-export function reportView(review: Review, marks: Marks): ReportView {
+export function reportView(review: Review, marks: Marks, canContinue: boolean): ReportView {
   const { run, synthesis } = review;
   const { verdict, rationale, confidence, previous, findings } = synthesis;
   const sections = sectionsOf(synthesis);
@@ -44,7 +44,7 @@ export function reportView(review: Review, marks: Marks): ReportView {
     tone: verdict ? TONES[verdict] : "mixed",
     rationale,
     confidence,
-    canContinue: canContinue(run),
+    canContinue,
     roundNotes: phrases.roundNotes(synthesis),
     judges: judges.map((role) => ({ role, name: ROLE_NAMES[role], short: SHORT_NAMES[role] })),
     findings: findings.map((finding) => findingView(finding, review, marks)),

@@ -14,6 +14,7 @@ import type { Marks } from "../findings/marks";
 import { glanceAt, TASK_ICONS } from "../look";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review } from "../reviews";
+import type { RunAction } from "../run-actions";
 import type { DigestView, ProgressView, RunView } from "./messages";
 import { reportView } from "./report-view";
 
@@ -28,12 +29,14 @@ const MILESTONES: Partial<Record<Step, { name: string; about: string }>> = {
 
 interface Surroundings {
   marks: Marks;
-  isActive: boolean;
+  actions: RunAction[];
+  /** The findings that the user has struck from the digest so far. */
+  struck: number[];
   /** What the rest of the run would cost. */
   estimate: () => Estimate;
 }
 
-export function runView(review: Review, { marks, isActive, estimate }: Surroundings): RunView {
+export function runView(review: Review, { marks, actions, struck, estimate }: Surroundings): RunView {
   const { run } = review;
   const { number, mode, model, startedAt, replay } = run;
   const facts = [
@@ -44,9 +47,9 @@ export function runView(review: Review, { marks, isActive, estimate }: Surroundi
     spendOf(run),
   ];
   let body: RunView["body"];
-  if (run.status === "finished") body = reportView(review, marks);
-  else if (awaitsApproval(run)) body = digestView(run, estimate());
-  else body = progressView(review, isActive);
+  if (run.status === "finished") body = reportView(review, marks, actions.includes("continue"));
+  else if (awaitsApproval(run)) body = digestView(run, struck, estimate());
+  else body = progressView(review, actions.includes("cancel"));
 
   return {
     kind: "run",
@@ -91,7 +94,7 @@ function progressView(review: Review, isActive: boolean): ProgressView {
   };
 }
 
-function digestView(run: Run, estimate: Estimate): DigestView {
+function digestView(run: Run, struck: number[], estimate: Estimate): DigestView {
   const rest = run.verify ? "Round 2 and the verifier take" : "Round 2 takes";
   return {
     kind: "digest",
@@ -103,6 +106,7 @@ function digestView(run: Run, estimate: Estimate): DigestView {
       description: plainLine(description),
     })),
     splitPoints: run.digests.flatMap(({ splitPoints }) => splitPoints.map(plainLine)),
+    struck,
     log: logSummary(run),
     estimate: run.replay ? "The replay costs nothing." : `${rest} ${estimateOf(estimate)}.`,
   };

@@ -1,24 +1,21 @@
 import * as vscode from "vscode";
-import { DEFAULT_LIMITS, type Limits } from "../../engine/context";
-import { estimateRest, isLarge, raisedLimit } from "../../engine/estimate";
-import type { Model } from "../../models/model";
+import { InputError } from "../../protocol/input-error";
 import { MODES } from "../../protocol/modes";
 import type { Decision, RunEvent } from "../../protocol/run/events";
 import { awaitsApproval } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import { formatUsd } from "../../protocol/wording";
 import { plainLine } from "../../report/inert";
-import { estimateOf, logLine, SPEND_LESS } from "../../report/progress";
+import { logLine } from "../../report/progress";
 import type { App } from "../app";
 import { connect } from "../connection/connect";
 import { loadDismissals } from "../history";
-import { scopeOf, workspaceOf, type Home } from "../homes";
+import { workspaceOf, type Home } from "../homes";
 import { glanceAt } from "../look";
-import { ask, tell } from "../notify";
-import type { Review } from "../reviews";
-import { isSet, setting } from "../settings";
+import { tell } from "../notify";
+import { keyOf, type Review } from "../reviews";
+import { agreeOnCost, limitsFor } from "./limits";
 import { remediesFor } from "./remedies";
-import { assertTrusted } from "./subjects";
+import { assertTrusted } from "./trust";
 
 interface Options {
   decision?: Decision;
@@ -29,15 +26,27 @@ interface Options {
 /** Takes a run as far as it goes. Undefined when the user called it off before it began. */
 export async function conduct(
   app: App,
-  given: Run,
+  run: Run,
   home: Home,
   options: Options = {},
 ): Promise<Review | undefined> {
+  if (run.status !== "running") return drive(app, run, home, options);
+  // A double click must not pay twice.
+  const { begun } = app.reviews;
+  const key = `${keyOf(run, home)}\n${run.mode}`;
+  if (begun.has(key)) {
+    throw new InputError(`A review of ${run.snapshot.title} is under way already.`, "nothing-to-review");
+  }
+  begun.add(key);
+  return drive(app, run, home, options).finally(() => begun.delete(key));
+}
+
+async function drive(app: App, given: Run, home: Home, options: Options): Promise<Review | undefined> {
   const { reviews, log } = app;
   if (home.root !== app.homes.sample.root || !given.replay) assertTrusted();
   const model = await connect(app, given, home);
   const stops = options.decision?.action === "stop";
-  if (!model || !(stops || (await agreeOnCost(app, given, model)))) return undefined;
+  if (!model || !(stops || (await agreeOnCost(app, given, home, model)))) return undefined;
   const [{ runReview }] = await Promise.all([
     import("../../engine/review"),
     app.homes.remember(home, given.snapshot),
@@ -53,7 +62,7 @@ export async function conduct(
     model,
     workspace: workspaceOf(home),
     folder: home.folder,
-    limits: { ...limitsFor(home), maxCost: limitOf(app, given) },
+    limits: limitsFor(app, given, home),
     signal: controller.signal,
     onEvent: (run: Run, event: RunEvent): void => {
       reviews.update(run, home);
@@ -95,35 +104,4 @@ function conclude({ reviews, panel, log }: App, review: Review, isWatched: boole
   } else if (isWatched && run.status !== "cancelled" && !panel.isShowing(run.id)) {
     tell("info", outcome, ["Show", "miroprism.showReport", { runId: run.id }]);
   }
-}
-
-/** A run that is expected to pass its limit asks first, and so does the resumption of one that met it. */
-async function agreeOnCost(app: App, run: Run, model: Model): Promise<boolean> {
-  const estimate = estimateRest(run, model);
-  const expected = (run.cost ?? 0) + (estimate.cost ?? 0);
-  const limit = limitOf(app, run);
-  const isNew = run.status === "running";
-  if (expected <= limit || !(isNew || run.halt?.cause === "max-cost")) {
-    if (isNew && isLarge(run)) tell("info", `${SPEND_LESS} As it is, it takes ${estimateOf(estimate)}.`);
-    return true;
-  }
-  const raised = raisedLimit(expected);
-  const question = `This review is estimated at ${formatUsd(expected)}, above your limit of ${formatUsd(limit)}`;
-  const note = "Budget mode or a narrower selection would cost less.";
-  if (!(await ask(question, `Allow up to ${formatUsd(raised)}`, "For this review only.", note))) return false;
-  app.reviews.raisedLimits.set(run.id, raised);
-  return true;
-}
-
-function limitOf({ reviews }: App, run: Run): number {
-  return Math.max(setting("maxCost"), reviews.raisedLimits.get(run.id) ?? 0);
-}
-
-function limitsFor(home: Home): Limits {
-  const scope = scopeOf(home);
-  return {
-    ...DEFAULT_LIMITS,
-    concurrency: setting("concurrency", scope),
-    timeoutMs: isSet("timeoutMinutes", scope) ? setting("timeoutMinutes", scope) * 60_000 : undefined,
-  };
 }

@@ -11,8 +11,10 @@ import type { Home } from "../homes";
 import { inert } from "../notify";
 import { conduct } from "./conduct";
 import { planFor } from "./start";
-import { assertTrusted, changesSubject, editorInUse, fileSubject, selectionSubject } from "./subjects";
-import { snapshotOf, type Subject } from "./subjects";
+import { changesSubject } from "./changes";
+import { snapshotOf } from "./snapshot";
+import { editorInUse, fileSubject, selectionSubject, type Subject } from "./subjects";
+import { assertTrusted } from "./trust";
 
 /** "Review With…": the subject, the mode with what it would cost, Budget's third reviewer, and criteria. */
 export async function reviewWithOptions(app: App): Promise<void> {
@@ -32,7 +34,7 @@ export async function reviewWithOptions(app: App): Promise<void> {
     placeHolder: "AC-1: a refund never exceeds the order total",
   });
   if (criteria === undefined) return;
-  const plan = { ...usual, mode, third, criteria: `${usual.criteria}\n${criteria}`.trim() };
+  const plan = { ...planFor(subject.home, criteria), mode, third };
   await conduct(app, newRun(snapshot, plan), subject.home);
 }
 

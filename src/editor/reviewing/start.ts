@@ -7,8 +7,10 @@ import type { App } from "../app";
 import { scopeOf, type Home } from "../homes";
 import { setting } from "../settings";
 import { conduct } from "./conduct";
-import { assertTrusted, changesSubject, fileSubject, filesSubjects, selectionSubject } from "./subjects";
-import { snapshotOf, type Subject } from "./subjects";
+import { changesSubject } from "./changes";
+import { snapshotOf } from "./snapshot";
+import { fileSubject, filesSubjects, selectionSubject, type Subject } from "./subjects";
+import { assertTrusted } from "./trust";
 
 // The commands that start a review. Each settles when its run has finished, paused or failed.
 
@@ -51,11 +53,12 @@ export async function trySample(app: App): Promise<void> {
   await conduct(app, run, home);
 }
 
-export function planFor(home: Home): Plan {
+/** What the settings ask for. `moreCriteria` are for this review alone. */
+export function planFor(home: Home, moreCriteria = ""): Plan {
   const scope = scopeOf(home);
   return {
     mode: setting("mode", scope),
-    criteria: setting("criteria", scope),
+    criteria: `${setting("criteria", scope)}\n${moreCriteria}`.trim(),
     reviewDigest: setting("reviewDigest", scope),
     verify: setting("verify"),
   };

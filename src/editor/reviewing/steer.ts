@@ -18,7 +18,7 @@ export async function approveDigest(app: App, argument: unknown): Promise<void> 
   if (!review) return;
   const action = Stop.safeParse(argument).success ? "stop" : "approve";
   await conduct(app, review.run, review.home, {
-    decision: { action, struck: app.panel.struckIn(review.run.id) },
+    decision: { action, struck: app.reviews.struckIn(review.run.id) },
   });
 }
 

@@ -18,7 +18,9 @@ import type { Home } from "../homes";
 import { inert } from "../notify";
 import { conduct } from "./conduct";
 import { planFor } from "./start";
-import { assertTrusted, snapshotOf, type Subject } from "./subjects";
+import { snapshotOf } from "./snapshot";
+import type { Subject } from "./subjects";
+import { assertTrusted } from "./trust";
 
 const Input = z.object({
   paths: z.array(z.string()).default([]),
@@ -66,9 +68,8 @@ async function plan(app: App, given: unknown): Promise<{ run: Run; home: Home }>
   // An agent cannot pick a secret file on the user's behalf.
   const snapshot = await snapshotOf(app, subject, false);
   if (!snapshot) throw new InputError("There is nothing to review.");
-  const usual = planFor(subject.home);
-  const criteria = `${usual.criteria}\n${input.criteria}`.trim();
-  const run = newRun(snapshot, { ...usual, mode: input.mode ?? usual.mode, criteria, reviewDigest: false });
+  const usual = planFor(subject.home, input.criteria);
+  const run = newRun(snapshot, { ...usual, mode: input.mode ?? usual.mode, reviewDigest: false });
   return { run, home: subject.home };
 }
 

@@ -1,7 +1,7 @@
 import { counted, debateOn } from "../../protocol/rounds/debate";
 import { docketOf } from "../../protocol/rounds/docket";
 import { gateRulings } from "../../protocol/rounds/gates";
-import { addObservations } from "../../protocol/rounds/merge";
+import { addObservations } from "../../protocol/rounds/observations";
 import { VERDICTS_FORM } from "../../protocol/rounds/submissions";
 import { toClaim } from "../../protocol/run/answers";
 import type { Finding } from "../../protocol/run/run";
@@ -29,18 +29,11 @@ export async function verify(context: Context): Promise<StepResult> {
   const claims = (await context.checkCitations(observed)).map((one) =>
     toClaim("verifier", one, one.citation),
   );
-  const rejected = rulings
-    .filter((one) => one.counted && one.verdict === "rejected")
-    .map((one) => one.finding);
   const sanitiser = await context.sanitiser.readyFor(claims.map(({ summary }) => summary));
   const required = docket.required.map(({ id }) => id);
-  return [
-    {
-      type: "verified",
-      verification: { rulings, claims, checksRun, required, lost: answer.lost },
-      findings: addObservations(run.findings, claims, new Set(rejected), sanitiser),
-    },
-  ];
+  const verification = { rulings, checksRun, required, lost: answer.lost };
+  const findings = addObservations({ ...run, verification }, claims, sanitiser);
+  return [{ type: "verified", verification, findings }];
 }
 
 async function entryFor({ run, sanitiser }: Context, finding: Finding, index: number): Promise<string> {

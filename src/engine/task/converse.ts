@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import type { Reply, ToolResult } from "../../models/model";
-import { salvage, type Salvaged } from "../../protocol/rounds/salvage";
+import { salvage, supplemented, type Salvaged } from "../../protocol/rounds/salvage";
 import type { Form } from "../../protocol/rounds/submissions";
 import { plural } from "../../protocol/wording";
 import type { Dropout, Exchange } from "./exchange";
@@ -25,7 +25,7 @@ export async function converse<Shape extends z.ZodRawShape>(
   let readingTurns = 0;
   let reminders = 0;
   const orFlawed = (dropout: Dropout): Attempt<Shape> | Dropout =>
-    flawed?.usable && dropout.status !== "halted" ? flawed : dropout;
+    flawed?.usable && (dropout.status !== "halted" || flawed.lost.length === 0) ? flawed : dropout;
   const failed = (detail: string): Attempt<Shape> | Dropout => orFlawed({ status: "failed", detail });
 
   for (;;) {
@@ -39,10 +39,8 @@ export async function converse<Shape extends z.ZodRawShape>(
       const attempt = { ...salvage(form, submission?.input, cutOff), items: submission?.items ?? 0 };
       const problems = [...attempt.lost, ...attempt.blemishes];
       if (flawed) {
-        return (
-          repaired(flawed, attempt) ??
-          failed(`Its answer could not be used: ${problems.slice(0, 2).join("; ")}.`)
-        );
+        if (flawed.usable || attempt.usable) return better(flawed, attempt);
+        return failed(`Its answer could not be used: ${problems.slice(0, 2).join("; ")}.`);
       }
       if (problems.length === 0) return attempt;
       flawed = attempt;
@@ -57,15 +55,13 @@ export async function converse<Shape extends z.ZodRawShape>(
   }
 }
 
-/** The repair, unless the first answer is the better one. Leaving a finding out is no way to mend it. */
-function repaired<Shape extends z.ZodRawShape>(
-  first: Attempt<Shape>,
-  repair: Attempt<Shape>,
-): Attempt<Shape> | undefined {
-  if (!repair.usable || (first.usable && repair.size < first.size)) return undefined;
+/** The repair, unless the first answer is the fuller one. Leaving a finding out is no way to mend it. */
+function better<Shape extends z.ZodRawShape>(first: Attempt<Shape>, repair: Attempt<Shape>): Attempt<Shape> {
   const dropped = first.items - repair.items;
+  const isPoorer = repair.size < first.size || (repair.size === first.size && dropped > 0);
+  if (!repair.usable || (first.usable && isPoorer))
+    return { ...first, value: supplemented(first.value, repair.value) };
   if (dropped <= 0) return repair;
-  if (first.usable && repair.size === first.size) return undefined;
   return { ...repair, lost: [...repair.lost, `its repair left out ${plural(dropped, "item")}`] };
 }
 

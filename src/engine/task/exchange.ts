@@ -8,6 +8,7 @@ import { pace } from "../../workspace/pace";
 import type { Context } from "../context";
 import { expectedUsage, tokensOf } from "../estimate";
 import type { Turn } from "./cache-gate";
+import { Countdown } from "./countdown";
 
 const MAX_RETRIES = 5;
 
@@ -31,8 +32,7 @@ interface Options {
 export class Exchange {
   private readonly conversation: Conversation;
   private readonly signal: AbortSignal;
-  private readonly deadline: number;
-  private readonly timer: NodeJS.Timeout;
+  private readonly countdown: Countdown;
   /** The tokens of the conversation so far, by our estimate. */
   private tokens: number;
 
@@ -40,10 +40,8 @@ export class Exchange {
     private readonly context: Context,
     private readonly options: Options,
   ) {
-    const timeout = new AbortController();
-    this.timer = setTimeout(() => timeout.abort(), options.timeoutMs);
-    this.deadline = Date.now() + options.timeoutMs;
-    this.signal = AbortSignal.any([context.signal, timeout.signal]);
+    this.countdown = new Countdown(options.timeoutMs);
+    this.signal = AbortSignal.any([context.signal, this.countdown.signal]);
     this.conversation = context.model.open(options.setup);
     this.tokens = tokensOf(options.setup);
   }
@@ -68,7 +66,7 @@ export class Exchange {
   }
 
   close(): void {
-    clearTimeout(this.timer);
+    this.countdown.stop();
   }
 
   /** Undefined when no request was made. */
@@ -76,9 +74,11 @@ export class Exchange {
     const { context, tokens } = this;
     const cached = context.cachedSetups.has(this.options.setup) ? tokens : 0;
     const expected = context.model.cost(expectedUsage(context.run.step, cached, tokens - cached + fresh));
-    const made = await context.ledger.afford(expected ?? 0, async () => ({
-      outcome: await this.request(input),
-    }));
+    this.countdown.stop();
+    const made = await context.ledger.afford(expected ?? 0, async () => {
+      this.countdown.start();
+      return { outcome: await this.request(input) };
+    });
     if (made) return made.outcome;
     context.halt("paused", {
       cause: "max-cost",
@@ -122,7 +122,7 @@ export class Exchange {
     const backoff = this.context.limits.retryMs * 2 ** retries * (1 + Math.random() / 4);
     const wait = Math.max(retryAfterMs ?? 0, backoff);
     if (kind !== "transient" || retries === MAX_RETRIES) return { status: "failed", detail: message };
-    if (Date.now() + wait >= this.deadline) {
+    if (wait >= this.countdown.remainingMs) {
       return { status: "failed", detail: `${message} The time limit leaves no room for another try.` };
     }
     if (this.context.halted) return this.interruption();

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { ToolCall, ToolResult } from "../../models/model";
-import { spelled } from "../../protocol/rounds/submissions";
+import { spelled } from "../../protocol/rounds/lenient";
 import { estimateTokens } from "../../protocol/usage";
 import type { Reader, Reading } from "../../workspace/reader";
 import { maskSecrets } from "../../workspace/secrets";

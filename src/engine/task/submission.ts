@@ -1,7 +1,8 @@
 import type { Reply } from "../../models/model";
-import { asList, spelled, type Form } from "../../protocol/rounds/submissions";
+import { Fields, spelled, unquoted } from "../../protocol/rounds/lenient";
+import type { Form } from "../../protocol/rounds/submissions";
 import { maskSecrets } from "../../workspace/secrets";
-import { beforeTheCut, Fields, objectsIn } from "./json";
+import { beforeTheCut, objectsIn } from "./json";
 
 export interface Submission {
   input: unknown;
@@ -18,35 +19,35 @@ export async function submissionIn(
     typeof input === "string" ? beforeTheCut(input) : { input, items: itemsIn(input) },
   );
   if (parts.length === 0) return undefined;
-  return {
-    input: await masked(parts.map(({ input }) => input).reduce(joined)),
-    items: parts.reduce((sum, { items }) => sum + items, 0),
-  };
+  const input = parts.map((part) => part.input).reduce(joined);
+  const fragments = parts.reduce((sum, part) => sum + part.items - itemsIn(part.input), 0);
+  return { input: await masked(input), items: itemsIn(input) + fragments };
 }
 
 /** JSON that does not parse stays a string. */
 function inputsIn({ calls, text, ending }: Reply, { tool, main }: Pick<Form, "tool" | "main">): unknown[] {
   if (calls.length > 0)
-    return calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => asList(input));
-  const objects = objectsIn(text, main).slice(-1);
+    return calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => unquoted(input));
+  const objects = objectsIn(text, main);
   return objects.length === 0 && ending === "cut-off" ? [text] : objects;
 }
 
 function itemsIn(input: unknown): number {
   const lists = Object.values(Fields.safeParse(input).data ?? {})
-    .map(asList)
+    .map(unquoted)
     .filter(Array.isArray);
   return lists.flat().filter((item) => Fields.safeParse(item).success).length;
 }
 
-/** Some models hand in their answer over several calls, and no part of it may be lost. */
+/** Some models hand in their answer in several parts, and none may be lost. Others say it twice. */
 function joined(first: unknown, second: unknown): unknown {
   const one = Fields.safeParse(first).data;
   const other = Fields.safeParse(second).data;
   if (!one || !other) return one ?? second;
   const fields = Object.entries(other).map(([key, value]) => {
-    const earlier = one[key];
-    return [key, Array.isArray(earlier) && Array.isArray(value) ? earlier.concat(value) : value];
+    const lists = [one[key], value].map(unquoted);
+    if (!lists.every(Array.isArray)) return [key, value];
+    return [key, [...new Map(lists.flat().map((item) => [JSON.stringify(item), item])).values()]];
   });
   return { ...one, ...Object.fromEntries(fields) };
 }

@@ -1,7 +1,11 @@
 import * as z from "zod";
 import { MASK, type LineRange } from "../snapshot";
 
-const CONTEXT_LINES = 3;
+export const CONTEXT_LINES = 3;
+/** How many lines an edit at the anchor may add, and still be taken for an edit of it. */
+export const REACH_LINES = 12;
+/** What a decoder writes for bytes that it cannot read. */
+export const UNDECODED = "\uFFFD";
 
 /** Reviewed lines, with enough of their surroundings to find them again after the file has changed. */
 export const Anchor = z.object({
@@ -39,14 +43,30 @@ export function followAnchor(anchor: Anchor, file: readonly string[]): number | 
   const [leader, ...tied] = places.filter(({ context }) => context === best);
   // Deleting one of two like blocks hands some of its neighbours to the other, so then only all of them will do.
   const oneIsGone = places.length < (anchor.twins?.count ?? 0);
-  if (oneIsGone && best < anchor.before.length + anchor.after.length) return undefined;
+  const isDisturbed = best < anchor.before.length + anchor.after.length;
+  if (isDisturbed && (oneIsGone || (leader && wasRewritten(anchor, file, leader.place)))) return undefined;
   if (leader && tied.length === 0 && best > (anchor.twins?.bestContext ?? -1)) return leader.place + 1;
 
   const inOrder = places.length === anchor.twins?.count ? places[anchor.twins.index] : undefined;
   return inOrder?.context === best ? inOrder.place + 1 : undefined;
 }
 
-function placesOf({ lines, before, after }: Anchor, file: readonly string[]): number[] {
+/** Whether the anchor's neighbours now enclose other text, so that the same text at `place` is a newcomer. */
+function wasRewritten({ lines, before, after }: Anchor, file: readonly string[], place: number): boolean {
+  const find = (text: string[]): number[] => placesOf({ lines: text, before: [], after: [] }, file);
+  const starts = before.length > 0 ? find(before).map((first) => first + before.length) : [0];
+  const ends = after.length > 0 ? find(after) : [file.length];
+  const enclosed = starts.flatMap((start) => {
+    const end = ends.find((one) => one >= start) ?? start;
+    return end > start && end - start <= lines.length + REACH_LINES ? [{ start, end }] : [];
+  });
+  return enclosed.length > 0 && !enclosed.some(({ start, end }) => start <= place && place <= end);
+}
+
+function placesOf(
+  { lines, before, after }: Pick<Anchor, "lines" | "before" | "after">,
+  file: readonly string[],
+): number[] {
   // A gap has no text of its own, so it is known by the line on each side.
   const above = lines.length === 0 ? before.slice(-1) : [];
   const wanted = lines.length === 0 ? [...above, ...after.slice(0, 1)] : lines;
@@ -65,10 +85,14 @@ function contextAt({ lines, before, after }: Anchor, file: readonly string[], pl
   return above.length + below.length;
 }
 
-/** Indentation may differ, and a mask stands for whatever credential it hid. */
+/** Indentation may differ, a mask stands for whatever it hid, and the editor may have misread a code page. */
 function lineTest(reviewed: string): (current: string | undefined) => boolean {
   const [head = "", ...rest] = reviewed.trim().split(MASK);
-  if (rest.length === 0) return (current) => current?.trim() === head;
+  const ascii = (text: string): string => text.replace(/\P{ASCII}/gu, "").trim();
+  if (rest.length === 0) {
+    return (current) =>
+      current?.includes(UNDECODED) ? ascii(current) === ascii(head) : current?.trim() === head;
+  }
   return (current) => {
     const text = current?.trim();
     if (text === undefined) return false;

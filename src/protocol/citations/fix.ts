@@ -1,8 +1,15 @@
-import { followAnchor } from "./anchor";
+import { CONTEXT_LINES, followAnchor, REACH_LINES, UNDECODED, type Anchor } from "./anchor";
 import type { Assessed } from "../synthesis/assess";
 import { MASK, splitLines, type LineRange } from "../snapshot";
 
-export type FixPlan = { lines: LineRange; replacement: string[] } | { refusal: string };
+export const FIX_REFUSALS = {
+  "not-local": "This fix is not a local change. Use Copy as Prompt to hand it to an agent.",
+  outdated: "The cited text is no longer what was reviewed. Review the file again for a fresh fix.",
+  applied: "This fix has already been applied.",
+  misread: "The editor has opened this file in the wrong encoding, so saving a fix would damage it.",
+};
+
+export type FixPlan = { lines: LineRange; replacement: string[] } | { refusal: keyof typeof FIX_REFUSALS };
 
 /** How a finding's replacement applies to the file as it is now, or why it does not. */
 export function planFix(
@@ -10,32 +17,81 @@ export function planFix(
   file: readonly string[],
 ): FixPlan {
   const { citation, replacement } = finding;
+  // A stored run can be edited, so the mask is looked for here too.
   if (citation.kind !== "checked" || replacement === null || replacement.includes(MASK)) {
-    return { refusal: "This fix is not a local change. Use Copy as Prompt to hand it to an agent." };
+    return { refusal: "not-local" };
   }
-  const start = followAnchor(citation.anchor, file);
-  if (start === undefined) {
-    return {
-      refusal: "The cited text is no longer what was reviewed. Review the file again for a fresh fix.",
-    };
-  }
-  const lines = { start, end: start + citation.anchor.lines.length - 1 };
-  const wanted = reindent(splitLines(replacement), indentOf(file[start - 1] ?? ""), file);
-  return isApplied(wanted, lines, file)
-    ? { refusal: "This fix has already been applied." }
-    : { lines, replacement: wanted };
+  const { anchor } = citation;
+  const start = followAnchor(anchor, file);
+  if (start === undefined) return { refusal: "outdated" };
+
+  const lines = { start, end: start + anchor.lines.length - 1 };
+  const current = file.slice(start - 1, lines.end);
+  const given = splitLines(replacement);
+  const wanted = reindent(given, targetIndent(given, anchor, current), file);
+  if (areEqual(wanted, current))
+    return { refusal: areEqual(current, anchor.lines) ? "not-local" : "applied" };
+  if (hasAdditions(wanted, anchor, lines, file)) return { refusal: "applied" };
+  const isMisread = (line: string): boolean => line.includes(UNDECODED);
+  const wasWhole = ![...anchor.before, ...anchor.lines, ...anchor.after].some(isMisread);
+  return wasWhole && file.some(isMisread) ? { refusal: "misread" } : { lines, replacement: wanted };
 }
 
-/** A fix that only adds lines leaves the cited text in place, so that text alone cannot tell. */
-function isApplied(wanted: readonly string[], { start, end }: LineRange, file: readonly string[]): boolean {
-  // With no line added, the indentation may be the whole of the fix.
-  if (wanted.length === end - start + 1) {
-    return wanted.every((line, offset) => file[start - 1 + offset]?.trimEnd() === line.trimEnd());
-  }
-  for (let first = end - wanted.length; first < start; first++) {
-    if (wanted.every((line, offset) => file[first + offset]?.trim() === line.trim())) return true;
-  }
-  return false;
+function areEqual(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((line, index) => line.trimEnd() === b[index]?.trimEnd());
+}
+
+/**
+ * A fix that only adds lines leaves the cited text in place, so it is known by what it added. A formatter may
+ * have been over that, and another fix may have come between.
+ */
+function hasAdditions(
+  wanted: readonly string[],
+  { lines, before, after }: Anchor,
+  { start, end }: LineRange,
+  file: readonly string[],
+): boolean {
+  const bare = (text: readonly string[]): string => text.join("").replace(/[\s"'`;,]/g, "");
+  if (wanted.length <= lines.length) return false;
+  const above = file.slice(0, start - 1);
+  const below = file.slice(end);
+  // At either end of the file, the anchor has fewer neighbours than it could have, and a new line shows there.
+  const isUntouched =
+    bare(above.slice(-CONTEXT_LINES)) === bare(before) && bare(below.slice(0, CONTEXT_LINES)) === bare(after);
+
+  // What is added may repeat a neighbour, so there has to be more of it than there was.
+  const reach = wanted.length + REACH_LINES;
+  const grew = (added: string, now: readonly string[], then: readonly string[]): boolean =>
+    added === "" || bare(now).split(added).length > bare(then).split(added).length;
+  const splits = wanted.slice(lines.length - 1).flatMap((_, first) => {
+    const keepsCited = bare(wanted.slice(first, first + lines.length)) === bare(lines);
+    return keepsCited
+      ? [[bare(wanted.slice(0, first)), bare(wanted.slice(first + lines.length))] as const]
+      : [];
+  });
+  return (
+    !isUntouched &&
+    splits.some(
+      ([head, tail]) => grew(head, above.slice(-reach), before) && grew(tail, below.slice(0, reach), after),
+    )
+  );
+}
+
+/**
+ * The indentation for the replacement's first line. It is that of the line it replaces, since models lose and
+ * invent indentation, unless that is all it changes, or it moves the line out to the level of one above.
+ */
+function targetIndent(replacement: readonly string[], anchor: Anchor, lines: readonly string[]): string {
+  const [given = "", then = "", now = ""] = [replacement, anchor.lines, lines].map(([first = ""]) =>
+    indentOf(first),
+  );
+  const flat = (text: readonly string[]): string[] => text.map((line) => line.trim());
+  const isOnlyMoved = areEqual(flat(replacement), flat(anchor.lines)) && !/\t | \t/.test(given + then);
+  const isMovedOut =
+    given !== "" &&
+    then.startsWith(given) &&
+    anchor.before.some((line) => isFilled(line) && indentOf(line) === given);
+  return (isOnlyMoved || isMovedOut) && (now === then || now === given) ? given : now;
 }
 
 /** Moves the replacement to the depth of the line that it replaces, in the file's own tabs or spaces. */

@@ -19,7 +19,10 @@ export function placeOf(
   if (citation.kind !== "checked") return { state: "unplaced" };
   const lines = followCitation(citation, file);
   if (replacement === null || !file) return lines ? { state: "current", lines } : { state: "outdated" };
-  if (lines) return { state: "refusal" in planFix(finding, file) ? "fixed" : "current", lines };
+  if (lines) {
+    const plan = planFix(finding, file);
+    return { state: "refusal" in plan && plan.refusal === "applied" ? "fixed" : "current", lines };
+  }
 
   // The new text may have stood elsewhere all along, so it counts only beside a line that was its neighbour.
   const fixed = splitLines(replacement);

@@ -36,16 +36,22 @@ export function signatureOf(claims: readonly [Claim, ...Claim[]]): Signature {
 
 /** The same file, some of the same quoted text, and a like description. */
 export function isSameFault(a: Signature, b: Signature): boolean {
-  if (a.file !== b.file) return false;
-  return a.wordings.some((one) =>
-    b.wordings.some((other) => {
-      if (one.quote === "" && other.quote === "") {
-        return similarity(one.text, other.text) >= SIMILAR_WITHOUT_QUOTES;
-      }
+  return likeness(a, b) > 0;
+}
+
+/** How alike the closest wordings of one fault are, up to 1. It is 0 for two different faults. */
+export function likeness(a: Signature, b: Signature): number {
+  if (a.file !== b.file) return 0;
+  const scores = a.wordings.flatMap((one) =>
+    b.wordings.map((other) => {
+      const isQuoted = one.quote !== "" || other.quote !== "";
+      if (isQuoted && !shareText(one.quote, other.quote)) return 0;
       const needed = one.type === other.type ? SIMILAR_WITH_SAME_TYPE : SIMILAR;
-      return shareText(one.quote, other.quote) && similarity(one.text, other.text) >= needed;
+      const score = similarity(one.text, other.text);
+      return score >= (isQuoted ? needed : SIMILAR_WITHOUT_QUOTES) ? score : 0;
     }),
   );
+  return Math.max(0, ...scores);
 }
 
 /** The share of word stems that two texts have in common, from 0 to 1. */

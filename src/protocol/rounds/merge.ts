@@ -3,9 +3,10 @@ import type { Citation } from "../citations/citation";
 import { shuffle } from "../hash";
 import type { DigestLog, Finding, Run } from "../run/run";
 import type { Sanitised, Sanitiser } from "../sanitise/sanitise";
-import { isSameFault, signatureOf, similarity } from "../citations/signature";
-import { spelled, type Grouping } from "./submissions";
-import { compareSeverity, FINDING_TYPES, highestSeverity } from "../vocabulary";
+import { similarity } from "../citations/signature";
+import { spelled } from "./lenient";
+import type { Grouping } from "./submissions";
+import { compareSeverity, FINDING_TYPES, highestSeverity, isBlocking } from "../vocabulary";
 
 /** Citations this many lines apart, or fewer, lie close enough to be one fault. */
 const CLOSE_LINES = 5;
@@ -82,39 +83,7 @@ export function listClaims(claims: readonly Claim[]): Finding[] {
   return claims.map((claim, index) => ({ ...asFinding(claim, "r1"), id: index + 1 }));
 }
 
-/** Each of the verifier's own claims takes the next id, unless it rediscovers a finding that it let stand. */
-export function addObservations(
-  known: readonly Finding[],
-  claims: readonly Claim[],
-  rejected: ReadonlySet<number>,
-  sanitiser: Sanitiser,
-): Finding[] {
-  const findings = [...known];
-  for (const claim of claims) {
-    const twin = findings.find(
-      (finding) =>
-        !rejected.has(finding.id) &&
-        compareSeverity(finding.severity, claim.severity) <= 0 &&
-        isSameFault(signatureOf(finding.claims), signatureOf([claim])),
-    );
-    if (twin) {
-      findings[twin.id - 1] = { ...twin, claims: [...twin.claims, claim] };
-      continue;
-    }
-    const { description, exclusion } = toCandidate(claim, "verify", sanitiser);
-    findings.push({ ...asFinding(claim, "verify"), id: findings.length + 1, description, exclusion });
-  }
-  return findings;
-}
-
-/** Best first: a checked quote, then one that can be fixed in place, then the author's confidence. */
-function citationRank({ citation, replacement, confidence }: Claim): number {
-  return (
-    { checked: 0, global: 4, unvalidated: 8 }[citation.kind] + (replacement === null ? 2 : 0) - confidence
-  );
-}
-
-function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
+export function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
   return {
     origin,
     claims: [claim],
@@ -125,7 +94,7 @@ function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id">
   };
 }
 
-function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
+export function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
   const finding = asFinding(claim, origin);
   if (claim.type === null) return { ...finding, exclusion: "it fits none of the finding types" };
   const sanitised = sanitiser.sentence(claim.summary);
@@ -150,7 +119,7 @@ function clerkGroups(
     if (parts.length > 1) {
       log.entries.push({
         kind: "merge",
-        reason: "a group was split, because its findings cite different places",
+        reason: "a group was split, because its findings cite different places or cannot share an item",
       });
     }
     // The clerk's words describe the group that it named, and no part of it.
@@ -168,7 +137,7 @@ function clerkGroups(
 
 type Cluster = [Candidate, ...Candidate[]];
 
-/** Gathers candidates that belong together. Two items of the digest never become one. */
+/** Gathers candidates that belong together. */
 function clusters(
   candidates: readonly Candidate[],
   belong: (a: Candidate, b: Candidate) => boolean,
@@ -177,8 +146,7 @@ function clusters(
   for (const candidate of candidates) {
     const joined: Cluster = [candidate];
     found = found.filter((cluster) => {
-      const clash = [cluster, joined].every((members) => members.some(({ id }) => id !== undefined));
-      if (clash || !cluster.some((member) => belong(member, candidate))) return true;
+      if (clash([...cluster, ...joined]) || !cluster.some((member) => belong(member, candidate))) return true;
       joined.push(...cluster);
       return false;
     });
@@ -187,15 +155,36 @@ function clusters(
   return found;
 }
 
+/**
+ * Two items of the digest never become one. Nor does a minor item take in a claim that blocks: the stances
+ * already given on the item would decide a matter that they were not about.
+ */
+function clash(members: readonly Candidate[]): boolean {
+  const [item, ...others] = members.filter(({ id }) => id !== undefined);
+  if (!item) return false;
+  return others.length > 0 || (!isBlocking(item.severity) && members.some((one) => isBlocking(one.severity)));
+}
+
 function combine(cluster: Cluster): Candidate {
   const [lead = cluster[0], ...others] = cluster.toSorted(
-    (a, b) => (b.id ?? 0) - (a.id ?? 0) || citationRank(a.claims[0]) - citationRank(b.claims[0]),
+    (a, b) => (b.id ?? 0) - (a.id ?? 0) || byCitation(a.claims[0], b.claims[0]),
   );
   return {
     ...lead,
     claims: [...lead.claims, ...others.flatMap(({ claims }) => claims)],
     severity: highestSeverity(cluster.map(({ severity }) => severity)),
   };
+}
+
+/** Best first: a checked quote, then the more serious, one that can be fixed in place, and the more confident. */
+function byCitation(a: Claim, b: Claim): number {
+  const kind = ({ citation }: Claim): number => ["checked", "global", "unvalidated"].indexOf(citation.kind);
+  return (
+    kind(a) - kind(b) ||
+    compareSeverity(a.severity, b.severity) ||
+    Number(a.replacement === null) - Number(b.replacement === null) ||
+    b.confidence - a.confidence
+  );
 }
 
 function lieClose(a: Candidate, b: Candidate): boolean {

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { asList, type Form } from "./submissions";
+import { Fields, unquoted } from "./lenient";
+import type { Form } from "./submissions";
 import { isBlocking, SEVERITIES } from "../vocabulary";
 
 /** What is usable in an answer, with the problems met on the way. */
@@ -15,7 +16,6 @@ export interface Salvaged<T> {
   usable: boolean;
 }
 
-const Fields = z.record(z.string(), z.unknown());
 const Named = z.object({ title: z.string(), severity: z.unknown().optional() });
 const Criterion = z.object({ title: z.string(), severity: z.enum(SEVERITIES), criterion: z.string() });
 
@@ -31,7 +31,7 @@ export function salvage<Shape extends z.ZodRawShape>(
   const lost = cutOff ? ["the answer was cut off at the output limit"] : [];
 
   for (const [key, schema] of Object.entries(form.schema.shape)) {
-    const list = asList(given[key]);
+    const list = unquoted(given[key]);
     const items: unknown[] | undefined = Array.isArray(list) ? list : undefined;
     const field = items && cutOff && key === lastKey ? items.slice(0, -1) : given[key];
     const whole = z.safeParse(schema, field);
@@ -52,6 +52,10 @@ export function salvage<Shape extends z.ZodRawShape>(
     for (const [index, issue] of faults) lost.push(describeFault(key, items[Number(index)], issue));
   }
 
+  if (form.answersItems && lost.length === 0 && z.tuple([]).safeParse(value[form.main]).success) {
+    lost.push(`${form.main} is empty, though each item needs an answer`);
+  }
+
   const kept = Object.entries(value).flatMap(([key, field]): unknown[] =>
     Array.isArray(field) && key !== "checks_run" ? field : [],
   );
@@ -63,6 +67,21 @@ export function salvage<Shape extends z.ZodRawShape>(
     size: kept.length,
     usable: form.main in value,
   };
+}
+
+/** An answer, with the list items that only a second try at it has. An item is known by its title or its number. */
+export function supplemented<T extends Record<string, unknown>>(first: T, second: T): T {
+  const nameOf = (item: unknown): unknown => {
+    const fields = Fields.safeParse(item).data;
+    return fields?.title ?? fields?.item;
+  };
+  const lists = Object.entries(first).flatMap(([key, known]) => {
+    const more = second[key];
+    if (!Array.isArray(known) || !Array.isArray(more)) return [];
+    const names = new Set<unknown>([undefined, ...known.map(nameOf)]);
+    return [[key, known.concat(more.filter((item) => !names.has(nameOf(item))))] as const];
+  });
+  return { ...first, ...Object.fromEntries(lists) };
 }
 
 /** Names a lost finding by its title, so that a serious one does not drop out of sight. */

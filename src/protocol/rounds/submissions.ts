@@ -1,14 +1,14 @@
 import * as z from "zod";
+import { asNumber, spelled, unquoted } from "./lenient";
 import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES } from "../vocabulary";
 
-// What models hand in. These schemas describe the submit tools and check the answers, forgiving the slips
-// that leave no doubt about the meaning: letter case, a number in quotes, a list sent as a JSON string.
+// What models hand in. These schemas describe the submit tools and check the answers.
 
 const number = z.preprocess(asNumber, z.int());
 const line = z.preprocess((value) => asNumber(value) || null, z.int().positive().nullable());
 const required = z.string().trim().min(1);
 const optional = z.preprocess((value) => value ?? "", z.string());
-const checks = z.preprocess((value) => asList(value) ?? [], z.array(z.string()));
+const checks = z.preprocess((value) => unquoted(value) ?? [], z.array(z.string()));
 /** An unknown type is no slip to repair: the protocol keeps such a finding out of the digest. */
 const findingType = optional.meta({ enum: [...FINDING_TYPES] });
 const cited = { file: optional, line_start: line, line_end: line, quote: optional };
@@ -44,6 +44,8 @@ export interface Form<Shape extends z.ZodRawShape = z.ZodRawShape> {
   tool: string;
   schema: z.ZodObject<Shape>;
   main: keyof Shape & string;
+  /** The task lists items to answer, so an empty `main` list means that the work was not done. */
+  answersItems: boolean;
 }
 
 export const REVIEW_FORM = form("submit_review", "findings", {
@@ -73,18 +75,12 @@ export const VERDICTS_FORM = form("submit_verdicts", "verdicts", {
   checks_run: checks,
 });
 
-/** The member of `values` that `text` spells, whatever its letter case and separators. */
-export function spelled<T extends string>(values: readonly T[], text: unknown): T | undefined {
-  const plain = (word: string): string => word.toLowerCase().replace(/[\s_-]/g, "");
-  return typeof text === "string" ? values.find((value) => plain(value) === plain(text)) : undefined;
-}
-
 function form<Shape extends z.ZodRawShape>(
   tool: string,
   main: keyof Shape & string,
   shape: Shape,
 ): Form<Shape> {
-  return { tool, main, schema: z.object(shape) };
+  return { tool, main, schema: z.object(shape), answersItems: main === "responses" || main === "verdicts" };
 }
 
 function oneOf<T extends string>(values: readonly T[]): z.ZodType<T> {
@@ -92,18 +88,5 @@ function oneOf<T extends string>(values: readonly T[]): z.ZodType<T> {
 }
 
 function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess(asList, z.array(item));
-}
-
-function asNumber(value: unknown): unknown {
-  return typeof value === "string" && /^\d+(\.\d+)?$/.test(value) ? Number(value) : value;
-}
-
-export function asList(value: unknown): unknown {
-  if (typeof value !== "string") return value;
-  try {
-    return JSON.parse(value);
-  } catch {
-    return value;
-  }
+  return z.preprocess(unquoted, z.array(item));
 }

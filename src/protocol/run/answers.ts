@@ -2,7 +2,8 @@ import * as z from "zod";
 import { Citation } from "../citations/citation";
 import { REVIEWERS, ROLES, type Role } from "../roles";
 import { MASK } from "../snapshot";
-import { spelled, type SubmittedFinding } from "../rounds/submissions";
+import { spelled } from "../rounds/lenient";
+import type { SubmittedFinding } from "../rounds/submissions";
 import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES } from "../vocabulary";
 
 // What models said, after its citations were checked and the gates applied. This is how a run stores it.
@@ -82,7 +83,7 @@ const Ruling = z.object({
 export type Ruling = z.infer<typeof Ruling>;
 
 export const Verification = z.object({
-  ...common,
+  lost: common.lost,
   rulings: z.array(Ruling),
   /** The ids of the findings that it had to rule on. */
   required: z.array(z.int()),
@@ -107,7 +108,7 @@ export function toClaim(author: Role, finding: SubmittedFinding, citation: Citat
     title,
     summary,
     body,
-    citation: finding.line_start === null ? { kind: "global", file: citation.file } : citation,
+    citation,
     fix,
     replacement: applicable ? replacement : null,
     confidence,

@@ -12,7 +12,7 @@ export interface Decision {
 
 /** Everything that can happen in a run. */
 export type RunEvent =
-  | { type: "started"; model: string }
+  | { type: "started"; model: string; endpoint?: string }
   | { type: "step"; step: Step }
   | { type: "task"; task: Omit<Task, "at"> }
   | { type: "spent"; usage: Usage; cost: number | null }
@@ -47,7 +47,12 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
 
   switch (event.type) {
     case "started":
-      return { status: "running", halt: undefined, model: event.model };
+      return {
+        status: "running",
+        halt: undefined,
+        model: event.model,
+        endpoint: event.endpoint ?? run.endpoint,
+      };
     case "step":
       return { step: event.step };
     case "task":

@@ -99,6 +99,8 @@ export const Run = z.object({
   mode: z.enum(MODE_IDS),
   reviewers: z.array(z.enum(REVIEWERS)),
   model: z.string(),
+  /** Where its requests went. It is only ever compared, since a stored run can be planted. */
+  endpoint: z.string().optional(),
   criteria: z.string(),
   reviewDigest: z.boolean(),
   verify: z.boolean(),

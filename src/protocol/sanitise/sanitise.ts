@@ -5,7 +5,6 @@ import { stripCredentials } from "./credentials";
 import { stripExcerpts } from "./excerpts";
 import { stripForgeries, stripInfluence } from "./influence";
 import { dropOrders, stripQuotedOrders } from "./orders";
-import { sanitisePath } from "./path";
 import { restateAdvice } from "./restate";
 import { nothingStripped, type Stripped } from "./rules";
 import { cut, joinAsParagraph, joinAsSentence, splitSentences, tidy, type Statement } from "./sentences";
@@ -30,8 +29,6 @@ export interface Sanitiser {
   sentence(text: string): Sanitised;
   /** Applies the same rules to evidence for the verifier, in several sentences and at most 600 characters. */
   evidence(text: string): Sanitised;
-  /** Makes a path safe for the location slot of a digest line. */
-  path(path: string): string;
 }
 
 /** The same work in steps. Each rule's patterns are compiled on first use, which in one go would stall an editor. */
@@ -47,7 +44,6 @@ export function createSanitiser(artifactTexts: readonly string[]): Sanitiser & {
   return {
     sentence: (text) => finish(stepped.sentence(text)),
     evidence: (text) => finish(stepped.evidence(text)),
-    path: sanitisePath,
     stepped,
   };
 }

@@ -1,7 +1,7 @@
 import type { Claim, Ruling } from "../run/answers";
 import type { Citation } from "../citations/citation";
 import { counted, debateOn, isMostlyUncertain, type Debate } from "../rounds/debate";
-import type { Dismissal } from "../citations/dismissal";
+import { coveredBy, type Dismissal } from "../citations/dismissal";
 import { isQuoted } from "../rounds/gates";
 import type { Finding, Run } from "../run/run";
 import { isSameFault, signatureOf } from "../citations/signature";
@@ -30,7 +30,9 @@ export interface Assessed
 /** Every finding of the run, in rank order. */
 export function assess(run: Run, dismissals: readonly Dismissal[]): Assessed[] {
   const doubted = isMostlyUncertain(run);
-  return run.findings.map((finding) => assessOne(run, finding, dismissals, doubted)).sort(byRank);
+  const findings = run.findings.map((finding) => assessOne(run, finding, doubted));
+  const covered = new Map(dismissals.flatMap((one) => coveredBy(one, findings).map(({ id }) => [id, one])));
+  return findings.map((finding) => withDismissal(finding, covered.get(finding.id))).sort(byRank);
 }
 
 export function isStanding({ state }: Pick<Assessed, "state">): boolean {
@@ -43,7 +45,7 @@ export function allRefuted(findings: readonly Assessed[]): boolean {
   return raised.length > 0 && raised.every(({ state }) => state === "refuted");
 }
 
-function assessOne(run: Run, finding: Finding, dismissals: readonly Dismissal[], doubted: boolean): Assessed {
+function assessOne(run: Run, finding: Finding, doubted: boolean): Assessed {
   const { struck, ...kept } = finding;
   const { title, summary, body, fix, replacement, confidence, criterion } = finding.claims[0];
   const { voices, missing, asked, allRejected } = debateOn(run, finding);
@@ -64,20 +66,24 @@ function assessOne(run: Run, finding: Finding, dismissals: readonly Dismissal[],
   if (citation.kind === "unvalidated") flags.push("FLAGGED: UNVALIDATED CITATION");
 
   const signature = signatureOf(finding.claims);
-  const dismissal = dismissals.find((one) => isSameFault(one.signature, signature));
   let state: Assessed["state"] = "standing";
   if (struck) state = "struck";
   else if (tier === "REFUTED") state = "refuted";
-  else if (dismissal) state = "dismissed";
   else if (run.mode === "two-pass" && !ruling && !isBlocking(severity)) state = "unverified";
 
   return {
     ...kept,
     ...{ title, summary, body, fix, replacement, confidence, criterion },
-    ...{ voices, missing, asked, ruling, tier, flags, state, dismissal, citation, severity },
+    ...{ voices, missing, asked, ruling, tier, flags, state, citation, severity },
+    dismissal: undefined,
     originalSeverity: finding.severity,
     seenBefore: run.previous?.findings.some((earlier) => isSameFault(earlier, signature)),
   };
+}
+
+function withDismissal(finding: Assessed, dismissal: Dismissal | undefined): Assessed {
+  const isOpen = finding.state === "standing" || finding.state === "unverified";
+  return dismissal && isOpen ? { ...finding, state: "dismissed", dismissal } : finding;
 }
 
 /** A supporter's good citation mends one that could not be checked. */

@@ -18,7 +18,7 @@ export const METRIC_COLUMNS = [
 export type Measure = Exclude<(typeof METRIC_COLUMNS)[number], "date" | "slug">;
 export type MetricsRow = { date: string; slug: string } & Record<Measure, number>;
 
-export const RUNS_BEFORE_ADVICE = 10;
+const RUNS_BEFORE_ADVICE = 10;
 
 /** The row of a finished run. A replay, or a run that had no Round 2, has none. */
 export function metricsOf(run: Run): MetricsRow | undefined {

@@ -4,6 +4,7 @@ import { hasDroppedOut } from "../run/events";
 import { STEP_NAMES } from "../run/progress";
 import { ROLE_NAMES, type Role } from "../roles";
 import type { Run } from "../run/run";
+import { harshness, isBlocking } from "../vocabulary";
 import { plural } from "../wording";
 
 export const UNCERTAIN_WARNING =
@@ -28,9 +29,21 @@ export function gapsOf(run: Run): string[] {
     ...run.reviews.flatMap((review) => lost(review.reviewer, "R1 ", review.lost)),
     ...run.rebuttals.flatMap((rebuttal) => lost(rebuttal.reviewer, `R${rebuttal.round} `, rebuttal.lost)),
     ...lost("verifier", "", run.verification?.lost ?? []),
+    ...unraisedFailures(run),
     ...(unread.length > 0 ? [`${plural(unread.length, "file")} could not be reviewed.`] : []),
     ...(isMostlyUncertain(run) ? [UNCERTAIN_WARNING] : []),
   ];
+}
+
+/** A criterion that fails is a P0 by definition, so an answer that raises nothing for it lacks a part. */
+function unraisedFailures({ reviews }: Run): string[] {
+  if (reviews.some(({ claims }) => claims.some(({ severity }) => isBlocking(severity)))) return [];
+  return reviews.flatMap(({ reviewer, checksRun }) => {
+    const failed = checksRun.map((check) => /^(AC-\w+): FAIL\b/.exec(check)?.[1]).find(Boolean);
+    return failed
+      ? `[INCOMPLETE] The ${ROLE_NAMES[reviewer]} says that ${failed} fails, but no P0 or P1 was raised.`
+      : [];
+  });
 }
 
 /** What the reader should know, though it does not make the review incomplete. */
@@ -49,6 +62,24 @@ export function cautionsOf(run: Run, findings: readonly Assessed[]): string[] {
         `[FLAGGED: UNVALIDATED CITATION] The ${name} answered item ${strays.join(", ")} in R${round}, which the digest does not have.`,
       );
     }
+  }
+  const unmerged = findings.length === 0 ? run.reviews.flatMap(({ claims }) => claims) : [];
+  const serious = new Set(
+    unmerged.filter(({ severity }) => isBlocking(severity)).map((one) => `${one.severity} "${one.title}"`),
+  );
+  if (serious.size > 0) {
+    cautions.push(
+      `Raised before the review stopped, and not yet merged or tested: ${[...serious].join("; ")}.`,
+    );
+  }
+  const objectors = run.reviews.filter(
+    ({ verdict }) => verdict && harshness(verdict) >= harshness("NEEDS WORK"),
+  );
+  if (run.status === "finished" && findings.length === 0 && objectors.length > 0) {
+    const who = objectors.map(({ reviewer }) => `the ${ROLE_NAMES[reviewer]}`).join(", ");
+    cautions.push(
+      `No finding was raised, yet a blocking verdict came from ${who}. Read why before you rely on this.`,
+    );
   }
   const unruled = findings.filter(({ id, ruling }) => !ruling && run.verification?.required.includes(id));
   if (unruled.length > 0) {

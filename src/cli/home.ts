@@ -4,12 +4,12 @@ import type { Environment } from "../engine/context";
 import { InputError } from "../protocol/input-error";
 import { OutputFolder } from "../store/folder";
 import { gitRoot } from "../workspace/git";
-import type { PlaceOptions } from "./options";
+import type { HomeOptions } from "./options";
 
 /** Where a review reads, and where it writes. */
-export type Place = Pick<Environment, "workspace" | "folder">;
+export type Home = Pick<Environment, "workspace" | "folder">;
 
-export async function openPlace(options: PlaceOptions, exclude: string[] = []): Promise<Place> {
+export async function openHome(options: HomeOptions, exclude: string[] = []): Promise<Home> {
   const named = options.workspace ?? (process.env.WORKSPACE || undefined);
   const path = resolve(named ?? (await gitRoot(process.cwd())) ?? ".");
   if (!(await stat(path).catch(() => undefined))?.isDirectory()) {

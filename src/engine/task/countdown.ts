@@ -1,0 +1,25 @@
+/** A task's time limit. It runs only while the task is at work, and not while it waits for its turn to spend. */
+export class Countdown {
+  private readonly expiry = new AbortController();
+  readonly signal = this.expiry.signal;
+  private running: { timer: NodeJS.Timeout; deadline: number } | undefined;
+
+  constructor(private leftMs: number) {}
+
+  get remainingMs(): number {
+    return this.running ? this.running.deadline - Date.now() : this.leftMs;
+  }
+
+  start(): void {
+    this.running ??= {
+      timer: setTimeout(() => this.expiry.abort(), this.leftMs),
+      deadline: Date.now() + this.leftMs,
+    };
+  }
+
+  stop(): void {
+    this.leftMs = Math.max(0, this.remainingMs);
+    clearTimeout(this.running?.timer);
+    this.running = undefined;
+  }
+}
