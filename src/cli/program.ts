@@ -30,7 +30,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   ): void {
     const command = program.command(usage).description(description);
     for (const option of options.flat()) command.addOption(option);
-    command.action(async (...args: never[]) => onExit(await action(...args)));
+    command.action(async (...args: unknown[]) => onExit(await action(...(args as never[]))));
   }
 
   const running = (): Option[][] => [connectionOptions(), homeOptions(), outputOptions()];

@@ -10,8 +10,6 @@ import { nothingStripped, type Stripped } from "./rules";
 import { cut, joinAsParagraph, joinAsSentence, splitSentences, tidy, type Statement } from "./sentences";
 import { finish, type Steps } from "./steps";
 
-export type { Stripped };
-
 export type Sanitised = { stripped: Stripped } & (
   | {
       kept: true;
