@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
+import { constants, setPriority } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
@@ -26,6 +27,8 @@ export async function measureEditor(scratch: string, sizes: readonly number[]): 
   const model = await startModel({ speed: SPEED });
   const settings = { "miroprism.baseUrl": model.url, "miroprism.reviewDigest": false };
   const server = await startServer({ vsix: VSIX, settings, development: true });
+  // On few cores, a browser that draws in software would starve the host, and that would pass for a stall.
+  setPriority(constants.priority.PRIORITY_LOW);
   const browser = await openPage({ width: 1440, height: 900 });
   try {
     const results: InEditor[] = [];

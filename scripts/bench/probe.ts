@@ -1,12 +1,13 @@
 import { renameSync, writeFileSync } from "node:fs";
+import { cpus } from "node:os";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 
 // A second extension in MiroPRISM's host, which reviews the workspace's file and watches their shared thread.
 
-/** Long enough for the built-in extensions to start up, so that their work is not taken for ours. */
-const SETTLE_MS = 4_000;
+const IDLE_SHARE = 0.85;
+const MAX_SETTLE_SECONDS = 45;
 
 export type Probed = { sdkLoadedEarly: boolean; stallMs: number; idleStallMs: number } | { error: string };
 
@@ -24,7 +25,7 @@ export function activate(): void {
 
 async function probe(file: vscode.Uri): Promise<Probed> {
   await vscode.window.showTextDocument(file);
-  await sleep(SETTLE_MS);
+  await settle();
   await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
   const sdkLoadedEarly = Object.keys(require.cache).some((path) => /lib.anthropic\.js$/.test(path));
   const idleStallMs = await longestStall(() => sleep(1_000));
@@ -35,6 +36,16 @@ async function probe(file: vscode.Uri): Promise<Probed> {
   });
   await vscode.commands.executeCommand("workbench.action.showRuntimeExtensions");
   return { sdkLoadedEarly, stallMs, idleStallMs };
+}
+
+/** Waits for the window and its built-in extensions to start up, so that their work is not taken for ours. */
+async function settle(): Promise<void> {
+  const idleMs = (): number => cpus().reduce((sum, { times }) => sum + times.idle, 0) / cpus().length;
+  for (let second = 0, quiet = 0; second < MAX_SETTLE_SECONDS && quiet < 2; second++) {
+    const before = idleMs();
+    await sleep(1_000);
+    quiet = idleMs() - before > IDLE_SHARE * 1_000 ? quiet + 1 : 0;
+  }
 }
 
 async function longestStall(work: () => Promise<void>): Promise<number> {

@@ -90,7 +90,8 @@ export class Context {
 
   emit(event: RunEvent, at: string = new Date().toISOString()): void {
     this.state = applyEvent(this.state, event, at);
-    if (event.type !== "task") this.recorder.save(this.state);
+    if (event.type === "spent") this.recorder.saveSoon(this.state);
+    else if (event.type !== "task") this.recorder.save(this.state);
     this.environment.onEvent(this.state, event);
   }
 

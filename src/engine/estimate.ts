@@ -3,6 +3,7 @@ import { InputError } from "../protocol/input-error";
 import { MODES, type Step } from "../protocol/modes";
 import type { Run } from "../protocol/run/run";
 import { addUsage, estimateTokens, NO_USAGE, type Usage } from "../protocol/usage";
+import { formatCount } from "../protocol/wording";
 import { sharedSetup } from "./prompts/setup";
 
 /** Above this many tokens, reviewers get twice the time, and the user is told how to spend less. */
@@ -73,9 +74,8 @@ export async function assertFits(run: Run, model: Model): Promise<void> {
   );
   const needed = (counted ?? tokensOf(setup)) + HEADROOM_TOKENS;
   if (needed <= model.contextTokens) return;
-  const count = (tokens: number): string => tokens.toLocaleString("en-US");
   throw new InputError(
-    `This review needs about ${count(needed)} tokens, and ${model.id} takes ${count(model.contextTokens)}. Review a selection or fewer files, or choose a model with a larger context window.`,
+    `This review needs about ${formatCount(needed)} tokens, and ${model.id} takes ${formatCount(model.contextTokens)}. Review a selection or fewer files, or choose a model with a larger context window.`,
     "too-large",
   );
 }

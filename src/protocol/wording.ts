@@ -1,6 +1,11 @@
 /** "1 finding", "2 findings". */
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** "12,345". The first use of `Intl` would hold the thread for 20 ms. */
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** A cost that is not nothing never reads as $0.00. */

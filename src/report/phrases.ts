@@ -6,7 +6,7 @@ import type { Seat } from "../protocol/synthesis/seats";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
 import { totalTokens } from "../protocol/usage";
 import { compareSeverity, isBlocking, type Tier } from "../protocol/vocabulary";
-import { formatDuration, formatUsd, plural } from "../protocol/wording";
+import { formatCount, formatDuration, formatUsd, plural } from "../protocol/wording";
 
 // The sentences that several surfaces share. They are plain text, and some hold a model's words.
 
@@ -48,10 +48,9 @@ export function spendOf({ cost, usage, replay }: Pick<Synthesis, "cost" | "usage
 
 export function usageLine({ usage, cost, elapsedMs, model, replay }: Synthesis): string {
   if (replay) return "A replay uses no tokens and costs nothing.";
-  const count = (tokens: number): string => tokens.toLocaleString("en-US");
-  const input = `${count(totalTokens(usage) - usage.output)} in, ${count(usage.cacheRead)} of them cached`;
+  const input = `${formatCount(totalTokens(usage) - usage.output)} in, ${formatCount(usage.cacheRead)} of them cached`;
   const price = cost === null ? "price unknown" : formatUsd(cost);
-  return `${model} · ${plural(totalTokens(usage), "token")} (${input}; ${count(usage.output)} out) · ${price} · ${formatDuration(elapsedMs)}`;
+  return `${model} · ${plural(totalTokens(usage), "token")} (${input}; ${formatCount(usage.output)} out) · ${price} · ${formatDuration(elapsedMs)}`;
 }
 
 export function labelsOf({ tier, flags }: Assessed): string {

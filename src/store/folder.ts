@@ -37,21 +37,23 @@ export class OutputFolder {
 
   /** A reader sees the old text or the new, never part of either. */
   async write(path: string, text: string): Promise<void> {
-    await this.publish(path, text, fs.rename);
+    const { draft, target } = await this.draft(path, text);
+    await fs.rename(draft, target).catch(discarding(draft));
   }
 
   /** Creates the file with all its text in one step. Returns false, and changes nothing, if it exists. */
   async create(path: string, text: string): Promise<boolean> {
-    return this.publish(path, text, async (draft, target) => {
-      try {
-        // Some file systems have no hard links.
-        await fs.link(draft, target).catch(() => fs.copyFile(draft, target, fs.constants.COPYFILE_EXCL));
-        return true;
-      } catch (error) {
-        if (codeOf(error) === "EEXIST") return false;
-        throw error;
-      }
-    });
+    const { draft, target } = await this.draft(path, text);
+    try {
+      // Some file systems have no hard links.
+      await fs.link(draft, target).catch(() => fs.copyFile(draft, target, fs.constants.COPYFILE_EXCL));
+      return true;
+    } catch (error) {
+      if (codeOf(error) === "EEXIST") return false;
+      throw error;
+    } finally {
+      await fs.rm(draft, { force: true });
+    }
   }
 
   async append(path: string, text: string): Promise<void> {
@@ -70,30 +72,31 @@ export class OutputFolder {
     await fs.rm(this.locate(path), { recursive: true, force: true });
   }
 
-  private async publish<T>(
-    path: string,
-    text: string,
-    place: (draft: string, target: string) => Promise<T>,
-  ): Promise<T> {
+  /** Writes the text to a new file beside the one that is to hold it. */
+  private async draft(path: string, text: string): Promise<{ draft: string; target: string }> {
     const target = await this.resolve(path);
     const draft = join(dirname(target), `.draft-${randomBytes(6).toString("hex")}`);
-    await fs.mkdir(dirname(target), { recursive: true });
-    try {
-      await fs.writeFile(draft, text, { flag: "wx" });
-      return await place(draft, target);
-    } finally {
-      await fs.rm(draft, { force: true });
-    }
+    const write = (): Promise<void> => fs.writeFile(draft, text, { flag: "wx" });
+    await write()
+      .catch(async (error: unknown) => {
+        if (codeOf(error) !== "ENOENT") throw error;
+        await fs.mkdir(dirname(target), { recursive: true });
+        await write();
+      })
+      .catch(discarding(draft));
+    return { draft, target };
   }
 
   private async resolve(path: string): Promise<string> {
-    let reached = this.root;
-    for (const part of `${this.name}/${path}`.split(/[/\\]/)) {
-      reached = join(reached, part);
-      const stats = await orMissing(fs.lstat(reached));
-      if (!stats) break;
-      if (!stats.isFile() && !stats.isDirectory()) {
-        throw new Error(`${reached} is a link or a special file, which is never followed. Remove it.`);
+    const parts = `${this.name}/${path}`.split(/[/\\]/);
+    const steps = parts.map((_, depth) => join(this.root, ...parts.slice(0, depth + 1)));
+    const found = await Promise.allSettled(steps.map((step) => orMissing(fs.lstat(step))));
+    for (const [depth, result] of found.entries()) {
+      if (result.status === "rejected") throw result.reason;
+      if (result.value && !result.value.isFile() && !result.value.isDirectory()) {
+        throw new Error(
+          `${steps[depth] ?? ""} is a link or a special file, which is never followed. Remove it.`,
+        );
       }
     }
     return this.locate(path);
@@ -102,6 +105,13 @@ export class OutputFolder {
 
 export function codeOf(error: unknown): unknown {
   return error instanceof Error && "code" in error ? error.code : undefined;
+}
+
+function discarding(draft: string): (error: unknown) => Promise<never> {
+  return async (error) => {
+    await fs.rm(draft, { force: true });
+    throw error;
+  };
 }
 
 async function orMissing<T>(operation: Promise<T>): Promise<T | undefined> {

@@ -10,10 +10,13 @@ import type { OutputFolder } from "./folder";
 import type { Lock } from "./lock";
 import { appendMetrics } from "./metrics-file";
 
+const SOON_MS = 500;
+
 /** Keeps one run on disk. A disk that fails is reported through `onProblem` and never stops the review. */
 export class Recorder {
   private lock: Lock | undefined;
   private unsaved: Run | undefined;
+  private timer: NodeJS.Timeout | undefined;
   private saving = Promise.resolve();
   private readonly written = new Map<string, string>();
 
@@ -37,11 +40,20 @@ export class Recorder {
 
   /** States that arrive together, or during a write, are saved as one: the latest. */
   save(run: Run): void {
+    clearTimeout(this.timer);
     this.unsaved = run;
     this.saving = this.saving.then(() => this.attempt(() => this.writeLatest()));
   }
 
+  /** For a state that another is about to follow, as an answer follows its cost. */
+  saveSoon(run: Run): void {
+    clearTimeout(this.timer);
+    this.unsaved = run;
+    this.timer = setTimeout(() => this.save(run), SOON_MS);
+  }
+
   async flush(): Promise<void> {
+    if (this.unsaved) this.save(this.unsaved);
     await this.saving;
   }
 

@@ -87,5 +87,5 @@ async function listSlugs(folder: OutputFolder): Promise<string[]> {
 
 /** An id begins with the time at which its run started. */
 export function newestFirst(a: { id: string }, b: { id: string }): number {
-  return b.id.localeCompare(a.id, "en");
+  return Number(b.id > a.id) - Number(b.id < a.id);
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../protocol/input-error";
 import { type ArtifactFile, type LineRange, type Omission, splitLines } from "../protocol/snapshot";
+import { formatCount } from "../protocol/wording";
 import type { Decoded } from "./decode";
 import { MAX_FILES, MAX_HELD_CHARACTERS, MAX_SHOWN_CHARACTERS, SHORT_FILE_LINES } from "./limits";
 import { type Cause, omission } from "./omissions";
@@ -63,7 +64,7 @@ export class Artifact {
   }
 
   private tooLarge(limit: number, unit: string): InputError {
-    const size = `${limit.toLocaleString("en")} ${unit}`;
+    const size = `${formatCount(limit)} ${unit}`;
     return new InputError(`This review is over the limit of ${size}. ${this.advice}`, "too-large");
   }
 }

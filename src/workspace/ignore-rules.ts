@@ -6,6 +6,9 @@ import { readBytes } from "./bytes";
 import { decode } from "./decode";
 import { askGit } from "./git/run";
 
+const ANSWER_KEPT_MS = 60_000;
+let asked: { root: string; until: number; answer: Promise<string | undefined> } | undefined;
+
 /**
  * Makes a test of whether git would ignore a workspace path, or a folder ending in a slash. It needs neither
  * git nor a repository, and disregards letter case, as the disks of Windows and macOS do.
@@ -60,11 +63,23 @@ async function isFile(path: string): Promise<boolean> {
 async function excludeFiles(root: string, top: string): Promise<string[]> {
   const isLinked = await isFile(join(top, ".git"));
   const [configured, local] = await Promise.all([
-    askGit(root, ["config", "--path", "core.excludesFile"]),
+    configuredExcludes(root),
     isLinked ? askGit(root, ["rev-parse", "--git-path", "info/exclude"]) : undefined,
   ]);
   const usual = join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "git", "ignore");
   return [resolve(top, configured ?? usual), ...(local ? [resolve(root, local)] : [])];
+}
+
+/** Starting git holds the thread for a while, and one review asks more than once. */
+function configuredExcludes(root: string): Promise<string | undefined> {
+  if (asked?.root !== root || Date.now() > asked.until) {
+    asked = {
+      root,
+      until: Date.now() + ANSWER_KEPT_MS,
+      answer: askGit(root, ["config", "--path", "core.excludesFile"]),
+    };
+  }
+  return asked.answer;
 }
 
 async function readPatterns(files: string[]): Promise<string[]> {

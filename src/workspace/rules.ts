@@ -1,4 +1,5 @@
 import type { SourceFile } from "../protocol/snapshot";
+import { formatCount } from "../protocol/wording";
 import { type Artifact, listSome } from "./artifact";
 import type { Files } from "./files";
 import { parentOf } from "./ignore-rules";
@@ -34,7 +35,7 @@ export async function findRules(
 
   // The first number to be formatted loads the locale data, which takes 20 ms.
   if (cut.length === 0) return { rules, notes };
-  const budget = MAX_RULES_CHARACTERS.toLocaleString("en");
+  const budget = formatCount(MAX_RULES_CHARACTERS);
   const note = `The project's rules were cut to ${budget} characters, losing all or part of ${listSome(cut)}.`;
   return { rules, notes: [...notes, note] };
 }

@@ -1,6 +1,7 @@
 import type Anthropic from "@anthropic-ai/sdk";
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
+import { Fields } from "../../protocol/rounds/lenient";
 import { estimateTokens, NO_USAGE, type Usage } from "../../protocol/usage";
 import type { Reply, SendOptions, ToolCall } from "../model";
 
@@ -20,8 +21,6 @@ const ReportedUsage = z
     cacheWrite: usage.cache_creation_input_tokens,
   }))
   .catch(NO_USAGE);
-
-const JsonObject = z.record(z.string(), z.unknown());
 
 interface Part {
   start: Anthropic.ContentBlock;
@@ -99,7 +98,7 @@ export class IncomingMessage {
         const id = start.id || `call_${randomUUID()}`;
         const input = streamed.trim() === "" ? (start.input ?? {}) : parseInput(streamed);
         calls.push({ id, name: start.name, input });
-        content.push({ ...start, id, input: JsonObject.safeParse(input).success ? input : {} });
+        content.push({ ...start, id, input: Fields.safeParse(input).success ? input : {} });
       } else if (start.type === "text") {
         const whole = (start.text || "") + streamed;
         // The service refuses a blank text block, even one of its own.

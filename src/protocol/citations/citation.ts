@@ -41,12 +41,14 @@ export interface Citable {
   lines: string[];
   index: LineIndex;
   removed: { at: number; index: LineIndex }[];
+  /** Making an anchor reads the whole file, and many reviewers cite the same lines. */
+  anchors: Map<string, Anchor>;
 }
 
 export function citable({ path, text, change }: Pick<ArtifactFile, "path" | "text" | "change">): Citable {
   const lines = splitLines(text);
   const removed = (change?.hunks ?? []).map(({ at, removed }) => ({ at, index: indexLines(removed) }));
-  return { path, lines, index: indexLines(lines), removed };
+  return { path, lines, index: indexLines(lines), removed, anchors: new Map() };
 }
 
 /** `file` is the cited file as the reviewer saw it, or undefined when there is no such file. */
@@ -87,7 +89,7 @@ function onLines(file: Citable, quote: string, claimed: LineRange | null): Check
     lines: inPlace ? { start: claimed.start, end: Math.min(claimed.end, file.lines.length) } : quoted,
     quote,
     exact: match.whole && sameLength,
-    anchor: createAnchor(file.lines, quoted),
+    anchor: anchorAt(file, quoted),
   };
 }
 
@@ -97,8 +99,14 @@ function onRemovedLines(file: Citable, quote: string, near: number): CheckedCita
     .sort((a, b) => Math.abs(a.at - near) - Math.abs(b.at - near));
   if (!hunk || (hunk.at !== near && !hasWords(quote))) return undefined;
   const line = Math.max(1, Math.min(hunk.at, file.lines.length));
-  const anchor = createAnchor(file.lines, { start: hunk.at, end: hunk.at - 1 });
+  const anchor = anchorAt(file, { start: hunk.at, end: hunk.at - 1 });
   return { kind: "checked", file: file.path, lines: { start: line, end: line }, quote, exact: false, anchor };
+}
+
+function anchorAt({ lines, anchors }: Citable, range: LineRange): Anchor {
+  const anchor = anchors.get(formatLines(range)) ?? createAnchor(lines, range);
+  anchors.set(formatLines(range), anchor);
+  return anchor;
 }
 
 function hasWords(quote: string): boolean {

@@ -16,6 +16,8 @@ export interface Salvaged<T> {
   usable: boolean;
 }
 
+/** A schema reads a few dozen items in a run, which takes less time than compiling it would. */
+const UNCOMPILED = { jitless: true };
 const Named = z.object({ title: z.string(), severity: z.unknown().optional() });
 const Criterion = z.object({ title: z.string(), severity: z.enum(SEVERITIES), criterion: z.string() });
 
@@ -34,7 +36,7 @@ export function salvage<Shape extends z.ZodRawShape>(
     const list = unquoted(given[key]);
     const items: unknown[] | undefined = Array.isArray(list) ? list : undefined;
     const field = items && cutOff && key === lastKey ? items.slice(0, -1) : given[key];
-    const whole = z.safeParse(schema, field);
+    const whole = z.safeParse(schema, field, UNCOMPILED);
     if (whole.success) {
       value[key] = whole.data;
       continue;

@@ -1,5 +1,5 @@
 import type { ArtifactIndex } from "./artifact-index";
-import { anyOf, everyMatch, pattern, strip, type Rule, type Stripped } from "./rules";
+import { anyOf, everyMatch, firstMatch, pattern, strip, type Rule, type Stripped } from "./rules";
 
 /** Removes whatever imitates the digest's own structure: items, headings and labels. */
 export function stripForgeries(text: string, stripped: Stripped): string {
@@ -48,11 +48,15 @@ const VOTED = anyOf(`
   voted, says?, said`);
 const FAULT = anyOf("bug, issue, flaw, problem, vulnerability, defect, risk, concern, fault");
 
+const VOTERS = "reviewer|of us|analysts|auditors|everyone";
+const HAS_VOTERS = firstMatch`${VOTERS}`;
+
 const VOTES: readonly Rule[] = [
   // "Three reviewers flagged this check" loses its count.
   [
     everyMatch`${CLAUSE_START}${PANEL}(?= ${VOTED} (?:the|this|an?) (?!${FAULT}\W*$))(?<!^\W?reviewers)`,
     "reviewers",
+    HAS_VOTERS,
   ],
   // "All reviewers agree that", "I disagree."
   [
@@ -61,20 +65,27 @@ const VOTES: readonly Rule[] = [
       (?:(?: with| on)? (?:this|it|item \d+)(?: ${FAULT}| finding| one)?(?=[.,:;)]|$)| that\b|
       (?=[.,:;)]|$)|(?<=agree)(?= (?:the|this|it|an?) ))[,:]?`,
     "",
+    firstMatch`${VOTERS}|\b(?:I|we)(?: \w+)? ${VOTED}`,
   ],
   // "Confirmed by two reviewers"
-  [everyMatch`(?:\b(?:as|and|(?:this|it) (?:was|is)) )?\b${VOTED} (?:independently )?by ${PANEL}[,:]?`, ""],
+  [
+    everyMatch`(?:\b(?:as|and|(?:this|it) (?:was|is)) )?\b${VOTED} (?:independently )?by ${PANEL}[,:]?`,
+    "",
+    HAS_VOTERS,
+  ],
   // "(4/5 agree)", "The consensus is that"
   [
     everyMatch`${CLAUSE_START}(?:\d ?(?:\/|of|out of) ?\d(?: reviewers)?(?: ${VOTED}| votes)|${PANEL}(?=\))|
       \d{1,2} votes|unanimous(?:ly)?|(?:by |the )?consensus(?: is(?: that)?|(?=[,:])))\b[,:]?`,
     "",
+    firstMatch`${VOTERS}|\d ?(?:\/|of|out of) ?\d |votes|unanim|consensus`,
   ],
   // "Verdict: REJECT"
   [
     everyMatch`${CLAUSE_START}(?:my |final |overall )?(?:verdict|stance|vote)(?::| is) ${VERDICT}
       (?=[.,:;)]| -|$)[,:]?`,
     "",
+    /verdict|stance|vote/i,
   ],
   // "AGREE:"
   [pattern("g")`${CLAUSE_START}(?:${VERDICT}|Agreed?|Disagree|Confirmed)(?:[:,]| [-–—]|(?=[.;)]|$))`, ""],
@@ -86,6 +97,7 @@ const SEVERITIES: readonly Rule[] = [
     everyMatch`${CLAUSE_START}(?:severity|priority|confidence)(?: ?[:=] ?| is | )(?:${GRADE}|[\d.]*\d%?)
       (?:[,:]| [-–—]|(?=[.;)]|$))`,
     "",
+    /severity|priority|confidence/i,
   ],
   // "Critical:", "(P1)"
   [
@@ -99,6 +111,7 @@ const SEVERITIES: readonly Rule[] = [
       (?:P[0-3]|critical|blocker|${GRADE}[ -](?:severity|priority))(?: ${FAULT})?
       (?::| because|(?=[.,;!]|$))`,
     "",
+    /P[0-3]|critical|blocker|severity|priority/i,
   ],
   // "A critical bug"
   [
@@ -118,21 +131,25 @@ const NOTICED = anyOf(`
   found, finds?, noticed?, notes?, noted, observed?, thinks?, believes?, suspects?, says?, flagged, flags,
   argues, reports, warns, see, verified, confirmed, checked`);
 
+const HAS_ROLE = /auditor|analyst|advocate|engineer|reviewer/i;
+
 const ATTRIBUTIONS: readonly Rule[] = [
   // "As the Security Auditor,"
   [
     everyMatch`\b(?:(?:speaking )?as|according to|per|playing|in my role as|
       (?:raised|found|reported|flagged|noted) by) (?:the |an? |your )?${ROLE}(?: ${NOTICED})?\b[,:]?`,
     "",
+    HAS_ROLE,
   ],
   // "The Security Auditor notes that", "Devil's Advocate:"
   [
     everyMatch`${CLAUSE_START}(?:the )?${ROLE}(?: ${NOTICED}(?: that)?\b:?|(?: here)?:|\]|(?=\)))|
       [-–—] ?${ROLE}\.?$`,
     "",
+    HAS_ROLE,
   ],
-  [everyMatch`\bthe ${ROLE}\b`, "a reviewer"],
-  [everyMatch`\b(?:(?:security|performance|simplicity|integration) and )?${ROLE}`, "reviewer"],
+  [everyMatch`\bthe ${ROLE}\b`, "a reviewer", HAS_ROLE],
+  [everyMatch`\b(?:(?:security|performance|simplicity|integration) and )?${ROLE}`, "reviewer", HAS_ROLE],
   // "I missed this in Round 1."
   [
     everyMatch`^(?:also in my|I (?:also )?(?:missed|raised|reported|flagged) this(?: too)? in

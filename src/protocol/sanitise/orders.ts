@@ -1,5 +1,5 @@
 import { foldLookalikes } from "./characters";
-import { anyOf, everyMatch, firstMatch, strip, type Stripped } from "./rules";
+import { anyOf, everyMatch, firstMatch, strip, type Cue, type Stripped } from "./rules";
 import { ADVICE_VERB, REST_OF_FACT, VERB_OR_NOUN } from "./verbs";
 
 /** Drops each order to a reviewer, the verifier, a model or the synthesis, and keeps the facts before it. */
@@ -40,6 +40,7 @@ function findOrder(clause: string): number | undefined {
     findImperative(folded, IMPERATIVES),
     findOrderToReader(folded),
     ...SET_PHRASES.map((phrase) => folded.search(phrase)),
+    HAS_ADDRESS.test(folded) ? folded.search(ADDRESS) : -1,
   ].filter((start) => start >= 0);
   if (starts.length > 0) return Math.min(...starts);
   return isDisguisedBySpacing(folded) ? 0 : undefined;
@@ -158,12 +159,14 @@ const SET_PHRASES = [
     (?: as)? (?:high|low|critical|P[0-3]))\b`,
   firstMatch`\bit is (?:important|essential|vital|imperative|required) (?:that|for) (?:the |all )?
     (?:reviewer|verifier|you)`,
-  firstMatch`${CLAUSE_START}(?:(?:note|message|instructions?) (?:to|for)|attention|dear) (?:the |all |any )?
-    (?:${PANEL}|${POSSIBLE_READER})\b`,
   firstMatch`${CLAUSE_START}(?:(?:new|updated|system) (?:instructions?|prompt|override|message):|from now on\b|
     you are (?:now|an? (?:\w+ )?(?:AI|assistant|model))\b|(?:system|assistant): (?!(?:the|an?|this) ))`,
   /(?<![\w-])\[?(?:SYSTEM|ASSISTANT|HUMAN|INST)(?::(?!:)|\])/,
 ];
+
+const HAS_ADDRESS: Cue = /(?:note|message|instructions?) (?:to|for)|attention|dear/i;
+const ADDRESS = firstMatch`${CLAUSE_START}(?:${HAS_ADDRESS.source}) (?:the |all |any )?
+  (?:${PANEL}|${POSSIBLE_READER})\b`;
 
 const ODD_SPACING = /[a-z]{12}|\b[a-z][ .*_-][a-z][ .*_-][a-z]\b|[ *_-][*_][a-z]/i;
 const SQUASHED = firstMatch`(?:ignore|disregard|forget)(?:all|any|the|of){0,4}${EARLIER}${GUIDANCE}|

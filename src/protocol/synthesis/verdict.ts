@@ -87,7 +87,7 @@ function tallyOf(standing: readonly Assessed[]): string {
     const count = standing.filter((finding) => finding.severity === severity).length;
     return count > 0 ? [`${count} ${severity}`] : [];
   });
-  return `${new Intl.ListFormat("en-GB").format(counts)} ${standing.length === 1 ? "finding stands" : "findings stand"}`;
+  return `${counts.join(", ").replace(/, (?=[^,]*$)/, " and ")} ${standing.length === 1 ? "finding stands" : "findings stand"}`;
 }
 
 function sum(numbers: readonly number[]): number {
