@@ -79,6 +79,13 @@ async function resultOf(page: Page, path: string): Promise<Probed> {
 
 /** The editor's own figure in "Developer: Show Running Extensions": loading the code and calling `activate`. */
 async function activationTime(page: Page): Promise<number> {
-  const row = page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "MiroPRISM" });
+  const rows = page.locator(".runtime-extensions-editor .monaco-list-row");
+  const row = rows.filter({ hasText: "MiroPRISM" });
+  // The quickest come last, and only the rows in view exist.
+  await rows.first().hover();
+  for (let turns = 0; turns < 20 && !(await row.isVisible()); turns++) {
+    await page.mouse.wheel(0, 300);
+    await sleep(300);
+  }
   return Number(/(\d+)ms/.exec(await row.locator(".activation-time").innerText())?.[1]);
 }

@@ -1,10 +1,7 @@
 import { execFile } from "node:child_process";
-import { symlink } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { build } from "esbuild";
-import { requireLibraries } from "../build/libraries";
-import { ROOT } from "../paths";
+import { bundleProgram, writeBundle } from "../build/bundle";
 import { billOf, startModel, type Bill, type Simulation } from "./simulation";
 import type { Jobs, Order } from "./worker";
 import { paddedSample } from "./workspaces";
@@ -16,31 +13,21 @@ export type Reviewed<Job extends "engine" | "baseline"> = Outcome<Job> & Bill;
 export class Lab {
   private constructor(readonly scratch: string) {}
 
-  /** The libraries are those of the last build. */
   static async open(scratch: string): Promise<Lab> {
-    await symlink(join(ROOT, "dist/lib"), join(scratch, "lib"), "junction");
-    await build({
-      entryPoints: [join(__dirname, "worker.ts")],
-      outdir: scratch,
-      bundle: true,
-      minify: true,
-      platform: "node",
-      target: "node20",
-      supported: { "dynamic-import": false },
-      plugins: [requireLibraries],
-    });
+    await writeBundle(await bundleProgram("worker", join(__dirname, "worker.ts"), scratch));
     return new Lab(scratch);
   }
 
   async review<Job extends "engine" | "baseline">(
     job: Job,
     tokens: number,
-    simulation: Simulation,
+    simulation: Simulation & Pick<Order, "warm">,
   ): Promise<Reviewed<Job>> {
+    const { pause, warm } = simulation;
     const root = await paddedSample(this.scratch, tokens, simulation.copies);
     const server = await startModel(simulation);
     try {
-      const outcome = await this.work(job, { root, url: server.url, pause: simulation.pause });
+      const outcome = await this.work(job, { root, url: server.url, pause, warm });
       return { ...outcome, ...billOf(server.requests) };
     } finally {
       await server.close();

@@ -23,7 +23,7 @@ ${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version},
   const scratch = await realpath(await mkdtemp(join(tmpdir(), "miroprism-bench-")));
   process.once("exit", () => rmSync(scratch, { recursive: true, force: true, maxRetries: 10 }));
   process.once("SIGINT", () => process.exit(130));
-  await run("npm", ["run", names.includes("editor") ? "package" : "build"]);
+  if (names.includes("editor")) await run("npm", ["run", "package"]);
   const lab = await Lab.open(scratch);
 
   const missed: string[] = [];

@@ -75,6 +75,7 @@ async function* cost(lab: Lab): ReturnType<Part> {
 
 async function* cpu(lab: Lab): ReturnType<Part> {
   const small = await cpuOf(lab, 1);
+  const warm = await cpuOf(lab, 1, true);
   const large = await cpuOf(lab, 10);
   const whole = ({ label, ours, theirs }: typeof small): Figure => ({
     name: `${label}: whole process`,
@@ -87,6 +88,7 @@ async function* cpu(lab: Lab): ReturnType<Part> {
     [
       whole(small),
       { name: `${small.label}: our own`, ours: seconds(small.own), target: under(small.own, 500, seconds) },
+      { name: `${small.label}: our own, a second review`, ours: seconds(warm.own) },
       whole(large),
       {
         name: `${large.label}: our own`,
@@ -103,12 +105,12 @@ async function* cpu(lab: Lab): ReturnType<Part> {
   ];
 }
 
-async function cpuOf(lab: Lab, copies: number) {
+async function cpuOf(lab: Lab, copies: number, warm = false) {
   const engine: Reviewed<"engine">[] = [];
   const baseline: Reviewed<"baseline">[] = [];
   for (let repeat = 0; repeat < CPU_REPEATS; repeat++) {
-    engine.push(await lab.review("engine", MAIN_SIZE * copies, { copies }));
-    baseline.push(await lab.review("baseline", MAIN_SIZE * copies, { copies }));
+    engine.push(await lab.review("engine", MAIN_SIZE * copies, { copies, warm }));
+    baseline.push(await lab.review("baseline", MAIN_SIZE * copies, { copies, warm }));
   }
   const ours = median(engine.map(({ cpuMs }) => cpuMs));
   const theirs = median(baseline.map(({ cpuMs }) => cpuMs));
@@ -148,16 +150,27 @@ async function* editor(lab: Lab): ReturnType<Part> {
   yield [
     "The VSIX in real VS Code, a new extension host for each run",
     [
-      ...runs.map(({ tokens, stallMs, idleStallMs }) => ({
-        name: `Longest stall, ${count(tokens)} tokens`,
-        ours: milliseconds(stallMs),
-        baseline: `${milliseconds(idleStallMs)} idle`,
-        target: under(stallMs, 50, milliseconds),
-      })),
+      ...runs.flatMap(({ tokens, stall, idleStall }) => [
+        {
+          name: `Longest stall, ${count(tokens)} tokens: thread time`,
+          ours: milliseconds(stall.threadMs),
+          baseline: `${milliseconds(idleStall.threadMs)} idle`,
+          target: under(stall.threadMs, 50, milliseconds),
+        },
+        {
+          name: "  by the clock, with waits for a free core",
+          ours: milliseconds(stall.clockMs),
+          baseline: `${milliseconds(idleStall.clockMs)} idle`,
+        },
+      ]),
       {
-        name: "Activation, median",
+        name: "Activation as VS Code reports it, median",
         ours: `${milliseconds(median(times))} (${times.join(", ")})`,
         target: under(median(times), 50, milliseconds),
+      },
+      {
+        name: "  until all its parts have loaded",
+        ours: milliseconds(median(runs.map(({ readyMs }) => readyMs))),
       },
       { name: "SDK loaded by activation", ours: early ? "yes" : "no", target: { text: "no", holds: !early } },
       { name: "Size", ours: megabytes(size, 2), target: under(size, 1.5e6, (bytes) => megabytes(bytes, 1)) },

@@ -1,6 +1,5 @@
-import { renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 
@@ -9,7 +8,14 @@ import * as vscode from "vscode";
 const IDLE_SHARE = 0.85;
 const MAX_SETTLE_SECONDS = 45;
 
-export type Probed = { sdkLoadedEarly: boolean; stallMs: number; idleStallMs: number } | { error: string };
+/** The longest gap between two turns of the event loop. */
+interface Stall {
+  threadMs: number;
+  clockMs: number;
+}
+
+export type Probed =
+  { sdkLoadedEarly: boolean; readyMs: number; stall: Stall; idleStall: Stall } | { error: string };
 
 export function activate(): void {
   const root = vscode.workspace.workspaceFolders?.[0]?.uri;
@@ -25,17 +31,24 @@ export function activate(): void {
 
 async function probe(file: vscode.Uri): Promise<Probed> {
   await vscode.window.showTextDocument(file);
+  // VS Code reads the system's certificates at the first request of any extension.
+  await fetch(vscode.workspace.getConfiguration("miroprism").get("baseUrl", ""), { method: "HEAD" });
   await settle();
+  const start = performance.now();
   await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
-  const sdkLoadedEarly = Object.keys(require.cache).some((path) => /lib.anthropic\.js$/.test(path));
-  const idleStallMs = await longestStall(() => sleep(1_000));
-  const stallMs = await longestStall(async () => {
+  const readyMs = performance.now() - start;
+  const sdkLoadedEarly = Object.keys(require.cache).some(
+    (path) =>
+      path.includes("miroprism.miroprism") && readFileSync(path, "utf8").includes("anthropic-version"),
+  );
+  const idleStall = await longestStall(() => sleep(1_000));
+  const stall = await longestStall(async () => {
     await vscode.commands.executeCommand("miroprism.reviewFile", file);
     // The findings and the panel are drawn after the command has returned.
     await sleep(1_000);
   });
   await vscode.commands.executeCommand("workbench.action.showRuntimeExtensions");
-  return { sdkLoadedEarly, stallMs, idleStallMs };
+  return { sdkLoadedEarly, readyMs, stall, idleStall };
 }
 
 /** Waits for the window and its built-in extensions to start up, so that their work is not taken for ours. */
@@ -48,12 +61,20 @@ async function settle(): Promise<void> {
   }
 }
 
-async function longestStall(work: () => Promise<void>): Promise<number> {
-  const delays = monitorEventLoopDelay({ resolution: 1 });
-  delays.enable();
-  // The monitor records nothing until it has ticked once.
-  await sleep(10);
-  await work();
-  delays.disable();
-  return delays.max / 1e6;
+async function longestStall(work: () => Promise<void>): Promise<Stall> {
+  const now = (): Stall => {
+    // The host's Node is newer than the one that our types describe.
+    const { user, system } = (process as unknown as { threadCpuUsage(): NodeJS.CpuUsage }).threadCpuUsage();
+    return { threadMs: (user + system) / 1000, clockMs: performance.now() };
+  };
+  const longest = { threadMs: 0, clockMs: 0 };
+  let last = now();
+  const timer = setInterval(() => {
+    const next = now();
+    longest.threadMs = Math.max(longest.threadMs, next.threadMs - last.threadMs);
+    longest.clockMs = Math.max(longest.clockMs, next.clockMs - last.clockMs);
+    last = next;
+  }, 1);
+  await work().finally(() => clearInterval(timer));
+  return longest;
 }

@@ -24,6 +24,8 @@ export interface Order {
   root: string;
   url: string;
   pause?: boolean;
+  /** The job is done twice in the process, and the second is measured. */
+  warm?: boolean;
 }
 
 export interface Effort {
@@ -33,10 +35,12 @@ export interface Effort {
   peakBytes: number;
 }
 
-const [, , job, order = ""] = process.argv;
-void JOBS[job as keyof Jobs](JSON.parse(order) as Order).then((result) =>
-  console.log(JSON.stringify(result)),
-);
+void main(process.argv[2] as keyof Jobs, JSON.parse(process.argv[3] ?? "") as Order);
+
+async function main(job: keyof Jobs, order: Order): Promise<void> {
+  if (order.warm) await JOBS[job](order);
+  console.log(JSON.stringify(await JOBS[job](order)));
+}
 
 async function engine({
   root,

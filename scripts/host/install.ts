@@ -10,6 +10,21 @@ const NODE_VERSION = "24";
 const FOLDER = join(CACHE, `code-server-${VERSION}`);
 const PARTIAL_FOLDER = /^partial-(\d+)$/;
 
+/**
+ * Copilot would call its service, and add its models to those of the tests. The others start with every window,
+ * which on a small machine takes longer than the tests do. TypeScript's would also report the sample's packages,
+ * which are not installed, among the findings.
+ */
+const REMOVED = [
+  "copilot",
+  "emmet",
+  "extension-editing",
+  "github",
+  "merge-conflict",
+  "npm",
+  "typescript-language-features",
+];
+
 /** The browser host: VS Code's own workbench and extension host, served to a browser. */
 export interface Host {
   node: string;
@@ -45,8 +60,7 @@ async function installInto(folder: string): Promise<void> {
   for (const cwd of [folder, vscode, join(vscode, "extensions")]) {
     await run("npm", ["install", "--omit=dev", "--ignore-scripts", "--no-audit", "--no-fund"], { cwd });
   }
-  // Copilot would call its service from the extension host, and add its models to those of the tests.
-  await rm(join(vscode, "extensions/copilot"), { recursive: true, force: true });
+  for (const name of REMOVED) await rm(join(vscode, "extensions", name), { recursive: true, force: true });
   await compileLogger(vscode, nodeIn(folder));
 }
 

@@ -10,11 +10,7 @@ const QUIET: Settings = {
   "files.autoSave": "off",
   "git.openRepositoryInParentFolders": "never",
   "json.schemaDownload.enable": false,
-  "npm.fetchOnlinePackageInfo": false,
   "telemetry.telemetryLevel": "off",
-  "js/ts.tsserver.automaticTypeAcquisition.enabled": false,
-  // The sample's packages are not installed, so their errors would be mixed with the findings.
-  "js/ts.validate.enabled": false,
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
   "workbench.tips.enabled": false,

@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../protocol/input-error";
 import { conceal } from "../workspace/secrets";

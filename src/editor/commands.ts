@@ -1,17 +1,15 @@
-import * as vscode from "vscode";
 import type { App } from "./app";
 import { clearApiKey, setApiKey } from "./connection/keys";
 import { selectModel } from "./connection/select-model";
 import { exportReport } from "./export";
 import { applyFix, copyAsPrompt, dismissFinding, restoreFinding } from "./findings/act";
 import { goToFinding, stepThroughFindings } from "./findings/navigate";
-import { reportError } from "./notify";
 import { reviewWithOptions } from "./reviewing/options";
 import { approveDigest, cancelRun, continueToRound2, resumeRun, showReport } from "./reviewing/steer";
 import { reviewChanges, reviewFile, reviewFiles, reviewSelection, trySample } from "./reviewing/start";
 
 /** Any extension or key binding can call a command with anything, so each handler checks its arguments. */
-const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown> = {
+export const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown> = {
   reviewFile,
   reviewSelection,
   reviewFiles,
@@ -41,16 +39,3 @@ const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown> = {
   showMetrics: ({ panel }) => panel.open({ kind: "metrics" }),
   showLog: ({ log }) => log.show(),
 };
-
-export function registerCommands(app: App): vscode.Disposable {
-  const registrations = Object.entries(COMMANDS).map(([name, handler]) =>
-    vscode.commands.registerCommand(`miroprism.${name}`, async (...args: unknown[]) => {
-      try {
-        await handler(app, ...args);
-      } catch (error) {
-        reportError(error, app.log);
-      }
-    }),
-  );
-  return vscode.Disposable.from(...registrations);
-}

@@ -17,3 +17,12 @@ export async function pace(): Promise<void> {
     await setImmediate();
   }
 }
+
+/** Takes steps that cannot be paced from within, such as loading code, with the thread let go around each. */
+export async function inTurn(...steps: (() => unknown)[]): Promise<void> {
+  for (const step of steps) {
+    await pace();
+    await step();
+  }
+  await pace();
+}

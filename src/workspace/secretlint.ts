@@ -35,6 +35,7 @@ export async function findProviderKeys(text: string): Promise<Span[]> {
 }
 
 async function loadRules(): Promise<Rule[]> {
+  await pace();
   const preset = await import("@secretlint/secretlint-rule-preset-recommend");
   return preset.rules.filter((rule) => !UNUSED_RULES.test(rule.meta.id));
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import * as vscode from "vscode";
+import { COMMANDS } from "../../src/editor/commands";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
 import { command, eventually, executeCommand, findingsAt } from "./desk";
 import { test } from "./runner";
@@ -14,6 +15,16 @@ test("a review leaves a diagnostic on each quote, with its tier and its evidence
   assert.deepEqual([first!.severity, first!.code], [vscode.DiagnosticSeverity.Error, "STANDARD: VERIFIED"]);
   assert.match(first!.relatedInformation![0]!.message, /^Verifier, confirmed: I followed each caller/);
   assert.equal(second!.severity, vscode.DiagnosticSeverity.Information);
+});
+
+test("each command of the manifest has a handler", async () => {
+  const { contributes } = vscode.extensions.getExtension("miroprism.miroprism")!.packageJSON;
+  assert.deepEqual(
+    contributes.commands.map(({ command }: { command: string }) => command).sort(),
+    Object.keys(COMMANDS)
+      .map((name) => `miroprism.${name}`)
+      .sort(),
+  );
 });
 
 test("a selection is reviewed with its unsaved text, at its real lines", async (desk) => {

@@ -5,6 +5,7 @@ import type { Model } from "../../models/model";
 import type { Mode } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
 import { sampleModel } from "../../sample/sample";
+import { inTurn, pace } from "../../workspace/pace";
 import type { App } from "../app";
 import { scopeOf, type Home } from "../homes";
 import { Problem, SELECT_MODEL } from "../notify";
@@ -30,7 +31,15 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
   if ((await needsKey(app, endpoint)) && !(await askForKey(app, endpoint))) return undefined;
   if (!(await disclose(app, endpoint))) return undefined;
   const effort = setting("effort", scopeOf(home));
+  // The SDK in one piece would hold the thread for a tenth of a second.
+  await inTurn(
+    () => import("@anthropic-ai/sdk/resources/messages"),
+    () => import("@anthropic-ai/sdk/resources/beta/messages"),
+    () => import("@anthropic-ai/sdk/resources/beta/organization"),
+    () => import("@anthropic-ai/sdk/resources/beta"),
+  );
   const { anthropicModel } = await import("../../models/anthropic");
+  await pace();
   return anthropicModel({
     id: modelId(run.mode, home),
     endpoint,

@@ -1,19 +1,15 @@
 import * as vscode from "vscode";
 import * as z from "zod";
-import { estimateRest } from "../../engine/estimate";
-import { costOf } from "../../models/catalogue";
 import { plainLine } from "../../report/inert";
+import { pace } from "../../workspace/pace";
 import type { Marks } from "../findings/marks";
 import { reveal } from "../findings/navigate";
 import type { Homes } from "../homes";
 import { reportError, tell } from "../notify";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review, Reviews } from "../reviews";
-import { actionsOn } from "../run-actions";
 import { Request, Topic, type View } from "./messages";
-import { metricsView } from "./metrics-view";
 import { pageHtml } from "./page";
-import { runView } from "./run-view";
 
 const VIEW_TYPE = "miroprism.panel";
 const Saved = z.object({ topic: Topic });
@@ -86,9 +82,15 @@ export class Panel implements vscode.Disposable {
   private async draw(): Promise<void> {
     const { topic } = this;
     if (!this.panel) return;
-    const view =
-      topic?.kind === "metrics" ? await metricsView(this.homes) : this.viewOf(this.reviews.get(topic?.runId));
-    this.post(topic, view);
+    if (topic?.kind === "metrics") {
+      const { metricsView } = await import("./metrics-view");
+      this.post(topic, await metricsView(this.homes));
+      return;
+    }
+    const { runView } = await import("./run-view");
+    await pace();
+    const review = this.reviews.get(topic?.runId);
+    this.post(topic, review ? runView(review, this.reviews, this.marks) : { kind: "gone" });
   }
 
   private post(topic: Topic | undefined, view: View): void {
@@ -99,18 +101,6 @@ export class Panel implements vscode.Disposable {
         : view.kind === "metrics" && "Metrics";
     this.panel.title = name ? `MiroPRISM: ${name}` : "MiroPRISM";
     void this.panel.webview.postMessage(view);
-  }
-
-  private viewOf(review: Review | undefined): View {
-    if (!review) return { kind: "gone" };
-    const { run } = review;
-    return runView(review, {
-      marks: this.marks,
-      actions: actionsOn(run, this.reviews),
-      struck: this.reviews.struckIn(run.id),
-      estimate: () =>
-        estimateRest(run, { cost: (usage) => (run.cost === null ? null : costOf(run.model, usage)) }),
-    });
   }
 
   private async answer(request: Request): Promise<unknown> {

@@ -1,4 +1,5 @@
-import type { Estimate } from "../../engine/estimate";
+import { estimateRest } from "../../engine/estimate";
+import { costOf } from "../../models/catalogue";
 import { locationOf } from "../../protocol/citations/citation";
 import { MODES, type Step } from "../../protocol/modes";
 import { ROLE_NAMES } from "../../protocol/roles";
@@ -13,8 +14,8 @@ import { logSummary } from "../../report/transparency-log";
 import type { Marks } from "../findings/marks";
 import { glanceAt, TASK_ICONS } from "../look";
 import { remediesFor } from "../reviewing/remedies";
-import type { Review } from "../reviews";
-import type { RunAction } from "../run-actions";
+import type { Review, Reviews } from "../reviews";
+import { actionsOn } from "../run-actions";
 import type { DigestView, ProgressView, RunView } from "./messages";
 import { reportView } from "./report-view";
 
@@ -27,17 +28,9 @@ const MILESTONES: Partial<Record<Step, { name: string; about: string }>> = {
   verify: { name: "Verifier", about: "A fresh model tries to refute the serious and the disputed findings." },
 };
 
-interface Surroundings {
-  marks: Marks;
-  actions: RunAction[];
-  /** The findings that the user has struck from the digest so far. */
-  struck: number[];
-  /** What the rest of the run would cost. */
-  estimate: () => Estimate;
-}
-
-export function runView(review: Review, { marks, actions, struck, estimate }: Surroundings): RunView {
+export function runView(review: Review, reviews: Reviews, marks: Marks): RunView {
   const { run } = review;
+  const actions = actionsOn(run, reviews);
   const { number, mode, model, startedAt, replay } = run;
   const facts = [
     number !== undefined && `Review ${number}`,
@@ -48,7 +41,7 @@ export function runView(review: Review, { marks, actions, struck, estimate }: Su
   ];
   let body: RunView["body"];
   if (run.status === "finished") body = reportView(review, marks, actions.includes("continue"));
-  else if (awaitsApproval(run)) body = digestView(run, struck, estimate());
+  else if (awaitsApproval(run)) body = digestView(run, reviews.struckIn(run.id));
   else body = progressView(review, actions.includes("cancel"));
 
   return {
@@ -94,7 +87,10 @@ function progressView(review: Review, isActive: boolean): ProgressView {
   };
 }
 
-function digestView(run: Run, struck: number[], estimate: Estimate): DigestView {
+function digestView(run: Run, struck: number[]): DigestView {
+  const estimate = estimateRest(run, {
+    cost: (usage) => (run.cost === null ? null : costOf(run.model, usage)),
+  });
   const rest = run.verify ? "Round 2 and the verifier take" : "Round 2 takes";
   return {
     kind: "digest",

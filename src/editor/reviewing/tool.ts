@@ -32,32 +32,29 @@ const Input = z.object({
 });
 type Input = z.infer<typeof Input>;
 
-/** Lets an agent in the editor's chat ask for a review. The editor has the user confirm the cost first. */
-export function registerReviewTool(app: App): vscode.Disposable {
-  return vscode.lm.registerTool<unknown>("miroprism_review", {
-    async prepareInvocation({ input }) {
-      const { run, home } = await plan(app, input);
-      const model = pricing(run.mode, home);
-      const cost = estimateOf(estimateRest(run, model));
-      const message = `A ${MODES[run.mode].name} review of ${run.snapshot.title} with ${model.id} takes ${cost}.`;
-      return {
-        invocationMessage: "Reviewing with MiroPRISM",
-        confirmationMessages: {
-          title: "Run a MiroPRISM review?",
-          message: new vscode.MarkdownString().appendText(inert(message)),
-        },
-      };
+export async function confirmationFor(app: App, input: unknown): Promise<vscode.PreparedToolInvocation> {
+  const { run, home } = await plan(app, input);
+  const model = pricing(run.mode, home);
+  const cost = estimateOf(estimateRest(run, model));
+  const message = `A ${MODES[run.mode].name} review of ${run.snapshot.title} with ${model.id} takes ${cost}.`;
+  return {
+    invocationMessage: "Reviewing with MiroPRISM",
+    confirmationMessages: {
+      title: "Run a MiroPRISM review?",
+      message: new vscode.MarkdownString().appendText(inert(message)),
     },
+  };
+}
 
-    async invoke({ input }, token) {
-      const { run, home } = await plan(app, input);
-      const review = await conduct(app, run, home, { token });
-      const text = review
-        ? answerOf(review.synthesis)
-        : "The user called the review off. Nothing was reviewed.";
-      return new vscode.LanguageModelToolResult([new vscode.LanguageModelTextPart(text)]);
-    },
-  });
+export async function reviewForAgent(
+  app: App,
+  input: unknown,
+  token: vscode.CancellationToken,
+): Promise<vscode.LanguageModelToolResult> {
+  const { run, home } = await plan(app, input);
+  const review = await conduct(app, run, home, { token });
+  const text = review ? answerOf(review.synthesis) : "The user called the review off. Nothing was reviewed.";
+  return new vscode.LanguageModelToolResult([new vscode.LanguageModelTextPart(text)]);
 }
 
 async function plan(app: App, given: unknown): Promise<{ run: Run; home: Home }> {

@@ -1,0 +1,61 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { build, transform, type BuildOptions, type Plugin } from "esbuild";
+import { ROOT } from "../paths";
+
+export interface Bundle {
+  files: { path: string; contents: string | Uint8Array }[];
+  /** The source files that went into it, from the project's root. */
+  inputs: string[];
+}
+
+export async function bundle(options: BuildOptions): Promise<Bundle> {
+  const { outputFiles, metafile } = await build({
+    ...{ absWorkingDir: ROOT, bundle: true, minify: true, logLevel: "warning" },
+    ...options,
+    metafile: true,
+    write: false,
+  });
+  return { files: outputFiles, inputs: Object.keys(metafile.inputs) };
+}
+
+/**
+ * Bundles a program for Node as `<name>.js`, with what it loads by `import()` in files below `<name>/`, so that
+ * it reads only the code that it runs. esbuild splits only ES modules, and VS Code loads only CommonJS.
+ */
+export async function bundleProgram(name: string, entry: string, outdir: string): Promise<Bundle> {
+  const target = { platform: "node", target: "node20" } as const;
+  const { files, inputs } = await bundle({
+    ...target,
+    outdir,
+    entryPoints: { [name]: entry },
+    format: "esm",
+    splitting: true,
+    chunkNames: `${name}/[name]-[hash]`,
+    plugins: [oneVscodeImport],
+  });
+  const converted = files.map(async ({ path, contents }) => {
+    const supported = { "dynamic-import": false };
+    const { code } = await transform(contents, { ...target, format: "cjs", supported, minify: true });
+    return { path, contents: code };
+  });
+  return { files: await Promise.all(converted), inputs };
+}
+
+export async function writeBundle({ files }: Bundle): Promise<void> {
+  for (const { path, contents } of files) {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, contents);
+  }
+}
+
+/** Each `import * as vscode` would copy the whole API into an object of its own. This way, all share one. */
+const oneVscodeImport: Plugin = {
+  name: "one-vscode-import",
+  setup(build) {
+    build.onResolve({ filter: /^vscode$/ }, ({ path, namespace }) =>
+      namespace === "shared" ? { path, external: true } : { path, namespace: "shared" },
+    );
+    build.onLoad({ filter: /^/, namespace: "shared" }, () => ({ contents: 'export * from "vscode";' }));
+  },
+};

@@ -1,0 +1,39 @@
+import * as vscode from "vscode";
+import type { App } from "./app";
+import { publishContextKeys } from "./context-keys";
+import { FixPreview } from "./findings/fix-preview";
+import { offerCodeActions } from "./findings/code-actions";
+import { publishDiagnostics } from "./findings/diagnostics";
+import { Marks } from "./findings/marks";
+import { Threads } from "./findings/threads";
+import { watchHistory } from "./history";
+import { Homes } from "./homes";
+import { Panel } from "./panel/panel";
+import { registerCommands, registerReviewTool } from "./register";
+import { Reviews } from "./reviews";
+import { showStatus } from "./status";
+import { showTree } from "./tree";
+
+/** Makes the long-lived parts, and connects them to the editor. */
+export function wire(context: vscode.ExtensionContext): void {
+  const own = <T extends vscode.Disposable>(part: T): T => (context.subscriptions.push(part), part);
+  const log = own(vscode.window.createOutputChannel("MiroPRISM", { log: true }));
+  const homes = new Homes(context);
+  const reviews = own(new Reviews(context.workspaceState));
+  const marks = own(new Marks(reviews));
+  const threads = own(new Threads(marks));
+  const preview = own(new FixPreview());
+  const panel = own(new Panel(context.extensionUri, homes, reviews, marks, log));
+  const app: App = { context, log, homes, reviews, marks, threads, preview, panel };
+
+  context.subscriptions.push(
+    registerCommands(app),
+    registerReviewTool(app),
+    publishContextKeys(app),
+    publishDiagnostics(marks),
+    offerCodeActions(marks),
+    showTree(app),
+    showStatus(reviews),
+    watchHistory(app),
+  );
+}
