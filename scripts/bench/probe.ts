@@ -33,6 +33,10 @@ async function probe(file: vscode.Uri): Promise<Probed> {
   await vscode.window.showTextDocument(file);
   // VS Code reads the system's certificates at the first request of any extension.
   await fetch(vscode.workspace.getConfiguration("miroprism").get("baseUrl", ""), { method: "HEAD" });
+  // A comment thread has the editor start these, which it does once in a window.
+  for (const name of ["markdown-language-features", "json-language-features"]) {
+    await vscode.extensions.getExtension(`vscode.${name}`)?.activate();
+  }
   await settle();
   const start = performance.now();
   await vscode.extensions.getExtension("miroprism.miroprism")?.activate();

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import * as z from "zod";
+import { inTurn } from "../workspace/pace";
 import type { App } from "./app";
 import { reportError } from "./notify";
 
@@ -14,6 +15,7 @@ export function registerCommands(app: App): vscode.Disposable {
   const registrations = commands.map(({ command }) =>
     vscode.commands.registerCommand(command, async (...args: unknown[]) => {
       try {
+        await loadReviewing();
         const { COMMANDS } = await import("./commands");
         await COMMANDS[command.replace("miroprism.", "")]?.(app, ...args);
       } catch (error) {
@@ -26,9 +28,16 @@ export function registerCommands(app: App): vscode.Disposable {
 
 /** Lets an agent in the editor's chat ask for a review. The editor has the user confirm the cost first. */
 export function registerReviewTool(app: App): vscode.Disposable {
-  const load = () => import("./reviewing/tool");
+  const load = () => loadReviewing().then(() => import("./reviewing/tool"));
   return vscode.lm.registerTool<unknown>("miroprism_review", {
     prepareInvocation: async ({ input }) => (await load()).confirmationFor(app, input),
     invoke: async ({ input }, token) => (await load()).reviewForAgent(app, input, token),
   });
+}
+
+function loadReviewing(): Promise<void> {
+  return inTurn(
+    () => import("../workspace/snapshot"),
+    () => import("../engine/estimate"),
+  );
 }

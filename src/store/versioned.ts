@@ -13,7 +13,8 @@ export function parseVersioned<T>(text: string, schema: z.ZodType<T>, version: n
   if ((Versioned.safeParse(json).data?.version ?? 0) > version) {
     throw new Error("was written by a newer MiroPRISM. Update to open it.");
   }
-  const parsed = schema.safeParse(json);
+  // Compiling a run's schema takes longer than reading many runs without that.
+  const parsed = schema.safeParse(json, { jitless: true });
   if (parsed.success) return parsed.data;
   throw new Error(
     `is damaged: "${parsed.error.issues[0]?.path.join(".") ?? ""}" is not valid. Restore it or delete it.`,

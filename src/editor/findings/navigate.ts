@@ -57,7 +57,7 @@ function freeColumn(): vscode.ViewColumn {
 
 async function visit({ threads, marks }: App, mark: Mark): Promise<void> {
   const { review, finding, location } = mark;
-  threads.expand(mark);
+  await threads.expand(mark);
   const editor = await reveal(location);
   // The thread opens below the text, and needs the room.
   if (marks.find(review.run.id, finding.id))

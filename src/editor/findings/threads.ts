@@ -4,6 +4,7 @@ import { paragraphs } from "../../report/blocks";
 import { evidenceMarkdown, faultMarkdown } from "../../report/finding";
 import { block, fenced, inline, plainLine } from "../../report/inert";
 import { labelsOf, raisedBy, rulingOf, stanceOf, supportOf } from "../../report/phrases";
+import { pace } from "../../workspace/pace";
 import { actionsOnFinding, type Mark } from "./mark";
 import type { Marks } from "./marks";
 
@@ -19,11 +20,14 @@ const STATE_WORDS = {
 export class Threads implements vscode.Disposable {
   private readonly controller = vscode.comments.createCommentController("miroprism", "MiroPRISM");
   private readonly subscription: vscode.Disposable;
-  private threads = new Map<string, { thread: vscode.CommentThread; mark: Mark }>();
+  private drawn = Promise.resolve();
+  private readonly threads = new Map<string, { thread: vscode.CommentThread; mark: Mark }>();
   private visited: string | undefined;
 
   constructor(marks: Marks) {
-    this.subscription = marks.onDidChange(() => this.draw(marks.all));
+    this.subscription = marks.onDidChange(() => {
+      this.drawn = this.drawn.catch(() => undefined).then(() => this.draw(marks.all));
+    });
   }
 
   /** The mark of the thread that a command was called from. */
@@ -32,7 +36,8 @@ export class Threads implements vscode.Disposable {
   }
 
   /** Opens one thread, and closes the one that it opened before. */
-  expand(mark: Mark): void {
+  async expand(mark: Mark): Promise<void> {
+    await this.drawn;
     const before = this.threads.get(this.visited ?? "")?.thread;
     const thread = this.threads.get(keyOf(mark))?.thread;
     if (before && before !== thread) before.collapsibleState = Collapsed;
@@ -49,16 +54,20 @@ export class Threads implements vscode.Disposable {
     this.controller.dispose();
   }
 
-  private draw(marks: readonly Mark[]): void {
-    const stale = this.threads;
-    this.threads = new Map();
+  private async draw(marks: readonly Mark[]): Promise<void> {
+    const wanted = new Set(marks.map(keyOf));
+    for (const [key, { thread }] of this.threads) {
+      if (!wanted.has(key) && this.threads.delete(key)) thread.dispose();
+    }
     for (const mark of marks) {
+      // The editor parses a new thread's Markdown at once.
+      await pace();
       const key = keyOf(mark);
-      const kept = stale.get(key);
+      const kept = this.threads.get(key);
       // A thread cannot move between a line and the file as a whole.
       const fits = kept && (kept.mark.place.lines === undefined) === (mark.place.lines === undefined);
       const thread = fits ? kept.thread : this.create(mark);
-      if (fits) stale.delete(key);
+      if (!fits) kept?.thread.dispose();
       const { finding, place, location } = mark;
       const { Resolved, Unresolved } = vscode.CommentThreadState;
       thread.range = place.lines && location.range;
@@ -68,7 +77,6 @@ export class Threads implements vscode.Disposable {
       if (place.state === "fixed" && kept?.mark.place.state !== "fixed") thread.collapsibleState = Collapsed;
       this.threads.set(key, { thread, mark });
     }
-    for (const { thread } of stale.values()) thread.dispose();
   }
 
   private create(mark: Mark): vscode.CommentThread {

@@ -6,6 +6,7 @@ import { awaitsApproval } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { plainLine } from "../../report/inert";
 import { logLine } from "../../report/progress";
+import { pace } from "../../workspace/pace";
 import type { App } from "../app";
 import { connect } from "../connection/connect";
 import { loadDismissals } from "../history";
@@ -45,6 +46,7 @@ async function drive(app: App, given: Run, home: Home, options: Options): Promis
   const { reviews, log } = app;
   if (home.root !== app.homes.sample.root || !given.replay) assertTrusted();
   const model = await connect(app, given, home);
+  await pace();
   const stops = options.decision?.action === "stop";
   if (!model || !(stops || (await agreeOnCost(app, given, home, model)))) return undefined;
   const [{ runReview }] = await Promise.all([
