@@ -26,8 +26,9 @@ export function citationChecker({ files }: Snapshot, reader: Reader): CitationCh
     for (const item of items) {
       const file = opened.get(item.file) ?? open(item.file);
       opened.set(item.file, file);
+      const ready = await file;
       await pace();
-      checked.push({ ...item, citation: checkCitation(item, await file) });
+      checked.push({ ...item, citation: checkCitation(item, ready) });
     }
     return checked;
   };

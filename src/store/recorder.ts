@@ -16,6 +16,7 @@ const SOON_MS = 500;
 export class Recorder {
   private lock: Lock | undefined;
   private unsaved: Run | undefined;
+  private snapshotJson: Buffer | undefined;
   private timer: NodeJS.Timeout | undefined;
   private saving = Promise.resolve();
   private readonly written = new Map<string, string>();
@@ -82,12 +83,18 @@ export class Recorder {
     const run = this.unsaved;
     this.unsaved = undefined;
     if (!run) return;
-    await this.folder.write(`runs/${run.slug}/run.json`, JSON.stringify(run));
+    await this.folder.write(`runs/${run.slug}/run.json`, this.serialise(run));
     for (const [name, text] of runFiles(run)) {
       if (this.written.get(name) === text) continue;
       await this.folder.write(`runs/${run.slug}/${name}`, text);
       this.written.set(name, text);
     }
+  }
+
+  /** The snapshot is most of a run and never changes, so its bytes are made once. */
+  private serialise({ snapshot, ...rest }: Run): Buffer[] {
+    this.snapshotJson ??= Buffer.from(`,"snapshot":${JSON.stringify(snapshot)}}`);
+    return [Buffer.from(JSON.stringify(rest).slice(0, -1)), this.snapshotJson];
   }
 
   /** Without the lock, nothing is written. */

@@ -34,6 +34,7 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
   // The SDK in one piece would hold the thread for a tenth of a second.
   await inTurn(
     () => import("@anthropic-ai/sdk/resources/messages"),
+    () => import("@anthropic-ai/sdk/lib/BetaMessageStream"),
     () => import("@anthropic-ai/sdk/resources/beta/messages"),
     () => import("@anthropic-ai/sdk/resources/beta/organization"),
     () => import("@anthropic-ai/sdk/resources/beta"),

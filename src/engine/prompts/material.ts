@@ -50,8 +50,10 @@ function artifactFile({ path, text, shown, change }: ArtifactFile): string {
   for (const { start, end } of shown) {
     gap(next, start - 1);
     for (let number = start; number <= end; number++) {
-      removedAt(number);
-      addedUntil = Math.max(addedUntil, number + (hunks.get(number)?.added ?? 0));
+      if (hunks.has(number)) {
+        removedAt(number);
+        addedUntil = Math.max(addedUntil, number + (hunks.get(number)?.added ?? 0));
+      }
       out.push(`${number}${number < addedUntil ? "+" : ""}| ${lines[number - 1] ?? ""}`);
     }
     next = end + 1;

@@ -47,7 +47,8 @@ export function findQuote(index: LineIndex, quote: string, near: LineRange): Mat
 }
 
 export function fold(text: string): string {
-  return text.trim().replace(/\s+/g, " ");
+  // Single spaces are passed over, since replacing each with itself is most of the time that a large file takes.
+  return text.trim().replace(/\s{2,}|[^\S ]/g, " ");
 }
 
 function nearestMatch(index: LineIndex, [first, ...rest]: string[], near: LineRange): Match | undefined {
