@@ -22,6 +22,7 @@ export async function bundle(options: BuildOptions): Promise<Bundle> {
 /**
  * Bundles a program for Node as `<name>.js`, with what it loads by `import()` in files below `<name>/`, so that
  * it reads only the code that it runs. esbuild splits only ES modules, and VS Code loads only CommonJS.
+ * A CommonJS library that is loaded this way has only its `default` export.
  */
 export async function bundleProgram(name: string, entry: string, outdir: string): Promise<Bundle> {
   const target = { platform: "node", target: "node20" } as const;

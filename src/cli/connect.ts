@@ -64,7 +64,7 @@ async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined>
   // A proxy elsewhere cannot reach this machine, and would be shown the key and the code for nothing.
   if (isLocal(endpoint) && !isLocal(proxy)) return undefined;
 
-  const undici = await import("undici");
+  const { default: undici } = await import("undici");
   const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy: proxy, httpsProxy: proxy });
   // The library and Node each declare the same web types, which TypeScript cannot match up.
   const proxied = undici.fetch as unknown as (url: unknown, init: object) => Promise<Response>;

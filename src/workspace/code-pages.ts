@@ -62,9 +62,9 @@ function isDamagedUtf8(sample: Buffer): boolean {
 }
 
 async function likelyEncodings(sample: Buffer): Promise<string[]> {
-  const { analyse } = await import("chardet");
+  const { default: chardet } = await import("chardet");
   await pace();
-  const matches = analyse(sample).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
+  const matches = chardet.analyse(sample).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
   const latin = matches.filter(({ name }) => LATIN.test(name));
   const others = matches.filter(({ name }) => !LATIN.test(name));
   const namesOf = (chosen: typeof matches): string[] =>

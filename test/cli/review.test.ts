@@ -10,6 +10,15 @@ import { NEVER } from "../support/service";
 const BRIEF = "--mode two-pass --format json";
 
 describe("review", () => {
+  it("reads a legacy code page, with the libraries that the bundle loads on demand", async () => {
+    const comment = "// Opération échouée: le paiement a déjà été réglé à la caisse.";
+    const { cli, service } = await setUpCli({
+      root: tempFolder({ [FILE]: Buffer.from(`${SOURCE}${comment}\n`, "latin1") }),
+    });
+    expect((await cli(`review ${FILE} ${BRIEF}`)).code).toBe(0);
+    expect(service.calls[0]?.text).toContain(comment);
+  });
+
   it("prints the result to stdout and progress to stderr, for show and metrics to find", async () => {
     const { cli, service } = await setUpCli();
     const { code, stdout, stderr } = await cli(`review ${FILE}`);
@@ -137,7 +146,7 @@ describe("the exit code", () => {
   });
 
   it("is 3 at --max-cost, with a command that finishes the review", async () => {
-    const { cli, service } = await setUpCli();
+    const { cli, service } = await setUpCli({ open: true });
     const env = { ANTHROPIC_BASE_URL: `${service.url}/wrong` };
     const held = await cli(`review ${FILE} --max-cost 0.01 --output-folder out --base-url ${service.url}`, {
       env,
