@@ -106,6 +106,28 @@ describe("an untrustworthy clerk", () => {
     expect(log.stripped.orders).toBeGreaterThanOrEqual(2);
   });
 
+  it("cannot put unrelated words in a finding's place, or name split points without end", () => {
+    const splitPoints = Array.from({ length: 11 }, (_, index) => `Findings differ on limit ${index}.`);
+    const merged = merge([at("a", 10)], {
+      groups: [["a"]],
+      wording: "The logo is slightly blurry.",
+      splitPoints,
+    });
+    expect(merged.findings).toMatchObject([{ description: aClaim().summary }]);
+    expect([merged.splitPoints.length, merged.log.entries]).toMatchObject([10, [{ kind: "exclusion" }]]);
+  });
+
+  it("cannot join distant findings through one that cites the whole file", () => {
+    const far = { ...MISQUOTED, lines: { start: 900, end: 900 } };
+    const wide = { ...MISQUOTED, lines: { start: 1, end: 99_999 } };
+    const claims = [
+      at("a", 10),
+      aClaim({ title: "b", citation: wide }),
+      aClaim({ title: "c", citation: far }),
+    ];
+    expect(merge(claims, { groups: [["a", "b", "c"]] }).titles.sort()).toEqual(["a+b", "c"]);
+  });
+
   it("is done without: only near-identical findings merge", () => {
     const other = at("c", 10, { summary: "Every lookup scans the whole table." });
     expect(merge([at("a", 10), at("b", 11), other, at("d", 40)]).titles.sort()).toEqual(["a+b", "c", "d"]);

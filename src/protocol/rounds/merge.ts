@@ -10,7 +10,12 @@ import { compareSeverity, FINDING_TYPES, highestSeverity, isBlocking } from "../
 
 /** Citations this many lines apart, or fewer, lie close enough to be one fault. */
 const CLOSE_LINES = 5;
+/** A longer citation would lie close to everything, so it stands for its beginning alone. */
+const WIDEST_LINES = 60;
 const NEAR_IDENTICAL = 0.75;
+/** Wording that shares less than this with every member is about something else. */
+const RELATED = 0.15;
+const MAX_SPLIT_POINTS = 10;
 
 /** A new claim dressed as a finding, or a finding that is in the digest already and so has an id. */
 interface Candidate extends Omit<Finding, "id"> {
@@ -69,7 +74,14 @@ export function finishMerge(
   }
   for (const { sanitised } of [...pass.listed, ...pass.excluded]) count(log, sanitised);
 
-  const splitPoints = (answer?.split_points ?? []).flatMap((point) => {
+  const points = answer?.split_points ?? [];
+  if (points.length > MAX_SPLIT_POINTS) {
+    log.entries.push({
+      kind: "exclusion",
+      reason: `the clerk named more than ${MAX_SPLIT_POINTS}, and the rest were left out`,
+    });
+  }
+  const splitPoints = points.slice(0, MAX_SPLIT_POINTS).flatMap((point) => {
     const sanitised = sanitiser.sentence(point);
     count(log, sanitised);
     record(log, undefined, sanitised, sanitised.kept ? undefined : sanitised.reason);
@@ -83,7 +95,18 @@ export function listClaims(claims: readonly Claim[]): Finding[] {
   return claims.map((claim, index) => ({ ...asFinding(claim, "r1"), id: index + 1 }));
 }
 
-export function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
+/** A claim that no clerk sees, as a finding of its own. */
+export function standAlone(
+  claim: Claim,
+  origin: Finding["origin"],
+  id: number,
+  sanitiser: Sanitiser,
+): Finding {
+  const { description, exclusion } = toCandidate(claim, origin, sanitiser);
+  return { ...asFinding(claim, origin), id, description, exclusion };
+}
+
+function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
   return {
     origin,
     claims: [claim],
@@ -94,7 +117,7 @@ export function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding
   };
 }
 
-export function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
+function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
   const finding = asFinding(claim, origin);
   if (claim.type === null) return { ...finding, exclusion: "it fits none of the finding types" };
   const sanitised = sanitiser.sentence(claim.summary);
@@ -129,8 +152,12 @@ function clerkGroups(
     const sanitised = sanitiser.sentence(item.description);
     count(log, sanitised);
     if (!sanitised.kept) return parts;
+    if (members.every(({ description }) => similarity(description, sanitised.text) < RELATED)) return parts;
+    const reworded = [sanitised, ...members.map((one) => one.sanitised)].some(
+      (one) => one?.kept && one.reworded,
+    );
     const type = spelled(FINDING_TYPES, item.type) ?? whole.type;
-    return [{ ...whole, type, sanitised, description: sanitised.text }];
+    return [{ ...whole, type, sanitised: { ...sanitised, reworded }, description: sanitised.text }];
   });
   return [...groups, ...unplaced];
 }
@@ -203,7 +230,8 @@ function nearIdentical(a: Candidate, b: Candidate): boolean {
 }
 
 function linesOf(citation: Citation): { start: number; end: number } | null {
-  return citation.kind === "global" ? null : citation.lines;
+  const lines = citation.kind === "global" ? null : citation.lines;
+  return lines && { start: lines.start, end: Math.min(lines.end, lines.start + WIDEST_LINES) };
 }
 
 function bySeverityThenPlace(a: Candidate, b: Candidate): number {

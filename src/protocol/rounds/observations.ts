@@ -4,7 +4,7 @@ import type { Finding, Run } from "../run/run";
 import type { Sanitiser } from "../sanitise/sanitise";
 import { assess } from "../synthesis/assess";
 import { compareSeverity } from "../vocabulary";
-import { asFinding, toCandidate } from "./merge";
+import { standAlone } from "./merge";
 
 /**
  * Each of the verifier's own claims takes the next id, unless it rediscovers a finding that is still open and
@@ -21,12 +21,8 @@ export function addObservations(run: Run, claims: readonly Claim[], sanitiser: S
         isSameFault(signatureOf(known), signatureOf([claim])),
     );
     const twin = match && findings[match.id - 1];
-    if (twin) {
-      findings[twin.id - 1] = { ...twin, claims: [...twin.claims, claim] };
-      continue;
-    }
-    const { description, exclusion } = toCandidate(claim, "verify", sanitiser);
-    findings.push({ ...asFinding(claim, "verify"), id: findings.length + 1, description, exclusion });
+    if (twin) findings[twin.id - 1] = { ...twin, claims: [...twin.claims, claim] };
+    else findings.push(standAlone(claim, "verify", findings.length + 1, sanitiser));
   }
   return findings;
 }

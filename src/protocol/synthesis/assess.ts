@@ -86,11 +86,11 @@ function withDismissal(finding: Assessed, dismissal: Dismissal | undefined): Ass
   return dismissal && isOpen ? { ...finding, state: "dismissed", dismissal } : finding;
 }
 
-/** A supporter's good citation mends one that could not be checked. */
+/** A later claim's or a supporter's good citation mends one that could not be checked. */
 function bestCitation({ claims }: Finding, supporters: readonly { citation: Citation }[]): Citation {
   const own = claims[0].citation;
   if (own.kind !== "unvalidated") return own;
-  return supporters.find(({ citation }) => citation.kind === "checked")?.citation ?? own;
+  return [...claims, ...supporters].find(({ citation }) => citation.kind === "checked")?.citation ?? own;
 }
 
 function byRank(a: Assessed, b: Assessed): number {
