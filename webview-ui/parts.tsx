@@ -33,10 +33,17 @@ export function Citation({
   ...cite
 }: Cite & { text: string; isLinked?: boolean }): VNode {
   const runId = useContext(RunId);
-  if (!isLinked) return <span class="place quiet">{text}</span>;
+  // A deep path would crowd out the finding, so its last folder stands for the rest.
+  const short = text.replace(/^.*\/(?=[^/]*\/[^/]*$)/, "");
+  if (!isLinked)
+    return (
+      <span class="place quiet" title={text}>
+        {short}
+      </span>
+    );
   return (
-    <button class="link place" onClick={() => send({ type: "cite", runId, ...cite })}>
-      {text}
+    <button class="link place" title={text} onClick={() => send({ type: "cite", runId, ...cite })}>
+      {short}
     </button>
   );
 }

@@ -1,6 +1,7 @@
 import { awaitsApproval } from "../protocol/run/progress";
-import type { Task } from "../protocol/run/run";
+import type { Run, Task } from "../protocol/run/run";
 import type { Severity, Tier, Verdict } from "../protocol/vocabulary";
+import { plainLine } from "../report/inert";
 import { headlineOf } from "../report/phrases";
 import { statusLine } from "../report/progress";
 import type { Review } from "./reviews";
@@ -41,6 +42,11 @@ const VERDICT_ICONS: Record<Verdict, string> = {
 };
 
 const UNFINISHED_ICONS = { paused: "debug-pause", failed: "error", cancelled: "circle-slash" };
+
+/** For a tab or a row, where a file's folders would push all else out of view. */
+export function shortTitle({ kind, title }: Run["snapshot"]): string {
+  return plainLine(kind === "file" || kind === "selection" ? title.replace(/^.*\//, "") : title);
+}
 
 /** A run at a glance: "R2 3/5 · $0.21", "Approve the digest", "NEEDS WORK". */
 export function glanceAt(review: Review): { icon: string; text: string } {

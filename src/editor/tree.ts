@@ -11,7 +11,7 @@ import { plainLine } from "../report/inert";
 import { fateOf, labelsOf, REPLAY_NOTICE, spendOf, supportOf, TIER_WORDS } from "../report/phrases";
 import type { App } from "./app";
 import { actionsOnFinding, idsOf, whereIs } from "./findings/mark";
-import { glanceAt, SEVERITY_ICONS, TASK_ICONS, TIER_ICONS } from "./look";
+import { glanceAt, SEVERITY_ICONS, shortTitle, TASK_ICONS, TIER_ICONS } from "./look";
 import type { Review } from "./reviews";
 import { actionsOn } from "./run-actions";
 
@@ -61,7 +61,7 @@ function subjectRows(app: App): Row[] {
     const earlier = all.filter((other) => other.key === review.key && other !== review);
     const earlierRows = earlier.map((other) => runRow(app, other, nameOf(other.run), false, []));
     const history = group(review.run, "Earlier reviews", "history", false, earlierRows);
-    const title = `${review.run.replay ? "Sample: " : ""}${plainLine(review.run.snapshot.title)}`;
+    const title = `${review.run.replay ? "Sample: " : ""}${shortTitle(review.run.snapshot)}`;
     return runRow(app, review, title, index === 0 || review.run.status === "running", history);
   });
 }
@@ -77,7 +77,7 @@ function runRow(app: App, review: Review, label: string, open: boolean, more: Ro
     runId: run.id,
     label,
     description: run.replay && run.status !== "running" ? `${text} · replay` : text,
-    tooltip: [label, facts, remark].map(plainLine).join("\n").trim(),
+    tooltip: [run.snapshot.title, facts, remark].map(plainLine).join("\n").trim(),
     iconPath: new vscode.ThemeIcon(icon),
     contextValue: ["run", ...actionsOn(run, app.reviews)].join(" "),
     collapsibleState: open ? Expanded : Collapsed,

@@ -1,10 +1,10 @@
 import * as vscode from "vscode";
 import * as z from "zod";
-import { plainLine } from "../../report/inert";
 import { pace } from "../../workspace/pace";
 import type { Marks } from "../findings/marks";
 import { reveal } from "../findings/navigate";
 import type { Homes } from "../homes";
+import { shortTitle } from "../look";
 import { reportError, tell } from "../notify";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review, Reviews } from "../reviews";
@@ -84,21 +84,18 @@ export class Panel implements vscode.Disposable {
     if (!this.panel) return;
     if (topic?.kind === "metrics") {
       const { metricsView } = await import("./metrics-view");
-      this.post(topic, await metricsView(this.homes));
+      this.post(topic, await metricsView(this.homes), "Metrics");
       return;
     }
     const { runView } = await import("./run-view");
     await pace();
     const review = this.reviews.get(topic?.runId);
-    this.post(topic, review ? runView(review, this.reviews, this.marks) : { kind: "gone" });
+    if (review) this.post(topic, runView(review, this.reviews, this.marks), shortTitle(review.run.snapshot));
+    else this.post(topic, { kind: "gone" });
   }
 
-  private post(topic: Topic | undefined, view: View): void {
+  private post(topic: Topic | undefined, view: View, name?: string): void {
     if (!this.panel || topic !== this.topic) return;
-    const name =
-      view.kind === "run"
-        ? plainLine(view.title).replace(/^\S*\//, "")
-        : view.kind === "metrics" && "Metrics";
     this.panel.title = name ? `MiroPRISM: ${name}` : "MiroPRISM";
     void this.panel.webview.postMessage(view);
   }
