@@ -31,12 +31,13 @@ export async function connect(run: Run, options: ConnectionOptions): Promise<Mod
     );
   }
 
+  const proxy = proxyFor(endpoint);
   const { anthropicModel } = await import("../models/anthropic");
   return anthropicModel({
     id: options.model ?? (run.model || (run.mode === "budget" ? DEFAULT_BUDGET_MODEL : DEFAULT_MODEL)),
     endpoint,
     apiKey: mayHaveKey ? API_KEY : undefined,
-    fetch: await proxiedFetch(endpoint),
+    fetch: proxy === undefined ? undefined : (await import("./proxied-fetch")).proxiedFetch(proxy),
   });
 }
 
@@ -50,7 +51,7 @@ export function limitsOf({ maxCost, timeout, concurrency }: ConnectionOptions): 
 }
 
 /** Node's own fetch ignores the proxy variables. A local server over plain HTTP never needs HTTPS_PROXY. */
-async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined> {
+function proxyFor(endpoint: string): string | undefined {
   const plain = isLocal(endpoint) ? ["http"] : ["http", "https"];
   const schemes = endpoint.startsWith("https:") ? ["https", "http"] : plain;
   const names = schemes.flatMap((name) => [`${name}_proxy`, `${name.toUpperCase()}_PROXY`]);
@@ -62,11 +63,5 @@ async function proxiedFetch(endpoint: string): Promise<typeof fetch | undefined>
     throw new InputError(`${name} is not the address of an HTTP proxy. Use the form http://host:port.`);
   }
   // A proxy elsewhere cannot reach this machine, and would be shown the key and the code for nothing.
-  if (isLocal(endpoint) && !isLocal(proxy)) return undefined;
-
-  const { default: undici } = await import("undici");
-  const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy: proxy, httpsProxy: proxy });
-  // The library and Node each declare the same web types, which TypeScript cannot match up.
-  const proxied = undici.fetch as unknown as (url: unknown, init: object) => Promise<Response>;
-  return (url, init) => proxied(url, { ...init, dispatcher });
+  return isLocal(endpoint) && !isLocal(proxy) ? undefined : proxy;
 }
