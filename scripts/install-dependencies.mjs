@@ -10,4 +10,6 @@ const stale = Object.entries(packagesIn("package-lock.json")).some(
   ([path, { version, optional }]) => path !== "" && !optional && installed[path]?.version !== version,
 );
 
-if (stale) execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: "inherit" });
+// A global install from a git URL passes its flag on to us, and npm then installs nothing in the clone.
+const flags = "--global=false --location=project --include=dev --ignore-scripts --no-audit --no-fund";
+if (stale) execSync(`npm ci ${flags}`, { stdio: "inherit" });
