@@ -43,13 +43,17 @@ export async function findRun(folder: OutputFolder, wanted: string): Promise<Run
   throw new InputError(`There is no run "${wanted}" in ${folder.locate("runs")}. ${known}`);
 }
 
-/** Like `findRun`, but it looks past later runs of the slug that did not finish. */
+/** Like `findRun`, but it looks past later runs of the slug that did not finish, unless one continues it. */
 export async function findLastFinished(folder: OutputFolder, wanted: string): Promise<Run> {
   const latest = await findRun(folder, wanted);
   if (latest.status === "finished") return latest;
   for (const id of (await folder.list(`runs/${latest.slug}/${EARLIER}`)).sort().reverse()) {
     const run = await readRun(folder, latest.slug, id).catch(() => undefined);
-    if (run?.status === "finished") return run;
+    if (run?.status !== "finished") continue;
+    if (run.seed !== latest.seed) return run;
+    throw new InputError(
+      `This review was continued already, and stopped. Run: miroprism resume ${latest.slug}`,
+    );
   }
   return latest;
 }

@@ -90,7 +90,9 @@ describe("a run that is taken further", () => {
     await cli(`review ${FILE} --max-cost 0.01`);
     const elsewhere = await cli("continue pay", { env: { ANTHROPIC_BASE_URL: `${service.url}/other` } });
     expect([elsewhere.code, elsewhere.stderr]).toEqual([2, expect.stringContaining("--base-url")]);
-    expect((await cli("continue pay")).code).toBe(0);
+    expect((await cli("continue pay --review-digest")).code).toBe(3);
+    expect((await cli("continue pay")).stderr).toContain("miroprism resume pay");
+    expect((await cli("resume pay")).code).toBe(0);
     expect(service.callsIn("r1")).toHaveLength(5);
   });
 });

@@ -3,7 +3,7 @@ import type { Answer } from "../../scripts/loopback/server";
 import { logLine, statusLine } from "../../src/report/progress";
 import { toText } from "../../src/report/text";
 import { gistOf, resultOf, setUp } from "../support/review";
-import { aFault, ROUNDING, UNAWAITED } from "../support/script";
+import { aFault, aScript, ROUNDING, UNAWAITED } from "../support/script";
 import { amended, isVictim } from "../support/service";
 
 const [serious, minor] = [UNAWAITED, ROUNDING].map((one) => aFault(one).claims[0]!.finding);
@@ -45,7 +45,7 @@ describe("a malformed answer", () => {
 
   it("keeps the sound items of both tries when the repair holds only the mended finding", async () => {
     expect(await answered(submit(malformed, minor), submit(serious))).toMatchObject({
-      verdict: "NEEDS WORK",
+      status: "complete",
       titles: [serious?.title, minor?.title],
     });
   });
@@ -82,6 +82,17 @@ describe("a malformed answer", () => {
 });
 
 describe("an answer with nothing in it", () => {
+  it("keeps a new finding that its repair leaves out", async () => {
+    const { review } = await setUp({
+      script: aScript([aFault(ROUNDING)]),
+      intercept: (call) =>
+        isVictim(call, "r2") && call.attempt === 0
+          ? amended(call, { responses: [], new_findings: [serious] })
+          : undefined,
+    });
+    expect(resultOf(await review({ mode: "budget", verify: false })).verdict).toBe("NEEDS WORK");
+  });
+
   it.each([
     ["r2", { responses: [] }],
     ["verifier", { verdicts: [] }],
@@ -145,6 +156,18 @@ describe("a model's calls", () => {
       status: "complete",
       titles: [serious?.title, minor?.title],
     });
+  });
+
+  it("may correct a draft, and then the later word holds", async () => {
+    const { review } = await setUp({
+      intercept: ({ stage, scripted }) => {
+        const final = JSON.stringify(scripted.input);
+        return stage === "verifier"
+          ? { text: `${final.replaceAll("confirmed", "rejected")}\nNo:\n${final}` }
+          : undefined;
+      },
+    });
+    expect(resultOf(await review({ mode: "two-pass" })).verdict).toBe("NEEDS WORK");
   });
 
   it("each get a result, whatever is wrong with them", async () => {

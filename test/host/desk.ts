@@ -80,10 +80,14 @@ export function command(name: string, ...args: unknown[]) {
 }
 
 /** Takes the first choice of each picker that opens, until the work is done. */
-export async function choosingFirst<T>(work: Thenable<T>) {
+export function choosingFirst<T>(work: Thenable<T>) {
+  return answering(work, "workbench.action.acceptSelectedQuickOpenItem");
+}
+
+export async function answering<T>(work: Thenable<T>, answer: string) {
   const done = Promise.allSettled([work]);
   while (!(await Promise.race([done, sleep(200)]))) {
-    await executeCommand("workbench.action.acceptSelectedQuickOpenItem");
+    await executeCommand(answer);
   }
   return work;
 }

@@ -94,6 +94,14 @@ test("a fix is refused once its text has changed, and can still be copied as a p
   );
 });
 
+test("a fix is refused in a file whose code page the editor has misread", async (desk) => {
+  const { document, editor, ids } = await reviewWithFix(desk, `${SOURCE}// Café\n`);
+  await editor.edit((edit) => edit.replace(new vscode.Range(12, 6, 12, 7), "\uFFFD"));
+  const misread = document.getText();
+  await command("applyFix", ids);
+  assert.equal(document.getText(), misread);
+});
+
 test("a dismissal holds in later reviews, reaches no reviewer, and can be undone", async (desk) => {
   await desk.open();
   const first = await desk.review();

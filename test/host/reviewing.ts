@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import * as vscode from "vscode";
 import { COMMANDS } from "../../src/editor/commands";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
-import { command, eventually, executeCommand, findingsAt } from "./desk";
+import { answering, command, eventually, executeCommand, findingsAt } from "./desk";
 import { test } from "./runner";
 
 test("a review leaves a diagnostic on each quote, with its tier and its evidence", async (desk) => {
@@ -89,6 +89,19 @@ test("the digest waits for approval, and a cancelled Round 2 is resumed without 
   await command("resumeRun", { runId });
   await findingsAt(desk.uri, 2, 10);
   assert.equal(desk.requests.length, 7 + 5 + 1);
+});
+
+test("a review does not move to another server unless the user agrees", async (desk) => {
+  await desk.open();
+  await desk.set({ reviewDigest: true });
+  const { id: runId, endpoint } = await desk.review();
+  // The other server is one that reviews have gone to before, so no first-use question stands in the way.
+  await desk.set({ baseUrl: `${endpoint}/other` });
+  await command("reviewFile", vscode.Uri.file(`${desk.root}/src/db.ts`));
+
+  const approval = executeCommand("miroprism.approveDigest", { runId });
+  await answering(approval, "workbench.action.closeQuickOpen");
+  assert.equal((await desk.runs()).find(({ id }) => id === runId)?.halt?.cause, "approval");
 });
 
 test("a Quick review is continued to Round 2 once, without paying for Round 1 again", async (desk) => {

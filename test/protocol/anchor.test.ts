@@ -32,6 +32,16 @@ describe("an anchor", () => {
     expect(follow(file, 2, ["a();", "await b();", "c();", "d();", "b();"])).toBeUndefined();
   });
 
+  it("stays on its line when one side changes, though a sibling has the same neighbours", () => {
+    const sibling = (call: string) => ["a();", "b();", "c();", call, "d();", "e();", "f();"];
+    const reviewed = [...sibling("pay();"), ...sibling("ship();")];
+    expect(follow(reviewed, 4, reviewed.with(2, "c(); // why"))).toBe(4);
+  });
+
+  it("matches text whose code page the editor has misread", () => {
+    expect(follow(['show("Café");'], 1, ['show("Caf\uFFFD");'])).toBe(1);
+  });
+
   it("matches the credential that a mask hid", () => {
     const masked = [`key = "${MASK}";`];
     expect(follow(masked, 1, ["", 'key = "hunter2";'])).toBe(2);

@@ -89,11 +89,8 @@ describe("a fix", () => {
   it("is offered though the line that it adds stands nearby already", () => {
     const reviewed = ["log();", "pay();", "ship();"];
     expect(apply(reviewed, "log();\npay();", [...reviewed, "more();"])).toHaveLength(5);
-  });
-
-  it("is refused when the editor has misread the file's code page", () => {
-    const reviewed = ["// menu", 'show("Café");'];
-    expect(apply(reviewed, "hide();", ["// menu", 'show("Caf\uFFFD");'])).toContain("wrong encoding");
+    expect(apply(reviewed, "log();\npay();", ["log();", ...reviewed])).toHaveLength(5);
+    expect(apply(reviewed, "check();\npay();", ["check();", "a();", "log(1);", "pay();"])).toHaveLength(5);
   });
 
   it("is not applied a second time to a twin", () => {

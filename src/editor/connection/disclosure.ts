@@ -1,3 +1,5 @@
+import type { Model } from "../../models/model";
+import type { Run } from "../../protocol/run/run";
 import type { App } from "../app";
 import { ask } from "../notify";
 
@@ -16,6 +18,12 @@ export async function disclose(app: App, destination: string): Promise<boolean> 
     return false;
   await noteDisclosed(app, destination);
   return true;
+}
+
+/** A review that began on one server, which may be a local one, goes on at another only if the user says so. */
+export async function agreeOnMove({ endpoint: before }: Run, { endpoint }: Model): Promise<boolean> {
+  if (before === undefined || endpoint === undefined || before === endpoint) return true;
+  return ask(`Send the rest of this review to ${endpoint}?`, "Continue", `It began with ${before}.`);
 }
 
 export async function noteDisclosed(app: App, destination: string): Promise<void> {

@@ -1,5 +1,6 @@
 import { realpath } from "node:fs/promises";
 import * as vscode from "vscode";
+import { UNDECODED } from "../../protocol/citations/anchor";
 import { FIX_REFUSALS, planFix } from "../../protocol/citations/fix";
 import { messageOf } from "../../protocol/input-error";
 import { splitLines } from "../../protocol/snapshot";
@@ -87,8 +88,14 @@ function editFor(mark: Mark, document: vscode.TextDocument): vscode.TextEdit {
   const plan = planFix(mark.finding, splitLines(document.getText()));
   if ("refusal" in plan) {
     const reviewAgain: Remedy = ["Review Again", "miroprism.reviewFile", document.uri];
-    const remedies = plan.refusal === "misread" ? [CHANGE_ENCODING] : [copyRemedy(mark), reviewAgain];
-    throw new Problem(FIX_REFUSALS[plan.refusal], ...remedies);
+    throw new Problem(FIX_REFUSALS[plan.refusal], copyRemedy(mark), reviewAgain);
+  }
+  const reviewed = mark.review.run.snapshot.files.find(({ path }) => path === mark.finding.citation.file);
+  if (reviewed && !reviewed.text.includes(UNDECODED) && document.getText().includes(UNDECODED)) {
+    throw new Problem(
+      "The editor has opened this file in the wrong encoding, so saving a fix would damage it.",
+      CHANGE_ENCODING,
+    );
   }
   const range = document.lineAt(plan.lines.start - 1).range.union(document.lineAt(plan.lines.end - 1).range);
   return vscode.TextEdit.replace(

@@ -9,6 +9,7 @@ import { logLine } from "../../report/progress";
 import { pace } from "../../workspace/pace";
 import type { App } from "../app";
 import { connect } from "../connection/connect";
+import { agreeOnMove } from "../connection/disclosure";
 import { loadDismissals } from "../history";
 import { workspaceOf, type Home } from "../homes";
 import { glanceAt } from "../look";
@@ -48,7 +49,9 @@ async function drive(app: App, given: Run, home: Home, options: Options): Promis
   const model = await connect(app, given, home);
   await pace();
   const stops = options.decision?.action === "stop";
-  if (!model || !(stops || (await agreeOnCost(app, given, home, model)))) return undefined;
+  if (!model) return undefined;
+  if (!stops && !((await agreeOnMove(given, model)) && (await agreeOnCost(app, given, home, model))))
+    return undefined;
   const [{ runReview }] = await Promise.all([
     import("../../engine/review"),
     app.homes.remember(home, given.snapshot),

@@ -27,7 +27,7 @@ export async function agreeOnCost(app: App, run: Run, home: Home, model: Model):
   const expected = (run.cost ?? 0) + (estimate.cost ?? 0);
   const limit = costLimitOf(app, run);
   const isNew = run.status === "running";
-  if (isNew && estimate.cost === null && workspaceChoseModel(home)) {
+  if (model.id !== run.model && estimate.cost === null && workspaceChose(model, home)) {
     const question = `This workspace chose ${model.id}, whose price is unknown`;
     return ask(question, "Review Anyway", `Your cost limit cannot hold. It takes ${estimateOf(estimate)}.`);
   }
@@ -48,9 +48,12 @@ function costLimitOf({ reviews }: App, run: Run): number {
 }
 
 /** Only the user sets the cost limit, so a workspace may not lift it by naming a model with no price. */
-function workspaceChoseModel(home: Home): boolean {
+function workspaceChose({ id }: Model, home: Home): boolean {
   const isBilled = setting("provider") === "anthropic" && !isLocal(currentEndpoint());
   return (
-    isBilled && (["model", "budgetModel"] as const).some((name) => isSetByWorkspace(name, scopeOf(home)))
+    isBilled &&
+    (["model", "budgetModel"] as const).some(
+      (name) => isSetByWorkspace(name, scopeOf(home)) && setting(name, scopeOf(home)) === id,
+    )
   );
 }

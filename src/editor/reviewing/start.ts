@@ -5,6 +5,7 @@ import { newRun, type Plan } from "../../protocol/run/new-run";
 import { newSampleRun, SAMPLE_FILE } from "../../sample/sample";
 import type { App } from "../app";
 import { scopeOf, type Home } from "../homes";
+import { reportError } from "../notify";
 import { setting } from "../settings";
 import { conduct } from "./conduct";
 import { changesSubject } from "./changes";
@@ -31,7 +32,9 @@ export async function reviewFiles(app: App, clicked: unknown, selected: unknown)
   const given = Uri.array().min(1).safeParse(selected).data ?? Uri.array().safeParse([clicked]).data;
   const uris = given ?? (await pickFiles(app));
   // One at a time, since each may have a question and the editor shows only one.
-  for (const subject of filesSubjects(app, uris)) await start(app, subject);
+  for (const subject of filesSubjects(app, uris)) {
+    await start(app, subject).catch((error: unknown) => reportError(error, app.log));
+  }
 }
 
 export async function reviewChanges(app: App, sourceControl: unknown): Promise<void> {

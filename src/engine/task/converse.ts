@@ -55,14 +55,13 @@ export async function converse<Shape extends z.ZodRawShape>(
   }
 }
 
-/** The repair, unless the first answer is the fuller one. Leaving a finding out is no way to mend it. */
+/** The fuller try, with what only the other has. Leaving a finding out is no way to mend it. */
 function better<Shape extends z.ZodRawShape>(first: Attempt<Shape>, repair: Attempt<Shape>): Attempt<Shape> {
   const dropped = first.items - repair.items;
   const isPoorer = repair.size < first.size || (repair.size === first.size && dropped > 0);
-  if (!repair.usable || (first.usable && isPoorer))
-    return { ...first, value: supplemented(first.value, repair.value) };
-  if (dropped <= 0) return repair;
-  return { ...repair, lost: [...repair.lost, `its repair left out ${plural(dropped, "item")}`] };
+  if (!repair.usable || (first.usable && isPoorer)) return { ...first, ...supplemented(first, repair) };
+  const lost = dropped > 0 ? [...repair.lost, `its repair left out ${plural(dropped, "item")}`] : repair.lost;
+  return { ...repair, ...supplemented({ ...repair, lost }, first) };
 }
 
 function repairRequest(tool: string, problems: readonly string[], cutOff: boolean): string {

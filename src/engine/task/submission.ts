@@ -1,5 +1,6 @@
 import type { Reply } from "../../models/model";
 import { Fields, spelled, unquoted } from "../../protocol/rounds/lenient";
+import { identityOf } from "../../protocol/rounds/salvage";
 import type { Form } from "../../protocol/rounds/submissions";
 import { maskSecrets } from "../../workspace/secrets";
 import { beforeTheCut, objectsIn } from "./json";
@@ -39,7 +40,7 @@ function itemsIn(input: unknown): number {
   return lists.flat().filter((item) => Fields.safeParse(item).success).length;
 }
 
-/** Some models hand in their answer in several parts, and none may be lost. Others say it twice. */
+/** Some models hand in their answer in several parts, and none may be lost. Others correct a draft, so the later word holds. */
 function joined(first: unknown, second: unknown): unknown {
   const one = Fields.safeParse(first).data;
   const other = Fields.safeParse(second).data;
@@ -47,7 +48,7 @@ function joined(first: unknown, second: unknown): unknown {
   const fields = Object.entries(other).map(([key, value]) => {
     const lists = [one[key], value].map(unquoted);
     if (!lists.every(Array.isArray)) return [key, value];
-    return [key, [...new Map(lists.flat().map((item) => [JSON.stringify(item), item])).values()]];
+    return [key, [...new Map(lists.flat().map((item) => [identityOf(item), item])).values()]];
   });
   return { ...one, ...Object.fromEntries(fields) };
 }

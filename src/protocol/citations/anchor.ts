@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { MASK, type LineRange } from "../snapshot";
 
-export const CONTEXT_LINES = 3;
+const CONTEXT_LINES = 3;
 /** How many lines an edit at the anchor may add, and still be taken for an edit of it. */
-export const REACH_LINES = 12;
+const REACH_LINES = 12;
 /** What a decoder writes for bytes that it cannot read. */
 export const UNDECODED = "\uFFFD";
 
@@ -51,16 +51,49 @@ export function followAnchor(anchor: Anchor, file: readonly string[]): number | 
   return inOrder?.context === best ? inOrder.place + 1 : undefined;
 }
 
+/**
+ * The lines that have come between the anchored text, which now begins at line `start`, and its neighbours
+ * on each side. A side is undefined when those neighbours have changed.
+ */
+export function insertedAround(
+  anchor: Anchor,
+  file: readonly string[],
+  start: number,
+): Record<"above" | "below", string[] | undefined> {
+  const { starts, ends } = edgesOf(anchor, file);
+  const [first, next] = [start - 1, start - 1 + anchor.lines.length];
+  const top = starts.findLast((edge) => edge <= first);
+  const bottom = ends.find((edge) => edge >= next);
+  return {
+    above: top === undefined ? undefined : file.slice(top, first),
+    below: bottom === undefined ? undefined : file.slice(next, bottom),
+  };
+}
+
 /** Whether the anchor's neighbours now enclose other text, so that the same text at `place` is a newcomer. */
-function wasRewritten({ lines, before, after }: Anchor, file: readonly string[], place: number): boolean {
-  const find = (text: string[]): number[] => placesOf({ lines: text, before: [], after: [] }, file);
-  const starts = before.length > 0 ? find(before).map((first) => first + before.length) : [0];
-  const ends = after.length > 0 ? find(after) : [file.length];
+function wasRewritten(anchor: Anchor, file: readonly string[], place: number): boolean {
+  const { starts, ends } = edgesOf(anchor, file);
+  const { lines, before, after } = anchor;
+  // With its neighbours whole on one side it is at home, and what they enclose elsewhere is a sibling.
+  if (
+    (before.length > 0 && starts.includes(place)) ||
+    (after.length > 0 && ends.includes(place + lines.length))
+  )
+    return false;
   const enclosed = starts.flatMap((start) => {
     const end = ends.find((one) => one >= start) ?? start;
     return end > start && end - start <= lines.length + REACH_LINES ? [{ start, end }] : [];
   });
   return enclosed.length > 0 && !enclosed.some(({ start, end }) => start <= place && place <= end);
+}
+
+/** Each index that follows the anchor's upper neighbours, and each at which its lower ones begin. */
+function edgesOf({ before, after }: Anchor, file: readonly string[]): Record<"starts" | "ends", number[]> {
+  const find = (lines: string[]): number[] => placesOf({ lines, before: [], after: [] }, file);
+  return {
+    starts: before.length > 0 ? find(before).map((first) => first + before.length) : [0],
+    ends: after.length > 0 ? find(after) : [file.length],
+  };
 }
 
 function placesOf(

@@ -1,4 +1,4 @@
-import { CONTEXT_LINES, followAnchor, REACH_LINES, UNDECODED, type Anchor } from "./anchor";
+import { followAnchor, insertedAround, type Anchor } from "./anchor";
 import type { Assessed } from "../synthesis/assess";
 import { MASK, splitLines, type LineRange } from "../snapshot";
 
@@ -6,7 +6,6 @@ export const FIX_REFUSALS = {
   "not-local": "This fix is not a local change. Use Copy as Prompt to hand it to an agent.",
   outdated: "The cited text is no longer what was reviewed. Review the file again for a fresh fix.",
   applied: "This fix has already been applied.",
-  misread: "The editor has opened this file in the wrong encoding, so saving a fix would damage it.",
 };
 
 export type FixPlan = { lines: LineRange; replacement: string[] } | { refusal: keyof typeof FIX_REFUSALS };
@@ -31,10 +30,7 @@ export function planFix(
   const wanted = reindent(given, targetIndent(given, anchor, current), file);
   if (areEqual(wanted, current))
     return { refusal: areEqual(current, anchor.lines) ? "not-local" : "applied" };
-  if (hasAdditions(wanted, anchor, lines, file)) return { refusal: "applied" };
-  const isMisread = (line: string): boolean => line.includes(UNDECODED);
-  const wasWhole = ![...anchor.before, ...anchor.lines, ...anchor.after].some(isMisread);
-  return wasWhole && file.some(isMisread) ? { refusal: "misread" } : { lines, replacement: wanted };
+  return hasAdditions(wanted, anchor, lines, file) ? { refusal: "applied" } : { lines, replacement: wanted };
 }
 
 function areEqual(a: readonly string[], b: readonly string[]): boolean {
@@ -47,34 +43,25 @@ function areEqual(a: readonly string[], b: readonly string[]): boolean {
  */
 function hasAdditions(
   wanted: readonly string[],
-  { lines, before, after }: Anchor,
+  anchor: Anchor,
   { start, end }: LineRange,
   file: readonly string[],
 ): boolean {
   const bare = (text: readonly string[]): string => text.join("").replace(/[\s"'`;,]/g, "");
-  if (wanted.length <= lines.length) return false;
-  const above = file.slice(0, start - 1);
-  const below = file.slice(end);
-  // At either end of the file, the anchor has fewer neighbours than it could have, and a new line shows there.
-  const isUntouched =
-    bare(above.slice(-CONTEXT_LINES)) === bare(before) && bare(below.slice(0, CONTEXT_LINES)) === bare(after);
-
-  // What is added may repeat a neighbour, so there has to be more of it than there was.
-  const reach = wanted.length + REACH_LINES;
-  const grew = (added: string, now: readonly string[], then: readonly string[]): boolean =>
-    added === "" || bare(now).split(added).length > bare(then).split(added).length;
-  const splits = wanted.slice(lines.length - 1).flatMap((_, first) => {
-    const keepsCited = bare(wanted.slice(first, first + lines.length)) === bare(lines);
-    return keepsCited
-      ? [[bare(wanted.slice(0, first)), bare(wanted.slice(first + lines.length))] as const]
-      : [];
+  const { length } = anchor.lines;
+  if (wanted.length <= length) return false;
+  const { above, below } = insertedAround(anchor, file, start);
+  if (above?.length === 0 && below?.length === 0) return false;
+  const holds = (added: string[], inserted: string[] | undefined, adjacent: string[]): boolean =>
+    bare(inserted ?? []).includes(bare(added)) || bare(adjacent) === bare(added);
+  return wanted.slice(length - 1).some((_, first) => {
+    const [head, tail] = [wanted.slice(0, first), wanted.slice(first + length)];
+    return (
+      bare(wanted.slice(first, first + length)) === bare(anchor.lines) &&
+      holds(head, above, file.slice(Math.max(0, start - 1 - head.length), start - 1)) &&
+      holds(tail, below, file.slice(end, end + tail.length))
+    );
   });
-  return (
-    !isUntouched &&
-    splits.some(
-      ([head, tail]) => grew(head, above.slice(-reach), before) && grew(tail, below.slice(0, reach), after),
-    )
-  );
 }
 
 /**
@@ -88,10 +75,8 @@ function targetIndent(replacement: readonly string[], anchor: Anchor, lines: rea
   const flat = (text: readonly string[]): string[] => text.map((line) => line.trim());
   const isOnlyMoved = areEqual(flat(replacement), flat(anchor.lines)) && !/\t | \t/.test(given + then);
   const isMovedOut =
-    given !== "" &&
-    then.startsWith(given) &&
-    anchor.before.some((line) => isFilled(line) && indentOf(line) === given);
-  return (isOnlyMoved || isMovedOut) && (now === then || now === given) ? given : now;
+    then.startsWith(given) && anchor.before.some((line) => isFilled(line) && indentOf(line) === given);
+  return given !== "" && (isOnlyMoved || isMovedOut) && (now === then || now === given) ? given : now;
 }
 
 /** Moves the replacement to the depth of the line that it replaces, in the file's own tabs or spaces. */

@@ -71,27 +71,46 @@ export function salvage<Shape extends z.ZodRawShape>(
   };
 }
 
-/** An answer, with the list items that only a second try at it has. An item is known by its title or its number. */
-export function supplemented<T extends Record<string, unknown>>(first: T, second: T): T {
-  const nameOf = (item: unknown): unknown => {
-    const fields = Fields.safeParse(item).data;
-    return fields?.title ?? fields?.item;
-  };
-  const lists = Object.entries(first).flatMap(([key, known]) => {
-    const more = second[key];
-    if (!Array.isArray(known) || !Array.isArray(more)) return [];
-    const names = new Set<unknown>([undefined, ...known.map(nameOf)]);
-    return [[key, known.concat(more.filter((item) => !names.has(nameOf(item))))] as const];
-  });
-  return { ...first, ...Object.fromEntries(lists) };
+/** An answer, with the items that only another try at it has. One of those may be what this answer had lost. */
+export function supplemented<T>(answer: Salvaged<T>, other: Salvaged<T>): Salvaged<T> {
+  const value: Record<string, unknown> = { ...answer.value };
+  let { lost } = answer;
+  for (const [key, more] of Object.entries(other.value)) {
+    const known = value[key];
+    if (!Array.isArray(known) || !Array.isArray(more) || key === "checks_run") continue;
+    const added = more.filter((item) => !known.some((one) => areVersions(one, item)));
+    value[key] = known.concat(added);
+    lost = lost.filter((part) => !added.some((item) => nameOf(item) !== "" && part.includes(nameOf(item))));
+  }
+  return { ...answer, value: value as Partial<T>, lost };
 }
 
-/** Names a lost finding by its title, so that a serious one does not drop out of sight. */
+/** The same for a draft and the final word on one item, or on one finding. */
+export function identityOf(entry: unknown): string {
+  const { item, title, file, line_start: line } = Fields.safeParse(entry).data ?? {};
+  return JSON.stringify(item ?? (title === undefined ? entry : [title, file, line]));
+}
+
+/** A second try may reword a finding or mend its place, but seldom does both. */
+function areVersions(a: unknown, b: unknown): boolean {
+  const [one = {}, other = {}] = [a, b].map((entry) => Fields.safeParse(entry).data);
+  const share = (field: string): boolean => Boolean(one[field]) && one[field] === other[field];
+  return (
+    share("title") ||
+    (share("line_start") && share("file") && "title" in one) ||
+    identityOf(a) === identityOf(b)
+  );
+}
+
 function describeFault(key: string, item: unknown, { path, message }: z.core.$ZodIssue): string {
+  return `${key}[${String(path[0])}]${nameOf(item)} has a bad ${path.slice(1).join(".") || "shape"}: ${message}`;
+}
+
+/** A lost finding is named by its title, so that a serious one does not drop out of sight. */
+function nameOf(item: unknown): string {
   const named = Named.safeParse(item).data;
   const severity = typeof named?.severity === "string" ? `${named.severity.slice(0, 12)} ` : "";
-  const name = named ? ` (${severity}"${named.title.slice(0, 120)}")` : "";
-  return `${key}[${String(path[0])}]${name} has a bad ${path.slice(1).join(".") || "shape"}: ${message}`;
+  return named ? ` (${severity}"${named.title.slice(0, 120)}")` : "";
 }
 
 function missingCriterion(item: unknown): string[] {
