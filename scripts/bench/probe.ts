@@ -33,10 +33,8 @@ async function probe(file: vscode.Uri): Promise<Probed> {
   await vscode.window.showTextDocument(file);
   // VS Code reads the system's certificates at the first request of any extension.
   await fetch(vscode.workspace.getConfiguration("miroprism").get("baseUrl", ""), { method: "HEAD" });
-  // A comment thread has the editor start these, which it does once in a window.
-  for (const name of ["markdown-language-features", "json-language-features"]) {
-    await vscode.extensions.getExtension(`vscode.${name}`)?.activate();
-  }
+  // It loads its Markdown extension and that one's plug-ins for the first Markdown that a window meets.
+  await vscode.commands.executeCommand("markdown.api.render", "text");
   await settle();
   const start = performance.now();
   await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
@@ -49,7 +47,7 @@ async function probe(file: vscode.Uri): Promise<Probed> {
   const stall = await longestStall(async () => {
     await vscode.commands.executeCommand("miroprism.reviewFile", file);
     // The findings and the panel are drawn after the command has returned.
-    await sleep(1_000);
+    await sleep(4_000);
   });
   await vscode.commands.executeCommand("workbench.action.showRuntimeExtensions");
   return { sdkLoadedEarly, readyMs, stall, idleStall };
