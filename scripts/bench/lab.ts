@@ -1,7 +1,9 @@
 import { execFile } from "node:child_process";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { bundleProgram, writeBundle } from "../build/bundle";
+import { stageOf } from "./answers";
 import { billOf, startModel, type Bill, type Simulation } from "./simulation";
 import type { Jobs, Order } from "./worker";
 import { paddedSample } from "./workspaces";
@@ -29,6 +31,28 @@ export class Lab {
     try {
       const outcome = await this.work(job, { root, url: server.url, pause, warm });
       return { ...outcome, ...billOf(server.requests) };
+    } finally {
+      await server.close();
+    }
+  }
+
+  /** A review by the engine, and then its very requests with the SDK alone. */
+  async reviewAndReplay(
+    tokens: number,
+    copies: number,
+    warm: boolean,
+  ): Promise<Outcome<"engine"> & { transportMs: number }> {
+    const root = await paddedSample(this.scratch, tokens, copies);
+    const server = await startModel({ copies });
+    try {
+      const order = { root, url: server.url, warm };
+      const outcome = await this.work("engine", order);
+      const requests = server.requests.slice(warm ? server.requests.length / 2 : 0);
+      const stages = [...new Set(requests.map(({ task }) => stageOf(task)))].map((stage) =>
+        requests.filter(({ task }) => stageOf(task) === stage).map(({ body }) => body),
+      );
+      await writeFile(`${root}.requests.json`, JSON.stringify(stages));
+      return { ...outcome, transportMs: (await this.work("transport", order)).cpuMs };
     } finally {
       await server.close();
     }

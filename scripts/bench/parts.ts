@@ -19,7 +19,7 @@ import { wideSample } from "./workspaces";
 const SIZES = [2_000, 20_000, 200_000];
 /** The size that the cost and CPU targets are set for. */
 const MAIN_SIZE = 20_000;
-const CPU_REPEATS = 5;
+const CPU_REPEATS = 7;
 const WIDE_FILES = 50_000;
 
 type Part = (lab: Lab) => AsyncGenerator<[heading: string, figures: Figure[]]>;
@@ -84,7 +84,7 @@ async function* cpu(lab: Lab): ReturnType<Part> {
   });
   const growth = large.own / small.own;
   yield [
-    `CPU time with answers sent at once, median of ${CPU_REPEATS}. "Our own" leaves out the baseline's, which is the SDK and HTTP.`,
+    `CPU time with answers sent at once, median of ${CPU_REPEATS}. "Our own" leaves out what the SDK alone takes for the same requests.`,
     [
       whole(small),
       { name: `${small.label}: our own`, ours: seconds(small.own), target: under(small.own, 500, seconds) },
@@ -106,10 +106,10 @@ async function* cpu(lab: Lab): ReturnType<Part> {
 }
 
 async function cpuOf(lab: Lab, copies: number, warm = false) {
-  const engine: Reviewed<"engine">[] = [];
+  const engine: Awaited<ReturnType<Lab["reviewAndReplay"]>>[] = [];
   const baseline: Reviewed<"baseline">[] = [];
   for (let repeat = 0; repeat < CPU_REPEATS; repeat++) {
-    engine.push(await lab.review("engine", MAIN_SIZE * copies, { copies, warm }));
+    engine.push(await lab.reviewAndReplay(MAIN_SIZE * copies, copies, warm));
     baseline.push(await lab.review("baseline", MAIN_SIZE * copies, { copies, warm }));
   }
   const ours = median(engine.map(({ cpuMs }) => cpuMs));
@@ -118,7 +118,7 @@ async function cpuOf(lab: Lab, copies: number, warm = false) {
     label: `${count(MAIN_SIZE * copies)} tokens, ${engine[0]?.findings} findings`,
     ours,
     theirs,
-    own: ours - theirs,
+    own: ours - median(engine.map(({ transportMs }) => transportMs)),
     peak: Math.max(...engine.map(({ peakBytes }) => peakBytes)),
     theirPeak: Math.max(...baseline.map(({ peakBytes }) => peakBytes)),
   };

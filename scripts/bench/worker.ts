@@ -1,3 +1,5 @@
+import { readFile } from "node:fs/promises";
+import type { MessageCreateParamsStreaming } from "@anthropic-ai/sdk/resources/messages";
 import { join } from "node:path";
 import { openHome } from "../../src/cli/home";
 import { DEFAULT_LIMITS } from "../../src/engine/context";
@@ -17,7 +19,7 @@ import { runBaseline } from "./baseline";
 
 const KEY = "made-up-key-for-the-loopback";
 
-const JOBS = { engine, baseline, tools };
+const JOBS = { engine, baseline, transport, tools };
 export type Jobs = typeof JOBS;
 
 export interface Order {
@@ -73,6 +75,23 @@ async function baseline({ root, url }: Order): Promise<Effort> {
   const { run } = await prepare(root, false);
   const effort = startMeter();
   await runBaseline(run, url, KEY);
+  return effort();
+}
+
+/** Sends the requests of the engine's last review again, with nothing around them but the SDK. */
+async function transport({ root, url }: Order): Promise<Effort> {
+  const stages = JSON.parse(
+    await readFile(`${root}.requests.json`, "utf8"),
+  ) as MessageCreateParamsStreaming[][];
+  const effort = startMeter();
+  const { IsolatedClient } = await import("../../src/models/anthropic/client");
+  const { messages } = new IsolatedClient({ endpoint: url, apiKey: KEY });
+  const send = async (request: MessageCreateParamsStreaming): Promise<void> => {
+    let last = "";
+    for await (const { type } of await messages.create(request)) last = type;
+    if (last !== "message_stop") throw new Error("A replayed answer broke off.");
+  };
+  for (const stage of stages) await Promise.all(stage.map(send));
   return effort();
 }
 
