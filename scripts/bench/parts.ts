@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import { VSIX } from "../paths";
-import { measureEditor } from "./editor";
+import { measureEditor, type InEditor } from "./editor";
 import {
   atMost,
   count,
@@ -20,6 +20,7 @@ const SIZES = [2_000, 20_000, 200_000];
 /** The size that the cost and CPU targets are set for. */
 const MAIN_SIZE = 20_000;
 const CPU_REPEATS = 7;
+const EDITOR_REPEATS = 3;
 const WIDE_FILES = 50_000;
 
 type Part = (lab: Lab) => AsyncGenerator<[heading: string, figures: Figure[]]>;
@@ -143,26 +144,14 @@ async function* tools(lab: Lab): ReturnType<Part> {
 }
 
 async function* editor(lab: Lab): ReturnType<Part> {
-  const runs = await measureEditor(lab.scratch, SIZES);
+  const runs = await measureEditor(lab.scratch, Array.from({ length: EDITOR_REPEATS }, () => SIZES).flat());
   const times = runs.map(({ activationMs }) => activationMs);
   const early = runs.some(({ sdkLoadedEarly }) => sdkLoadedEarly);
   const { size } = await stat(VSIX);
   yield [
-    "The VSIX in real VS Code, a new extension host for each run",
+    `The VSIX in real VS Code, a new extension host for each run, median of ${EDITOR_REPEATS}`,
     [
-      ...runs.flatMap(({ tokens, stall, idleStall }) => [
-        {
-          name: `Longest stall, ${count(tokens)} tokens: thread time`,
-          ours: milliseconds(stall.threadMs),
-          baseline: `${milliseconds(idleStall.threadMs)} idle`,
-          target: under(stall.threadMs, 50, milliseconds),
-        },
-        {
-          name: "  by the clock, with waits for a free core",
-          ours: milliseconds(stall.clockMs),
-          baseline: `${milliseconds(idleStall.clockMs)} idle`,
-        },
-      ]),
+      ...SIZES.flatMap((size) => stallFigures(runs.filter(({ tokens }) => tokens === size))),
       {
         name: "Activation as VS Code reports it, median",
         ours: `${milliseconds(median(times))} (${times.join(", ")})`,
@@ -175,5 +164,23 @@ async function* editor(lab: Lab): ReturnType<Part> {
       { name: "SDK loaded by activation", ours: early ? "yes" : "no", target: { text: "no", holds: !early } },
       { name: "Size", ours: megabytes(size, 2), target: under(size, 1.5e6, (bytes) => megabytes(bytes, 1)) },
     ],
+  ];
+}
+
+function stallFigures(runs: InEditor[]): Figure[] {
+  const measured = (clock: "threadMs" | "clockMs"): Pick<Figure, "ours" | "baseline"> => {
+    const stalls = runs.map(({ stall }) => Math.round(stall[clock]));
+    return {
+      ours: `${milliseconds(median(stalls))} (${stalls.join(", ")})`,
+      baseline: `${milliseconds(median(runs.map(({ idleStall }) => idleStall[clock])))} idle`,
+    };
+  };
+  return [
+    {
+      name: `Longest stall, ${count(runs[0]?.tokens ?? 0)} tokens: thread time`,
+      ...measured("threadMs"),
+      target: under(median(runs.map(({ stall }) => stall.threadMs)), 50, milliseconds),
+    },
+    { name: "  by the clock, with waits for a free core", ...measured("clockMs") },
   ];
 }
