@@ -27,8 +27,6 @@ export async function openPage(viewport?: ViewportSize): Promise<{ page: Page; c
   const context = await browser.newContext({
     viewport,
     locale: "en-US",
-    // On loopback, compressing the workbench takes longer than sending it.
-    extraHTTPHeaders: { "accept-encoding": "identity" },
     permissions: ["clipboard-read", "clipboard-write"],
   });
   context.setDefaultTimeout(PATIENCE_MS);

@@ -1,4 +1,4 @@
-import { Fields, unquoted } from "../../protocol/rounds/lenient";
+import { Fields, fromJson } from "../../protocol/rounds/lenient";
 
 const MAX_OBJECTS_TRIED = 200;
 const OPENING = /\{\s*"/g;
@@ -9,10 +9,10 @@ export function objectsIn(text: string, key: string): unknown[] {
   const opening = new RegExp(OPENING);
   for (let tried = 0, match; tried < MAX_OBJECTS_TRIED && (match = opening.exec(text)); tried++) {
     const json = text.slice(match.index, scan(text, match.index).end);
-    const object = Fields.safeParse(unquoted(json)).data;
+    const object = Fields.safeParse(fromJson(json)).data;
     if (!object) continue;
     opening.lastIndex = match.index + json.length;
-    const inner = Object.values(object).map((value) => Fields.safeParse(unquoted(value)).data);
+    const inner = Object.values(object).map((value) => Fields.safeParse(fromJson(value)).data);
     found.push(...[object, ...inner].filter((one) => one && key in one).slice(0, 1));
   }
   return found;
@@ -25,7 +25,7 @@ export function objectsIn(text: string, key: string): unknown[] {
 export function beforeTheCut(text: string): { input: unknown; items: number } {
   const start = Math.max(0, text.search(OPENING));
   const { items, endOfLastItem } = scan(text, start);
-  return { input: unquoted(`${text.slice(start, endOfLastItem)},{}]}`), items };
+  return { input: fromJson(`${text.slice(start, endOfLastItem)},{}]}`), items };
 }
 
 /** Follows the object that opens at `start`. Its items are the objects in its own lists. */

@@ -1,5 +1,5 @@
 import type { Reply } from "../../models/model";
-import { Fields, spelled, unquoted } from "../../protocol/rounds/lenient";
+import { Fields, spelled, fromJson } from "../../protocol/rounds/lenient";
 import { identityOf } from "../../protocol/rounds/salvage";
 import type { Form } from "../../protocol/rounds/submissions";
 import { maskSecrets } from "../../workspace/secrets";
@@ -28,14 +28,14 @@ export async function submissionIn(
 /** JSON that does not parse stays a string. */
 function inputsIn({ calls, text, ending }: Reply, { tool, main }: Pick<Form, "tool" | "main">): unknown[] {
   if (calls.length > 0)
-    return calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => unquoted(input));
+    return calls.filter(({ name }) => spelled([tool], name)).map(({ input }) => fromJson(input));
   const objects = objectsIn(text, main);
   return objects.length === 0 && ending === "cut-off" ? [text] : objects;
 }
 
 function itemsIn(input: unknown): number {
   const lists = Object.values(Fields.safeParse(input).data ?? {})
-    .map(unquoted)
+    .map(fromJson)
     .filter(Array.isArray);
   return lists.flat().filter((item) => Fields.safeParse(item).success).length;
 }
@@ -46,7 +46,7 @@ function joined(first: unknown, second: unknown): unknown {
   const other = Fields.safeParse(second).data;
   if (!one || !other) return one ?? second;
   const fields = Object.entries(other).map(([key, value]) => {
-    const lists = [one[key], value].map(unquoted);
+    const lists = [one[key], value].map(fromJson);
     if (!lists.every(Array.isArray)) return [key, value];
     return [key, [...new Map(lists.flat().map((item) => [identityOf(item), item])).values()]];
   });

@@ -1,7 +1,7 @@
 import type Anthropic from "@anthropic-ai/sdk";
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
-import { Fields } from "../../protocol/rounds/lenient";
+import { Fields, fromJson } from "../../protocol/rounds/lenient";
 import { estimateTokens, NO_USAGE, type Usage } from "../../protocol/usage";
 import type { Reply, SendOptions, ToolCall } from "../model";
 
@@ -96,7 +96,8 @@ export class IncomingMessage {
     for (const { start, streamed, signature } of this.parts.values()) {
       if (start.type === "tool_use") {
         const id = start.id || `call_${randomUUID()}`;
-        const input = streamed.trim() === "" ? (start.input ?? {}) : parseInput(streamed);
+        // Broken JSON stays a string, which no tool's schema accepts, so it cannot pass for a whole answer.
+        const input = streamed.trim() === "" ? (start.input ?? {}) : fromJson(streamed);
         calls.push({ id, name: start.name, input });
         content.push({ ...start, id, input: Fields.safeParse(input).success ? input : {} });
       } else if (start.type === "text") {
@@ -130,13 +131,4 @@ export class IncomingMessage {
 function endingOf(stopReason: Anthropic.StopReason | null): Reply["ending"] {
   if (stopReason === "max_tokens" || stopReason === "model_context_window_exceeded") return "cut-off";
   return stopReason === "refusal" ? "refusal" : "complete";
-}
-
-/** Broken JSON stays a string, which no tool's schema accepts, so it cannot pass for a whole answer. */
-function parseInput(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return json;
-  }
 }

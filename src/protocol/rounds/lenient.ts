@@ -16,7 +16,7 @@ export function asNumber(value: unknown): unknown {
 }
 
 /** What a string of JSON stands for. Any other value is given back. */
-export function unquoted(value: unknown): unknown {
+export function fromJson(value: unknown): unknown {
   if (typeof value !== "string") return value;
   try {
     return JSON.parse(value);

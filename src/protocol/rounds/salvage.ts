@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Fields, unquoted } from "./lenient";
+import { Fields, fromJson } from "./lenient";
 import type { Form } from "./submissions";
 import { isBlocking, SEVERITIES } from "../vocabulary";
 
@@ -33,7 +33,7 @@ export function salvage<Shape extends z.ZodRawShape>(
   const lost = cutOff ? ["the answer was cut off at the output limit"] : [];
 
   for (const [key, schema] of Object.entries(form.schema.shape)) {
-    const list = unquoted(given[key]);
+    const list = fromJson(given[key]);
     const items: unknown[] | undefined = Array.isArray(list) ? list : undefined;
     const field = items && cutOff && key === lastKey ? items.slice(0, -1) : given[key];
     const whole = z.safeParse(schema, field, UNCOMPILED);
@@ -54,7 +54,8 @@ export function salvage<Shape extends z.ZodRawShape>(
     for (const [index, issue] of faults) lost.push(describeFault(key, items[Number(index)], issue));
   }
 
-  if (form.answersItems && lost.length === 0 && z.tuple([]).safeParse(value[form.main]).success) {
+  const main = value[form.main];
+  if (form.answersItems && lost.length === 0 && Array.isArray(main) && main.length === 0) {
     lost.push(`${form.main} is empty, though each item needs an answer`);
   }
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { asNumber, spelled, unquoted } from "./lenient";
+import { asNumber, spelled, fromJson } from "./lenient";
 import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES } from "../vocabulary";
 
 // What models hand in. These schemas describe the submit tools and check the answers.
@@ -8,7 +8,7 @@ const number = z.preprocess(asNumber, z.int());
 const line = z.preprocess((value) => asNumber(value) || null, z.int().positive().nullable());
 const required = z.string().trim().min(1);
 const optional = z.preprocess((value) => value ?? "", z.string());
-const checks = z.preprocess((value) => unquoted(value) ?? [], z.array(z.string()));
+const checks = z.preprocess((value) => fromJson(value) ?? [], z.array(z.string()));
 /** An unknown type is no slip to repair: the protocol keeps such a finding out of the digest. */
 const findingType = optional.meta({ enum: [...FINDING_TYPES] });
 const cited = { file: optional, line_start: line, line_end: line, quote: optional };
@@ -88,5 +88,5 @@ function oneOf<T extends string>(values: readonly T[]): z.ZodType<T> {
 }
 
 function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess(unquoted, z.array(item));
+  return z.preprocess(fromJson, z.array(item));
 }
