@@ -7,6 +7,7 @@ import { glanceAt } from "./look";
 import { inert, tell } from "./notify";
 import type { Review } from "./reviews";
 import { actionsOn, type RunAction } from "./run-actions";
+import { LOST_ROW } from "./tree/provider";
 
 const Named = z.object({ runId: z.string() });
 
@@ -35,7 +36,7 @@ export async function pickReview(
   if (candidates.length <= 1) return candidates[0];
 
   const current = reviews.current();
-  if (current && fits(current) && reviews.active.size <= 1) return current;
+  if (argument !== LOST_ROW && current && fits(current) && reviews.active.size <= 1) return current;
   const items = candidates.map((review) => {
     const { snapshot, mode, startedAt } = review.run;
     const description = `${glanceAt(review).text} · ${MODES[mode].name} · ${formatDate(startedAt)}`;

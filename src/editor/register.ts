@@ -3,6 +3,7 @@ import * as z from "zod";
 import { inTurn } from "../workspace/pace";
 import type { App } from "./app";
 import { reportError } from "./notify";
+import { LOST_ROW } from "./tree/provider";
 
 // The ways in. The code behind them is most of the extension, and is loaded when the first one is taken.
 
@@ -17,7 +18,7 @@ export function registerCommands(app: App): vscode.Disposable {
       try {
         await loadReviewing();
         const { COMMANDS } = await import("./commands");
-        await COMMANDS[command.replace("miroprism.", "")]?.(app, ...args);
+        await COMMANDS[command.replace("miroprism.", "")]?.(app, ...args.map((arg) => arg ?? LOST_ROW));
       } catch (error) {
         reportError(error, app.log);
       }

@@ -12,7 +12,7 @@ import { Panel } from "./panel/panel";
 import { registerCommands, registerReviewTool } from "./register";
 import { Reviews } from "./reviews";
 import { showStatus } from "./status";
-import { showTree } from "./tree";
+import { showTree } from "./tree/tree";
 
 /** Makes the long-lived parts, and connects them to the editor. */
 export function wire(context: vscode.ExtensionContext): void {

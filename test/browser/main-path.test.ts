@@ -156,8 +156,7 @@ describe("acting on a finding", () => {
   });
 
   it("dismisses with a reason, lists it, and undoes that", async () => {
-    await ui.row("SQL injection").hover();
-    await ui.row("SQL injection").getByRole("button", { name: "Dismiss Finding" }).click();
+    await ui.pressInRow("SQL injection", "Dismiss Finding");
     await ui.pick("The risk is accepted");
     await textOf(ui.section("Fix first")).not.toContain("SQL injection");
     await ui.panel.getByText("Set aside").click();
@@ -198,9 +197,10 @@ describe("the panel", () => {
     await ui.picker.getByPlaceholder(/AC-1/).press("Enter");
     await textOf(ui.section("Since the last review")).toMatch(/Since review 1.*still open/s);
 
+    // The tree is drawn later than the panel.
+    await ui.sideBar.getByRole("treeitem", { name: /Review 2.*Quick/s }).waitFor();
     await ui.row("Earlier reviews").click();
-    await ui.row("Review 1").hover();
-    await ui.row("Review 1").getByRole("button", { name: "Show Report" }).click();
+    await ui.pressInRow("Review 1", "Show Report");
     await textOf(ui.panel.locator("header")).toContain("Review 1 · Standard");
   });
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import axe from "axe-core";
 import type { Locator } from "playwright-core";
 import { expect, onTestFailed } from "vitest";
+import { retry } from "../../scripts/host/retry";
 import { openWorkbench } from "../../scripts/host/workbench";
 import { CACHE, SAMPLE } from "../../scripts/paths";
 
@@ -17,6 +18,7 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
   const workbench = await openWorkbench({ folder, ...options });
   const { page, panel } = workbench;
   const picker = page.locator(".quick-input-widget");
+  const row = (text: string) => page.locator(".part.sidebar .monaco-list-row", { hasText: text }).first();
 
   return {
     ...workbench,
@@ -26,12 +28,18 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
     status: page.locator('[id="miroprism.miroprism.status"]'),
     problems: page.locator('[id="status.problems"]'),
     thread: page.locator(".review-widget:visible"),
-    row: (text: string | RegExp) => page.locator(".part.sidebar .monaco-list-row", { hasText: text }).first(),
+    row,
     toast: (text: string | RegExp) => page.locator(".notification-toast", { hasText: text }),
     section: (name: string) => panel.getByRole("region", { name, exact: true }),
     codeLine: (text: string) => page.locator(".editor-instance .view-line", { hasText: text }).first(),
     pick: (text: string) => picker.locator(".monaco-list-row", { hasText: text }).first().click(),
 
+    /** A row shows its buttons only under the pointer, and may move away from there. */
+    pressInRow: (text: string, name: string) =>
+      retry(`The row "${text}" has no button "${name}".`, async (timeout) => {
+        await row(text).hover();
+        await row(text).getByRole("button", { name }).click({ timeout });
+      }),
     async enterKey(key: string) {
       await picker.locator('input[type="password"]').fill(key);
       await page.keyboard.press("Enter");

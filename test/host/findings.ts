@@ -59,6 +59,18 @@ test("Next Finding goes on from a finding that was just dismissed", async (desk)
   await cursorIsAt(7);
 });
 
+test("a command whose row the editor has lost asks, and does not take the finding at the cursor", async (desk) => {
+  const editor = await desk.open();
+  await desk.review();
+  await findingsAt(desk.uri, 2, 10);
+  editor.selection = new vscode.Selection(9, 0, 9, 0);
+
+  await command("copyAsPrompt");
+  assert.match(await vscode.env.clipboard.readText(), /pay\.ts:10/);
+  await command("copyAsPrompt", undefined);
+  assert.match(await vscode.env.clipboard.readText(), /pay\.ts:2/);
+});
+
 test("a fix keeps CRLF and tabs, is one undo step, and cannot be applied twice", async (desk) => {
   const text = SOURCE.replaceAll("  ", "\t").replaceAll("\n", "\r\n");
   const { document, ids } = await reviewWithFix(desk, text);

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { TIER_WORDS } from "../../report/phrases";
 import type { App } from "../app";
 import { inert, tell } from "../notify";
+import { LOST_ROW } from "../tree/provider";
 import { whereIs, type Mark } from "./mark";
 
 const Named = z.object({ runId: z.string(), findingId: z.int() });
@@ -23,7 +24,7 @@ export async function pickFinding(
     const finding = review?.synthesis.findings.find(({ id }) => id === named.findingId);
     return review && finding && marks.markOf(review, finding);
   }
-  const here = atCursor ? candidates.filter(isAtCursor) : [];
+  const here = atCursor && argument !== LOST_ROW ? candidates.filter(isAtCursor) : [];
   const mark =
     threads.markBehind(argument) ??
     (here.length === 1 ? here[0] : await choose(here.length > 0 ? here : candidates));

@@ -1,19 +1,20 @@
 import * as vscode from "vscode";
-import { MODES } from "../protocol/modes";
-import { ROLE_NAMES, type Role } from "../protocol/roles";
-import { awaitsApproval, describeTask, STEP_NAMES } from "../protocol/run/progress";
-import type { Run } from "../protocol/run/run";
-import type { Assessed } from "../protocol/synthesis/assess";
-import { sectionsOf } from "../protocol/synthesis/sections";
-import { TIERS, type Severity } from "../protocol/vocabulary";
-import { formatDate } from "../protocol/wording";
-import { plainLine } from "../report/inert";
-import { fateOf, labelsOf, REPLAY_NOTICE, spendOf, supportOf, TIER_WORDS } from "../report/phrases";
-import type { App } from "./app";
-import { actionsOnFinding, idsOf, whereIs } from "./findings/mark";
-import { glanceAt, SEVERITY_ICONS, shortTitle, TASK_ICONS, TIER_ICONS } from "./look";
-import type { Review } from "./reviews";
-import { actionsOn } from "./run-actions";
+import { MODES } from "../../protocol/modes";
+import { ROLE_NAMES, type Role } from "../../protocol/roles";
+import { describeTask, STEP_NAMES } from "../../protocol/run/progress";
+import type { Run } from "../../protocol/run/run";
+import type { Assessed } from "../../protocol/synthesis/assess";
+import { sectionsOf } from "../../protocol/synthesis/sections";
+import { TIERS, type Severity } from "../../protocol/vocabulary";
+import { formatDate } from "../../protocol/wording";
+import { plainLine } from "../../report/inert";
+import { fateOf, labelsOf, REPLAY_NOTICE, spendOf, supportOf, TIER_WORDS } from "../../report/phrases";
+import type { App } from "../app";
+import { actionsOnFinding, idsOf, whereIs } from "../findings/mark";
+import { glanceAt, SEVERITY_ICONS, shortTitle, TASK_ICONS, TIER_ICONS } from "../look";
+import type { Review } from "../reviews";
+import { actionsOn } from "../run-actions";
+import type { Row } from "./provider";
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 
@@ -23,38 +24,8 @@ const SEVERITY_COLOURS: Partial<Record<Severity, string>> = {
   P2: "problemsInfoIcon.foreground",
 };
 
-/** A row's commands get the row, and read the ids from it. */
-interface Row extends Omit<vscode.TreeItem, "label"> {
-  label: string;
-  runId?: string;
-  findingId?: number;
-  children?: () => Row[];
-}
-
-export function showTree(app: App): vscode.Disposable {
-  const changed = new vscode.EventEmitter<void>();
-  const view = vscode.window.createTreeView<Row>("miroprism.runs", {
-    treeDataProvider: {
-      onDidChangeTreeData: changed.event,
-      getTreeItem: (row) => Object.assign(new vscode.TreeItem(row.label), row),
-      getChildren: (row) => (row ? row.children?.() : subjectRows(app)),
-    },
-  });
-  const redraw = (): void => {
-    const value = app.reviews.all().filter(({ run }) => awaitsApproval(run)).length;
-    view.badge = { value, tooltip: "Waiting for your approval" };
-    changed.fire();
-  };
-  return vscode.Disposable.from(
-    changed,
-    view,
-    app.reviews.onDidChange(redraw),
-    app.marks.onDidChange(redraw),
-  );
-}
-
 /** The latest review of each subject, with the earlier ones below it. */
-function subjectRows(app: App): Row[] {
+export function subjectRows(app: App): Row[] {
   const all = app.reviews.all();
   const latest = all.filter((review) => all.find(({ key }) => key === review.key) === review);
   return latest.map((review, index) => {
