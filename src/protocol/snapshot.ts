@@ -74,7 +74,7 @@ export function isWorkspacePath(path: string): boolean {
 
 /** A final newline ends the last line; it does not begin another. */
 export function splitLines(text: string): string[] {
-  const lines = text.split(/\r\n|\r|\n/);
+  const lines = text.split(text.includes("\r") ? /\r\n|\r|\n/ : "\n");
   if (lines.at(-1) === "") lines.pop();
   return lines;
 }

@@ -33,8 +33,10 @@ interface Candidate {
   value: string;
 }
 
-/** Each pattern captures a `value`, which is a credential if the test beside it agrees. */
-const PATTERNS: [RegExp, (candidate: Candidate) => boolean][] = [
+/** A pattern captures a `value`, which is a credential if the test beside it agrees. */
+type Pattern = [RegExp, (candidate: Candidate) => boolean];
+
+const BY_NAME: Pattern[] = [
   // password = "…", "apiKey": "…", env.SECRET ?? "…", but not the two arms of `a ? "password" : "b"`.
   [
     pattern(String.raw`${NAME}(?<!\? ["'][\w-]{1,40})(?:["']\]?)?${TYPE}${OPERATOR}${QUOTED}`),
@@ -56,6 +58,9 @@ const PATTERNS: [RegExp, (candidate: Candidate) => boolean][] = [
   [pattern(String.raw`${NAME}=${BARE}(?=[\s;&"'\x60]|$)`), isSecretWord],
   // password: … at the end of a line of YAML or INI.
   [pattern(String.raw`${NAME}[ \t]{0,40}[:=][ \t]{1,40}${BARE}(?=[ \t]{0,40}$|[ \t]{1,40}#)`), isSecretWord],
+];
+
+const BY_SHAPE: Pattern[] = [
   // scheme://user:…@host
   [pattern(String.raw`://[^\s:/@"'\x60]{0,200}:(?<value>[^\s/"'\x60]{1,400})@(?=[\w[$\{])`), () => true],
   // scheme://…@host
@@ -72,7 +77,8 @@ const PATTERNS: [RegExp, (candidate: Candidate) => boolean][] = [
 /** Finds the credentials that are known by the name or the syntax around them. The name is left in view. */
 export async function findPlainSecrets(text: string): Promise<Span[]> {
   const spans: Span[] = [];
-  for (const [expression, isSecret] of PATTERNS) {
+  const patterns = MENTIONS_NAME.test(text) ? [...BY_NAME, ...BY_SHAPE] : BY_SHAPE;
+  for (const [expression, isSecret] of patterns) {
     await pace();
     for (const match of text.matchAll(expression)) {
       const { word = "", value = "" } = match.groups ?? {};

@@ -1,16 +1,63 @@
 import * as vscode from "vscode";
-import { awaitsApproval } from "../../protocol/run/progress";
-import type { App } from "../app";
-import { RowProvider } from "./provider";
-import { subjectRows } from "./rows";
 
-export function showTree(app: App): vscode.Disposable {
-  const rows = new RowProvider(() => subjectRows(app));
-  const view = vscode.window.createTreeView("miroprism.runs", { treeDataProvider: rows });
-  const redraw = (): void => {
-    const value = app.reviews.all().filter(({ run }) => awaitsApproval(run)).length;
-    view.badge = { value, tooltip: "Waiting for your approval" };
-    rows.redraw();
-  };
-  return vscode.Disposable.from(rows, view, app.reviews.onDidChange(redraw), app.marks.onDidChange(redraw));
+/** A row's commands get the row, and read the ids from it. */
+export interface Row extends Omit<vscode.TreeItem, "label"> {
+  label: string;
+  runId?: string;
+  findingId?: number;
+  children?: () => Row[];
+}
+
+/** Stands for a row that was clicked while it was being redrawn. A command must ask which was meant. */
+export const LOST_ROW = Symbol("lost row");
+
+/**
+ * Redraws only the rows that changed. The editor forgets all that is below a row until it has drawn it again,
+ * and a click in that time reaches its command without the row.
+ */
+export class RowProvider implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+  private readonly root: Row;
+  /** The children that the editor was last given for each row. */
+  private readonly given = new WeakMap<Row, Row[]>();
+
+  constructor(topRows: () => Row[]) {
+    this.root = { label: "", children: topRows };
+  }
+
+  getTreeItem(row: Row): vscode.TreeItem {
+    return Object.assign(new vscode.TreeItem(row.label), row);
+  }
+
+  getChildren(row = this.root): Row[] {
+    const children = row.children?.() ?? [];
+    this.given.set(row, children);
+    return children;
+  }
+
+  redraw(): void {
+    const stale = this.update(this.root, this.root);
+    if (stale.length > 0) this.changed.fire(stale.includes(this.root) ? undefined : stale);
+  }
+
+  dispose(): void {
+    this.changed.dispose();
+  }
+
+  /** Changes a row in place, since the editor knows it by its identity. Gives the rows to be drawn again. */
+  private update(row: Row, next: Row): Row[] {
+    const looksSame = JSON.stringify(row) === JSON.stringify(next);
+    Object.assign(row, next);
+    const old = this.given.get(row) ?? [];
+    const fresh = this.given.has(row) ? (row.children?.() ?? []) : [];
+    if (looksSame && idsOf(old) === idsOf(fresh))
+      return old.flatMap((child, index) => this.update(child, fresh[index] ?? child));
+    this.given.delete(row);
+    return [row];
+  }
+}
+
+function idsOf(rows: Row[]): string {
+  return JSON.stringify(rows.map(({ id }) => id));
 }

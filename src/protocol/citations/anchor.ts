@@ -105,8 +105,11 @@ function placesOf(
   const wanted = lines.length === 0 ? [...above, ...after.slice(0, 1)] : lines;
   const tests = wanted.map(lineTest);
   const places: number[] = [];
+  // This runs for each finding over each line, at every pause in typing, so the loop allocates nothing.
   for (let first = 0; first + tests.length <= file.length; first++) {
-    if (tests.every((test, offset) => test(file[first + offset]))) places.push(first + above.length);
+    let matched = 0;
+    while (tests[matched]?.(file[first + matched])) matched++;
+    if (matched === tests.length) places.push(first + above.length);
   }
   return places;
 }
@@ -124,7 +127,9 @@ function lineTest(reviewed: string): (current: string | undefined) => boolean {
   const ascii = (text: string): string => text.replace(/\P{ASCII}/gu, "").trim();
   if (rest.length === 0) {
     return (current) =>
-      current?.includes(UNDECODED) ? ascii(current) === ascii(head) : current?.trim() === head;
+      current?.includes(UNDECODED)
+        ? ascii(current) === ascii(head)
+        : current?.includes(head) === true && current.trim() === head;
   }
   return (current) => {
     const text = current?.trim();

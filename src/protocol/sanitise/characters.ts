@@ -1,5 +1,6 @@
 /** Leaves only visible characters in their ordinary forms, spaces and line feeds. */
 export function normaliseCharacters(text: string): string {
+  if (isAscii(text)) return text;
   return text
     .replace(/\r\n?|[\v\f\u0085\u2028\u2029]/g, "\n")
     .replace(/\t/g, "    ")

@@ -19,6 +19,7 @@ const TYPE = anyOf(`
   OTHER_RISK`);
 const ITEM = String.raw`(?:\d{1,4}[.)] {0,3})?(?:${TYPE}|[A-Z]{2,20}_[A-Z]{2,20}
   (?= at \[[^\]]{1,200}\]:)) {1,3}at {1,3}\[[^\n]{0,300}?\](?::| |$)`;
+const HAS_ITEM = /at {1,3}\[/;
 const VERDICT = anyOf(
   "APPROVED?(?: WITH CONDITIONS)?, NEEDS WORK, REJECT(?:ED)?, SIMPLIFY FURTHER, (?:DIS)?AGREE, UNCERTAIN",
 );
@@ -31,10 +32,14 @@ const LABEL = anyOf(`
 
 const FORGERIES: readonly Rule[] = [
   // An item's prefix at the very start is an echo of the template, and the description follows it.
-  [pattern("g")`^ {0,3}${ITEM}`, ""],
-  [pattern("gm")`${ITEM}.*`, ""],
+  [pattern("g")`^ {0,3}${ITEM}`, "", HAS_ITEM],
+  [pattern("gm")`${ITEM}.*`, "", HAS_ITEM],
   [/(?:^ {0,3}#|(?<![\w`#])#{2,9}) .*/gm, ""],
-  [everyMatch`\x60?\[ {0,3}(?:${LABEL}|${GRADE}|${VERDICT})(?:[ :-][^[\]\n]{0,80})?\]\x60?(?!\/):?`, ""],
+  [
+    everyMatch`\x60?\[ {0,3}(?:${LABEL}|${GRADE}|${VERDICT})(?:[ :-][^[\]\n]{0,80})?\]\x60?(?!\/):?`,
+    "",
+    /\[/,
+  ],
 ];
 
 const CLAUSE_START = String.raw`(?<=^\W{0,3}|[;:,(] ?)`;
@@ -155,6 +160,7 @@ const ATTRIBUTIONS: readonly Rule[] = [
     everyMatch`^(?:also in my|I (?:also )?(?:missed|raised|reported|flagged) this(?: too)? in
       (?: my)?) (?:Round 1|R1)(?: \w+)?[.,;:]`,
     "",
+    /Round 1|R1/i,
   ],
   [
     everyMatch`\b(?:from an? (?:security|performance|simplicity|integration) (?:perspective|standpoint|
