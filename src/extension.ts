@@ -1,12 +1,36 @@
-import type * as vscode from "vscode";
-import { inTurn } from "./workspace/pace";
+import * as vscode from "vscode";
+import type { App } from "./editor/app";
+import { reportError } from "./editor/notify";
+import { registerCommands, registerPanel, registerReviewTool } from "./editor/register";
+import { Tree } from "./editor/tree/tree";
+import { inTurn, pace } from "./workspace/pace";
 
-/** The code is loaded in parts, so that the extension host is never held for the whole of it. */
-export async function activate(context: vscode.ExtensionContext): Promise<void> {
+/** Opens the ways in, and keeps the editor waiting for nothing else. Whatever comes in waits for `app`. */
+export function activate(context: vscode.ExtensionContext): void {
+  const log = vscode.window.createOutputChannel("MiroPRISM", { log: true });
+  const tree = new Tree();
+  const app = loadApp(context, log, tree);
+  app.catch((error: unknown) => reportError(error, log));
+  context.subscriptions.push(
+    log,
+    tree,
+    registerCommands(context, app, log),
+    registerReviewTool(app),
+    registerPanel(app),
+  );
+}
+
+async function loadApp(
+  context: vscode.ExtensionContext,
+  log: vscode.LogOutputChannel,
+  tree: Tree,
+): Promise<App> {
   await inTurn(
     () => import("./protocol/snapshot"),
     () => import("./protocol/run/run"),
+    () => import("./protocol/synthesis/synthesis"),
   );
   const { wire } = await import("./editor/wire");
-  wire(context);
+  await pace();
+  return wire(context, log, tree);
 }

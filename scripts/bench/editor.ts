@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
-import { constants, setPriority } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
@@ -11,6 +10,7 @@ import { listRuns } from "../../src/store/runs";
 import { openPage } from "../host/browser";
 import { startServer } from "../host/server";
 import { VSIX } from "../paths";
+import { run } from "../programs";
 import type { Probed } from "./probe";
 import { startModel } from "./simulation";
 import { paddedSample } from "./workspaces";
@@ -19,34 +19,55 @@ import { paddedSample } from "./workspaces";
 const SPEED = { firstTokenMs: 100, tokensPerSecond: 2_000 };
 const TIME_LIMIT_MS = 120_000;
 
-export type InEditor = Exclude<Probed, { error: string }> & { tokens: number; activationMs: number };
+export type InEditor = Exclude<Probed, { error: string }> & { tokens: number; sdkLoadedEarly: boolean };
 
 /** Reviews an artifact of each size with the VSIX in real VS Code, each in a new extension host. */
 export async function measureEditor(scratch: string, sizes: readonly number[]): Promise<InEditor[]> {
   const probe = await buildProbe(scratch);
   const model = await startModel({ speed: SPEED });
-  const settings = { "miroprism.baseUrl": model.url, "miroprism.reviewDigest": false };
+  const settings = {
+    "miroprism.baseUrl": model.url,
+    "miroprism.reviewDigest": false,
+    // A remote host lists all processes every few seconds to find their ports, which a desktop one does not.
+    "remote.autoForwardPorts": false,
+  };
   const server = await startServer({ vsix: VSIX, settings, development: true });
-  // On few cores, a browser that draws in software would starve the host, and that would pass for a stall.
-  setPriority(constants.priority.PRIORITY_LOW);
   const browser = await openPage({ width: 1440, height: 900 });
   try {
     const results: InEditor[] = [];
     for (const tokens of sizes) {
       const root = await paddedSample(scratch, tokens);
+      await commitAll(root);
       await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: probe }));
       const probed = await resultOf(browser.page, `${root}.json`);
       if ("error" in probed) throw new Error(`The review in VS Code failed: ${probed.error}`);
-      const [run] = (await listRuns(new OutputFolder(root), 1)).runs;
-      if (!run || synthesise(run, []).status !== "complete")
+      const [stored] = (await listRuns(new OutputFolder(root), 1)).runs;
+      if (!stored || synthesise(stored, []).status !== "complete")
         throw new Error("The review in VS Code was not complete.");
-      results.push({ ...probed, tokens, activationMs: await activationTime(browser.page) });
+      const sdkLoadedEarly = probed.loaded.some((path) =>
+        readFileSync(path, "utf8").includes("anthropic-version"),
+      );
+      results.push({ ...probed, tokens, sdkLoadedEarly });
     }
     return results;
   } finally {
     await browser.close();
     await Promise.all([server.stop(), model.close()]);
   }
+}
+
+/** Outside a repository, the editor's Git extension looks for one each time that a comment thread is drawn. */
+async function commitAll(cwd: string): Promise<void> {
+  const author = [
+    "-c",
+    "user.name=Bench",
+    "-c",
+    "user.email=bench@example.invalid",
+    "-c",
+    "commit.gpgsign=false",
+  ];
+  for (const args of [["init"], ["add", "."], [...author, "commit", "--message=Sample"]])
+    await run("git", args, { cwd });
 }
 
 async function buildProbe(scratch: string): Promise<string> {
@@ -75,17 +96,4 @@ async function resultOf(page: Page, path: string): Promise<Probed> {
     await sleep(500);
   }
   return JSON.parse(await readFile(path, "utf8")) as Probed;
-}
-
-/** The editor's own figure in "Developer: Show Running Extensions": loading the code and calling `activate`. */
-async function activationTime(page: Page): Promise<number> {
-  const rows = page.locator(".runtime-extensions-editor .monaco-list-row");
-  const row = rows.filter({ hasText: "MiroPRISM" });
-  // The quickest come last, and only the rows in view exist.
-  await rows.first().hover();
-  for (let turns = 0; turns < 20 && !(await row.isVisible()); turns++) {
-    await page.mouse.wheel(0, 300);
-    await sleep(300);
-  }
-  return Number(/(\d+)ms/.exec(await row.locator(".activation-time").innerText())?.[1]);
 }

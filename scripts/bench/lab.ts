@@ -23,13 +23,12 @@ export class Lab {
   async review<Job extends "engine" | "baseline">(
     job: Job,
     tokens: number,
-    simulation: Simulation & Pick<Order, "warm">,
+    simulation: Simulation,
   ): Promise<Reviewed<Job>> {
-    const { pause, warm } = simulation;
     const root = await paddedSample(this.scratch, tokens, simulation.copies);
     const server = await startModel(simulation);
     try {
-      const outcome = await this.work(job, { root, url: server.url, pause, warm });
+      const outcome = await this.work(job, { root, url: server.url, pause: simulation.pause });
       return { ...outcome, ...billOf(server.requests) };
     } finally {
       await server.close();
@@ -40,14 +39,13 @@ export class Lab {
   async reviewAndReplay(
     tokens: number,
     copies: number,
-    warm: boolean,
   ): Promise<Outcome<"engine"> & { transportMs: number }> {
     const root = await paddedSample(this.scratch, tokens, copies);
     const server = await startModel({ copies });
     try {
-      const order = { root, url: server.url, warm };
+      const order = { root, url: server.url };
       const outcome = await this.work("engine", order);
-      const requests = server.requests.slice(warm ? server.requests.length / 2 : 0);
+      const { requests } = server;
       const stages = [...new Set(requests.map(({ task }) => stageOf(task)))].map((stage) =>
         requests.filter(({ task }) => stageOf(task) === stage).map(({ body }) => body),
       );

@@ -76,7 +76,6 @@ async function* cost(lab: Lab): ReturnType<Part> {
 
 async function* cpu(lab: Lab): ReturnType<Part> {
   const small = await cpuOf(lab, 1);
-  const warm = await cpuOf(lab, 1, true);
   const large = await cpuOf(lab, 10);
   const whole = ({ label, ours, theirs }: typeof small): Figure => ({
     name: `${label}: whole process`,
@@ -89,7 +88,6 @@ async function* cpu(lab: Lab): ReturnType<Part> {
     [
       whole(small),
       { name: `${small.label}: our own`, ours: seconds(small.own), target: under(small.own, 500, seconds) },
-      { name: `${small.label}: our own, a second review`, ours: seconds(warm.own) },
       whole(large),
       {
         name: `${large.label}: our own`,
@@ -106,12 +104,12 @@ async function* cpu(lab: Lab): ReturnType<Part> {
   ];
 }
 
-async function cpuOf(lab: Lab, copies: number, warm = false) {
+async function cpuOf(lab: Lab, copies: number) {
   const engine: Awaited<ReturnType<Lab["reviewAndReplay"]>>[] = [];
   const baseline: Reviewed<"baseline">[] = [];
   for (let repeat = 0; repeat < CPU_REPEATS; repeat++) {
-    engine.push(await lab.reviewAndReplay(MAIN_SIZE * copies, copies, warm));
-    baseline.push(await lab.review("baseline", MAIN_SIZE * copies, { copies, warm }));
+    engine.push(await lab.reviewAndReplay(MAIN_SIZE * copies, copies));
+    baseline.push(await lab.review("baseline", MAIN_SIZE * copies, { copies }));
   }
   const ours = median(engine.map(({ cpuMs }) => cpuMs));
   const theirs = median(baseline.map(({ cpuMs }) => cpuMs));
@@ -145,42 +143,37 @@ async function* tools(lab: Lab): ReturnType<Part> {
 
 async function* editor(lab: Lab): ReturnType<Part> {
   const runs = await measureEditor(lab.scratch, Array.from({ length: EDITOR_REPEATS }, () => SIZES).flat());
-  const times = runs.map(({ activationMs }) => activationMs);
   const early = runs.some(({ sdkLoadedEarly }) => sdkLoadedEarly);
+  const cores = runs.every(({ hadPriority }) => hadPriority) ? "goes before" : "shares the cores with";
+  const activation = runs.map(({ activationMs }) => activationMs);
   const { size } = await stat(VSIX);
   yield [
-    `The VSIX in real VS Code, a new extension host for each run, median of ${EDITOR_REPEATS}`,
+    `The VSIX in real VS Code. Each run has a new extension host, which ${cores} the browser. Medians, and each run.`,
     [
       ...SIZES.flatMap((size) => stallFigures(runs.filter(({ tokens }) => tokens === size))),
-      {
-        name: "Activation as VS Code reports it, median",
-        ours: `${milliseconds(median(times))} (${times.join(", ")})`,
-        target: under(median(times), 50, milliseconds),
-      },
-      {
-        name: "  until all its parts have loaded",
-        ours: milliseconds(median(runs.map(({ readyMs }) => readyMs))),
-      },
-      { name: "SDK loaded by activation", ours: early ? "yes" : "no", target: { text: "no", holds: !early } },
+      { name: "Activation", ours: spread(activation), target: under(median(activation), 50, milliseconds) },
+      { name: "  until the first command has answered", ours: spread(runs.map((run) => run.firstCommandMs)) },
+      { name: "SDK loaded by then", ours: early ? "yes" : "no", target: { text: "no", holds: !early } },
       { name: "Size", ours: megabytes(size, 2), target: under(size, 1.5e6, (bytes) => megabytes(bytes, 1)) },
     ],
   ];
 }
 
 function stallFigures(runs: InEditor[]): Figure[] {
-  const measured = (clock: "threadMs" | "clockMs"): Pick<Figure, "ours" | "baseline"> => {
-    const stalls = runs.map(({ stall }) => Math.round(stall[clock]));
-    return {
-      ours: `${milliseconds(median(stalls))} (${stalls.join(", ")})`,
-      baseline: `${milliseconds(median(runs.map(({ idleStall }) => idleStall[clock])))} idle`,
-    };
-  };
+  const measured = (clock: "threadMs" | "clockMs"): Pick<Figure, "ours" | "baseline"> => ({
+    ours: spread(runs.map(({ stall }) => stall[clock])),
+    baseline: `${milliseconds(median(runs.map(({ idleStall }) => idleStall[clock])))} idle`,
+  });
   return [
     {
-      name: `Longest stall, ${count(runs[0]?.tokens ?? 0)} tokens: thread time`,
-      ...measured("threadMs"),
-      target: under(median(runs.map(({ stall }) => stall.threadMs)), 50, milliseconds),
+      name: `Longest stall, ${count(runs[0]?.tokens ?? 0)} tokens`,
+      ...measured("clockMs"),
+      target: under(median(runs.map(({ stall }) => stall.clockMs)), 50, milliseconds),
     },
-    { name: "  by the clock, with waits for a free core", ...measured("clockMs") },
+    { name: "  in the thread's CPU time", ...measured("threadMs") },
   ];
+}
+
+function spread(times: number[]): string {
+  return `${milliseconds(median(times))} (${times.map(Math.round).join(", ")})`;
 }

@@ -1,4 +1,5 @@
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { renameSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
@@ -14,8 +15,16 @@ interface Stall {
   clockMs: number;
 }
 
-export type Probed =
-  { sdkLoadedEarly: boolean; readyMs: number; stall: Stall; idleStall: Stall } | { error: string };
+interface Start {
+  /** Until the editor has told the caller that the extension is active. */
+  activationMs: number;
+  /** Until a command has answered, for which all code but the engine and the SDK is loaded. */
+  firstCommandMs: number;
+  /** The extension's files that had been loaded by then. */
+  loaded: string[];
+}
+
+export type Probed = (Start & { hadPriority: boolean; stall: Stall; idleStall: Stall }) | { error: string };
 
 export function activate(): void {
   const root = vscode.workspace.workspaceFolders?.[0]?.uri;
@@ -36,21 +45,34 @@ async function probe(file: vscode.Uri): Promise<Probed> {
   // It loads its Markdown extension and that one's plug-ins for the first Markdown that a window meets.
   await vscode.commands.executeCommand("markdown.api.render", "text");
   await settle();
-  const start = performance.now();
-  await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
-  const readyMs = performance.now() - start;
-  const sdkLoadedEarly = Object.keys(require.cache).some(
-    (path) =>
-      path.includes("miroprism.miroprism") && readFileSync(path, "utf8").includes("anthropic-version"),
-  );
-  const idleStall = await longestStall(() => sleep(1_000));
-  const stall = await longestStall(async () => {
+  const hadPriority = takePriority();
+  const idle = await watch(() => sleep(1_000));
+  const { result, stall } = await watch(async () => {
+    const started = await start();
     await vscode.commands.executeCommand("miroprism.reviewFile", file);
     // The findings and the panel are drawn after the command has returned.
     await sleep(4_000);
+    return started;
   });
-  await vscode.commands.executeCommand("workbench.action.showRuntimeExtensions");
-  return { sdkLoadedEarly, readyMs, stall, idleStall };
+  return { ...result, hadPriority, stall, idleStall: idle.stall };
+}
+
+async function start(): Promise<Start> {
+  const before = performance.now();
+  await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
+  const activationMs = performance.now() - before;
+  await vscode.commands.executeCommand("miroprism.clearFindings");
+  const firstCommandMs = performance.now() - before;
+  const loaded = Object.keys(require.cache).filter((path) => path.includes("miroprism.miroprism"));
+  return { activationMs, firstCommandMs, loaded };
+}
+
+/**
+ * On few cores, a browser that draws in software keeps the host waiting, and that would pass for a stall.
+ * `nice` does not help, since Linux applies it only within a session. This needs Linux and root.
+ */
+function takePriority(): boolean {
+  return spawnSync("chrt", ["--all-tasks", "--rr", "--pid", "1", String(process.pid)]).status === 0;
 }
 
 /** Waits for the window and its built-in extensions to start up, so that their work is not taken for ours. */
@@ -63,7 +85,7 @@ async function settle(): Promise<void> {
   }
 }
 
-async function longestStall(work: () => Promise<void>): Promise<Stall> {
+async function watch<T>(work: () => Promise<T>): Promise<{ result: T; stall: Stall }> {
   const now = (): Stall => {
     // The host's Node is newer than the one that our types describe.
     const { user, system } = (process as unknown as { threadCpuUsage(): NodeJS.CpuUsage }).threadCpuUsage();
@@ -77,6 +99,5 @@ async function longestStall(work: () => Promise<void>): Promise<Stall> {
     longest.clockMs = Math.max(longest.clockMs, next.clockMs - last.clockMs);
     last = next;
   }, 1);
-  await work().finally(() => clearInterval(timer));
-  return longest;
+  return { result: await work().finally(() => clearInterval(timer)), stall: longest };
 }

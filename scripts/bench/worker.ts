@@ -26,8 +26,6 @@ export interface Order {
   root: string;
   url: string;
   pause?: boolean;
-  /** The job is done twice in the process, and the second is measured. */
-  warm?: boolean;
 }
 
 export interface Effort {
@@ -40,7 +38,6 @@ export interface Effort {
 void main(process.argv[2] as keyof Jobs, JSON.parse(process.argv[3] ?? "") as Order);
 
 async function main(job: keyof Jobs, order: Order): Promise<void> {
-  if (order.warm) await JOBS[job](order);
   console.log(JSON.stringify(await JOBS[job](order)));
 }
 

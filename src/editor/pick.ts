@@ -7,7 +7,7 @@ import { glanceAt } from "./look";
 import { inert, tell } from "./notify";
 import type { Review } from "./reviews";
 import { actionsOn, type RunAction } from "./run-actions";
-import { LOST_ROW } from "./tree/provider";
+import { LOST_ROW } from "./tree/tree";
 
 const Named = z.object({ runId: z.string() });
 

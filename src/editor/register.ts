@@ -1,26 +1,29 @@
 import * as vscode from "vscode";
-import * as z from "zod";
 import { inTurn } from "../workspace/pace";
 import type { App } from "./app";
 import { reportError } from "./notify";
-import { LOST_ROW } from "./tree/provider";
+import { VIEW_TYPE } from "./panel/page";
+import { LOST_ROW } from "./tree/tree";
 
 // The ways in. The code behind them is most of the extension, and is loaded when the first one is taken.
 
-const Manifest = z.object({
-  contributes: z.object({ commands: z.array(z.object({ command: z.string() })) }),
-});
+interface Manifest {
+  contributes: { commands: { command: string }[] };
+}
 
-export function registerCommands(app: App): vscode.Disposable {
-  const { commands } = Manifest.parse(app.context.extension.packageJSON, { jitless: true }).contributes;
-  const registrations = commands.map(({ command }) =>
+export function registerCommands(
+  { extension }: vscode.ExtensionContext,
+  loading: Promise<App>,
+  log: vscode.LogOutputChannel,
+): vscode.Disposable {
+  const registrations = (extension.packageJSON as Manifest).contributes.commands.map(({ command }) =>
     vscode.commands.registerCommand(command, async (...args: unknown[]) => {
       try {
-        await loadReviewing();
+        const app = await readyToReview(loading);
         const { COMMANDS } = await import("./commands");
         await COMMANDS[command.replace("miroprism.", "")]?.(app, ...args.map((arg) => arg ?? LOST_ROW));
       } catch (error) {
-        reportError(error, app.log);
+        reportError(error, log);
       }
     }),
   );
@@ -28,17 +31,26 @@ export function registerCommands(app: App): vscode.Disposable {
 }
 
 /** Lets an agent in the editor's chat ask for a review. The editor has the user confirm the cost first. */
-export function registerReviewTool(app: App): vscode.Disposable {
-  const load = () => loadReviewing().then(() => import("./reviewing/tool"));
+export function registerReviewTool(loading: Promise<App>): vscode.Disposable {
+  const load = () => readyToReview(loading).then(() => import("./reviewing/tool"));
   return vscode.lm.registerTool<unknown>("miroprism_review", {
-    prepareInvocation: async ({ input }) => (await load()).confirmationFor(app, input),
-    invoke: async ({ input }, token) => (await load()).reviewForAgent(app, input, token),
+    prepareInvocation: async ({ input }) => (await load()).confirmationFor(await loading, input),
+    invoke: async ({ input }, token) => (await load()).reviewForAgent(await loading, input, token),
   });
 }
 
-function loadReviewing(): Promise<void> {
-  return inTurn(
+/** Brings the panel back after a reload. */
+export function registerPanel(loading: Promise<App>): vscode.Disposable {
+  return vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+    deserializeWebviewPanel: async (panel, state) => (await loading).panel.restore(panel, state),
+  });
+}
+
+async function readyToReview(loading: Promise<App>): Promise<App> {
+  const app = await loading;
+  await inTurn(
     () => import("../workspace/snapshot"),
     () => import("../engine/estimate"),
   );
+  return app;
 }

@@ -1,4 +1,4 @@
-import * as vscode from "vscode";
+import type * as vscode from "vscode";
 import type { App } from "./app";
 import { publishContextKeys } from "./context-keys";
 import { FixPreview } from "./findings/fix-preview";
@@ -9,15 +9,14 @@ import { Threads } from "./findings/threads";
 import { watchHistory } from "./history";
 import { Homes } from "./homes";
 import { Panel } from "./panel/panel";
-import { registerCommands, registerReviewTool } from "./register";
 import { Reviews } from "./reviews";
 import { showStatus } from "./status";
-import { showTree } from "./tree/tree";
+import { showRuns } from "./tree/rows";
+import type { Tree } from "./tree/tree";
 
 /** Makes the long-lived parts, and connects them to the editor. */
-export function wire(context: vscode.ExtensionContext): void {
+export function wire(context: vscode.ExtensionContext, log: vscode.LogOutputChannel, tree: Tree): App {
   const own = <T extends vscode.Disposable>(part: T): T => (context.subscriptions.push(part), part);
-  const log = own(vscode.window.createOutputChannel("MiroPRISM", { log: true }));
   const homes = new Homes(context);
   const reviews = own(new Reviews(context.workspaceState));
   const marks = own(new Marks(reviews));
@@ -27,13 +26,12 @@ export function wire(context: vscode.ExtensionContext): void {
   const app: App = { context, log, homes, reviews, marks, threads, preview, panel };
 
   context.subscriptions.push(
-    registerCommands(app),
-    registerReviewTool(app),
     publishContextKeys(app),
     publishDiagnostics(marks),
     offerCodeActions(marks),
-    showTree(app),
+    showRuns(app, tree),
     showStatus(reviews),
     watchHistory(app),
   );
+  return app;
 }

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { TIER_WORDS } from "../../report/phrases";
 import type { App } from "../app";
 import { inert, tell } from "../notify";
-import { LOST_ROW } from "../tree/provider";
+import { LOST_ROW } from "../tree/tree";
 import { whereIs, type Mark } from "./mark";
 
 const Named = z.object({ runId: z.string(), findingId: z.int() });

@@ -1,5 +1,7 @@
 import * as vscode from "vscode";
 
+export const VIEW_TYPE = "miroprism.panel";
+
 /** The page is empty until its script draws it, and may load nothing but what is in `assets`. */
 export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
   const url = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();

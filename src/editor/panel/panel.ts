@@ -9,9 +9,8 @@ import { reportError, tell } from "../notify";
 import { remediesFor } from "../reviewing/remedies";
 import type { Review, Reviews } from "../reviews";
 import { Request, Topic, type View } from "./messages";
-import { pageHtml } from "./page";
+import { pageHtml, VIEW_TYPE } from "./page";
 
-const VIEW_TYPE = "miroprism.panel";
 const Saved = z.object({ topic: Topic });
 
 /** The one webview, which shows a run or the metrics. */
@@ -30,13 +29,6 @@ export class Panel implements vscode.Disposable {
     this.subscriptions = vscode.Disposable.from(
       reviews.onDidChange(() => this.draw()),
       marks.onDidChange(() => this.draw()),
-      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
-        deserializeWebviewPanel: (panel, state) => {
-          if (this.panel) panel.dispose();
-          else this.adopt(panel, Saved.safeParse(state).data?.topic);
-          return Promise.resolve();
-        },
-      }),
     );
   }
 
@@ -53,6 +45,12 @@ export class Panel implements vscode.Disposable {
       vscode.window.createWebviewPanel(VIEW_TYPE, "MiroPRISM", place, { enableFindWidget: true }),
       topic,
     );
+  }
+
+  /** Takes over the webview that an earlier window left, unless another has been opened since. */
+  restore(panel: vscode.WebviewPanel, state: unknown): void {
+    if (this.panel) panel.dispose();
+    else this.adopt(panel, Saved.safeParse(state).data?.topic);
   }
 
   isShowing(runId: string): boolean {

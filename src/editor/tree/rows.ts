@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { MODES } from "../../protocol/modes";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
-import { describeTask, STEP_NAMES } from "../../protocol/run/progress";
+import { awaitsApproval, describeTask, STEP_NAMES } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import type { Assessed } from "../../protocol/synthesis/assess";
 import { sectionsOf } from "../../protocol/synthesis/sections";
@@ -14,7 +14,7 @@ import { actionsOnFinding, idsOf, whereIs } from "../findings/mark";
 import { glanceAt, SEVERITY_ICONS, shortTitle, TASK_ICONS, TIER_ICONS } from "../look";
 import type { Review } from "../reviews";
 import { actionsOn } from "../run-actions";
-import type { Row } from "./provider";
+import type { Row, Tree } from "./tree";
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 
@@ -24,8 +24,14 @@ const SEVERITY_COLOURS: Partial<Record<Severity, string>> = {
   P2: "problemsInfoIcon.foreground",
 };
 
+export function showRuns(app: App, tree: Tree): vscode.Disposable {
+  const draw = (): void =>
+    tree.draw(subjectRows(app), app.reviews.all().filter(({ run }) => awaitsApproval(run)).length);
+  return vscode.Disposable.from(app.reviews.onDidChange(draw), app.marks.onDidChange(draw));
+}
+
 /** The latest review of each subject, with the earlier ones below it. */
-export function subjectRows(app: App): Row[] {
+function subjectRows(app: App): Row[] {
   const all = app.reviews.all();
   const latest = all.filter((review) => all.find(({ key }) => key === review.key) === review);
   return latest.map((review, index) => {

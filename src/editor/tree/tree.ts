@@ -12,19 +12,16 @@ export interface Row extends Omit<vscode.TreeItem, "label"> {
 export const LOST_ROW = Symbol("lost row");
 
 /**
- * Redraws only the rows that changed. The editor forgets all that is below a row until it has drawn it again,
- * and a click in that time reaches its command without the row.
+ * The runs view. It redraws only the rows that changed. The editor forgets all that is below a row until it has
+ * drawn it again, and a click in that time reaches its command without the row.
  */
-export class RowProvider implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+export class Tree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
-  private readonly root: Row;
+  private readonly root: Row = { label: "" };
   /** The children that the editor was last given for each row. */
   private readonly given = new WeakMap<Row, Row[]>();
-
-  constructor(topRows: () => Row[]) {
-    this.root = { label: "", children: topRows };
-  }
+  private readonly view = vscode.window.createTreeView<Row>("miroprism.runs", { treeDataProvider: this });
 
   getTreeItem(row: Row): vscode.TreeItem {
     return Object.assign(new vscode.TreeItem(row.label), row);
@@ -36,12 +33,14 @@ export class RowProvider implements vscode.TreeDataProvider<Row>, vscode.Disposa
     return children;
   }
 
-  redraw(): void {
-    const stale = this.update(this.root, this.root);
+  draw(rows: Row[], awaitingApproval: number): void {
+    this.view.badge = { value: awaitingApproval, tooltip: "Waiting for your approval" };
+    const stale = this.update(this.root, { label: "", children: () => rows });
     if (stale.length > 0) this.changed.fire(stale.includes(this.root) ? undefined : stale);
   }
 
   dispose(): void {
+    this.view.dispose();
     this.changed.dispose();
   }
 
