@@ -160,7 +160,7 @@ async function* editor(lab: Lab): ReturnType<Part> {
 }
 
 function stallFigures(runs: InEditor[]): Figure[] {
-  const measured = (clock: "threadMs" | "clockMs"): Pick<Figure, "ours" | "baseline"> => ({
+  const measured = (clock: keyof InEditor["stall"]): Pick<Figure, "ours" | "baseline"> => ({
     ours: spread(runs.map(({ stall }) => stall[clock])),
     baseline: `${milliseconds(median(runs.map(({ idleStall }) => idleStall[clock])))} idle`,
   });
@@ -170,7 +170,7 @@ function stallFigures(runs: InEditor[]): Figure[] {
       ...measured("clockMs"),
       target: under(median(runs.map(({ stall }) => stall.clockMs)), 50, milliseconds),
     },
-    { name: "  in the thread's CPU time", ...measured("threadMs") },
+    { name: "  without the garbage collector's pauses", ...measured("withoutGcMs") },
   ];
 }
 

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { renameSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
+import { PerformanceObserver } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 
@@ -11,8 +12,9 @@ const MAX_SETTLE_SECONDS = 45;
 
 /** The longest gap between two turns of the event loop. */
 interface Stall {
-  threadMs: number;
   clockMs: number;
+  /** The longest once the garbage collector's pauses, which serve the whole host, are taken out of each. */
+  withoutGcMs: number;
 }
 
 interface Start {
@@ -86,18 +88,24 @@ async function settle(): Promise<void> {
 }
 
 async function watch<T>(work: () => Promise<T>): Promise<{ result: T; stall: Stall }> {
-  const now = (): Stall => {
-    // The host's Node is newer than the one that our types describe.
-    const { user, system } = (process as unknown as { threadCpuUsage(): NodeJS.CpuUsage }).threadCpuUsage();
-    return { threadMs: (user + system) / 1000, clockMs: performance.now() };
-  };
-  const longest = { threadMs: 0, clockMs: 0 };
-  let last = now();
-  const timer = setInterval(() => {
-    const next = now();
-    longest.threadMs = Math.max(longest.threadMs, next.threadMs - last.threadMs);
-    longest.clockMs = Math.max(longest.clockMs, next.clockMs - last.clockMs);
-    last = next;
-  }, 1);
-  return { result: await work().finally(() => clearInterval(timer)), stall: longest };
+  const collections: { startTime: number; duration: number }[] = [];
+  const observer = new PerformanceObserver((list) => collections.push(...list.getEntries()));
+  observer.observe({ entryTypes: ["gc"] });
+  const turns = [performance.now()];
+  const timer = setInterval(() => turns.push(performance.now()), 1);
+  const result = await work().finally(() => {
+    clearInterval(timer);
+    observer.disconnect();
+  });
+
+  const stall = { clockMs: 0, withoutGcMs: 0 };
+  for (const [index, end] of turns.entries()) {
+    const start = turns[index - 1] ?? end;
+    const gcMs = collections
+      .filter(({ startTime }) => start <= startTime && startTime < end)
+      .reduce((sum, { duration }) => sum + duration, 0);
+    stall.clockMs = Math.max(stall.clockMs, end - start);
+    stall.withoutGcMs = Math.max(stall.withoutGcMs, end - start - gcMs);
+  }
+  return { result, stall };
 }

@@ -20,13 +20,16 @@ const MAX_ELIDED_CHARACTERS = 8000;
 
 export function indexLines(lines: readonly string[]): LineIndex {
   const starts: number[] = [];
-  let text = "";
+  const parts: string[] = [];
+  let length = 0;
   for (const line of lines) {
-    starts.push(text.length);
+    starts.push(length);
     const folded = fold(line);
-    if (folded) text += `${folded} `;
+    if (folded === "") continue;
+    parts.push(folded);
+    length += folded.length + 1;
   }
-  return { text, starts };
+  return { text: [...parts, ""].join(" "), starts };
 }
 
 /** Finds the match nearest to `near`, ignoring line ends, indentation, copied prefixes and an elided middle. */
