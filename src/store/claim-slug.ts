@@ -23,7 +23,7 @@ export async function claimSlug(
       try {
         return { run: await moveIn(folder, { ...run, slug }), lock };
       } catch (error) {
-        lock.abandon();
+        await lock.abandon();
         throw error;
       }
     }

@@ -4,8 +4,8 @@ import { codeOf, type OutputFolder } from "./folder";
 const held = new Set<string>();
 
 export interface Lock {
-  /** The file stays, as the mark of a run that did not finish. */
-  abandon(): void;
+  /** The file stays, as the mark of a run that did not finish. It is emptied, since an editor lives on. */
+  abandon(): Promise<void>;
   release(): Promise<void>;
 }
 
@@ -23,7 +23,11 @@ export async function lockSlug(folder: OutputFolder, slug: string): Promise<Lock
   }
   if (!taken) return undefined;
   return {
-    abandon: () => void held.delete(key),
+    async abandon() {
+      // On a disk that fails, the PID stays, and the slug is free to others once this process has ended.
+      await folder.write(path, "").catch(() => undefined);
+      held.delete(key);
+    },
     release: () => folder.remove(path).finally(() => held.delete(key)),
   };
 }

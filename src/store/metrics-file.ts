@@ -31,6 +31,14 @@ export async function appendMetrics(folder: OutputFolder, row: MetricsRow): Prom
   await folder.append(FILE, `${opening}${cells.join("\t")}\n`);
 }
 
+/** Rows have no id, so that of an interrupted run is known by its figures. It may be of an earlier day. */
+export async function isLatestRow(folder: OutputFolder, row: MetricsRow): Promise<boolean> {
+  const latest = (await readMetrics(folder)).rows.findLast(({ slug }) => slug === row.slug);
+  const agrees = (column: keyof MetricsRow): boolean =>
+    latest !== undefined && formatMetric(latest, column) === formatMetric(row, column);
+  return METRIC_COLUMNS.filter((column) => column !== "date").every(agrees);
+}
+
 export async function readMetrics(folder: OutputFolder): Promise<{ rows: MetricsRow[]; problems: string[] }> {
   const rows: MetricsRow[] = [];
   const problems: string[] = [];

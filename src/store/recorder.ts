@@ -8,7 +8,7 @@ import { claimSlug } from "./claim-slug";
 import { readDismissals } from "./dismissals";
 import type { OutputFolder } from "./folder";
 import type { Lock } from "./lock";
-import { appendMetrics } from "./metrics-file";
+import { appendMetrics, isLatestRow } from "./metrics-file";
 
 const SOON_MS = 500;
 
@@ -67,15 +67,14 @@ export class Recorder {
       const { dismissals } = await readDismissals(this.folder);
       await writeArchive(this.folder, run, synthesise(run, dismissals));
       const row = metricsOf(run);
-      if (row && !filled) await appendMetrics(this.folder, row);
+      if (row && !(filled && (await isLatestRow(this.folder, row)))) await appendMetrics(this.folder, row);
     });
   }
 
   /** The lock file is removed on clean completion only. */
   async close(run: Run): Promise<void> {
     await this.flush();
-    if (run.status === "finished") await this.attempt(async () => this.lock?.release());
-    else this.lock?.abandon();
+    await this.attempt(async () => (run.status === "finished" ? this.lock?.release() : this.lock?.abandon()));
     this.lock = undefined;
   }
 

@@ -70,18 +70,22 @@ describe("a cancelled run", () => {
 });
 
 describe("a run that died between its archive and its last save", () => {
-  it("is archived and counted once", async () => {
-    const { review, resume, folder, written } = await setUp();
-    const run = await review();
-    const before = Object.keys(written());
-    const path = folder.locate(`runs/${run.slug}/run.json`);
-    const stored = JSON.parse(readFileSync(path, "utf8")) as Run;
-    writeFileSync(path, JSON.stringify({ ...stored, status: "running", number: undefined }));
+  it.each(["before", "after"])(
+    "is archived and counted once, if that was %s its row of metrics",
+    async (when) => {
+      const { review, resume, folder, written } = await setUp();
+      const run = await review();
+      const before = Object.keys(written());
+      const path = folder.locate(`runs/${run.slug}/run.json`);
+      const stored = JSON.parse(readFileSync(path, "utf8")) as Run;
+      writeFileSync(path, JSON.stringify({ ...stored, status: "running", number: undefined }));
+      if (when === "before") writeFileSync(folder.locate("metrics.tsv"), "");
 
-    expect(await resume(run)).toMatchObject({ status: "finished", number: 1 });
-    expect(Object.keys(written())).toEqual(before);
-    expect(written()["metrics.tsv"]?.trim().split("\n")).toHaveLength(2);
-  });
+      expect(await resume(run)).toMatchObject({ status: "finished", number: 1 });
+      expect(Object.keys(written())).toEqual(before);
+      expect(written()["metrics.tsv"]?.trim().split("\n")).toHaveLength(2);
+    },
+  );
 });
 
 describe("a disk that cannot be written", () => {

@@ -35,7 +35,7 @@ describe("a lock", () => {
     const lock = await lockSlug(folder, "a");
     expect(await lockSlug(folder, "a")).toBeUndefined();
     expect(await holderOf(folder, "a")).toBe(process.pid);
-    lock?.abandon();
+    await lock?.abandon();
     expect(await lockSlug(folder, "a")).toBeDefined();
   });
 
@@ -47,14 +47,18 @@ describe("a lock", () => {
 
   it.each([
     ["finished", undefined],
-    ["failed", OWN_PID],
-    ["cancelled", OWN_PID],
-  ] as const)("is removed on clean completion only: %s", async (status, left) => {
-    const folder = outputFolder();
-    await record(folder, aRun({ slug: "a", status }));
-    expect(await folder.read(LOCK)).toBe(left);
-    expect(await holderOf(folder, "a")).toBeUndefined();
-  });
+    ["paused", ""],
+    ["failed", ""],
+    ["cancelled", ""],
+  ] as const)(
+    "is removed on clean completion only, and names no process once a run is at rest: %s",
+    async (status, left) => {
+      const folder = outputFolder();
+      await record(folder, aRun({ slug: "a", status }));
+      expect(await folder.read(LOCK)).toBe(left);
+      expect(await holderOf(folder, "a")).toBeUndefined();
+    },
+  );
 });
 
 describe("a busy slug", () => {
