@@ -106,18 +106,19 @@ export function workspaceOf(home: Home, version?: vscode.TextDocument): Workspac
   );
   const buffers = new Map(unsaved.map((document) => [pathIn(home, document.uri), document.getText()]));
   if (version) buffers.set(version.uri.fsPath, version.getText());
-  const top = vscode.workspace.getWorkspaceFolder(scopeOf(home))?.uri.fsPath ?? root;
+  const scope = scopeOf(home);
+  const top = vscode.workspace.getWorkspaceFolder(scope)?.uri ?? scope;
   return {
     root,
-    exclude: excludePatterns(scopeOf(home)),
-    excludePrefix: pathBelow(top, root),
+    exclude: excludePatterns(scope),
+    excludePrefix: pathBelow(top.fsPath, scope.fsPath),
     outputFolder: loose ? setting("outputFolder") : folder.name,
     buffers,
     loose: loose !== undefined,
   };
 }
 
-/** The resource whose settings apply. */
-export function scopeOf({ root }: Home): vscode.Uri {
-  return vscode.Uri.file(root);
+/** The folder whose settings apply. For a cell, it is its notebook's. */
+export function scopeOf({ root, loose }: Home): vscode.Uri {
+  return vscode.Uri.file(loose?.scheme === "vscode-notebook-cell" ? dirname(loose.path) : root);
 }

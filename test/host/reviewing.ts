@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
 import * as vscode from "vscode";
 import { COMMANDS } from "../../src/editor/commands";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
@@ -131,6 +132,23 @@ test("a workspace's settings cannot redirect a review, or switch off its verifie
 
   assert.deepEqual([status, verify, snapshot.title], ["finished", true, FILE]);
   assert.match(desk.sent(), /> From here/);
+});
+
+test("a notebook's cell is held to the exclude patterns of its folder", async (desk) => {
+  const cells = [{ cell_type: "code", metadata: {}, outputs: [], source: SOURCE }];
+  desk.write("private/pay.ipynb", JSON.stringify({ nbformat: 4, nbformat_minor: 2, metadata: {}, cells }));
+  const notebook = await vscode.workspace.openNotebookDocument(
+    vscode.Uri.file(`${desk.root}/private/pay.ipynb`),
+  );
+  const { uri } = notebook.cellAt(0).document;
+  await desk.set({ exclude: ["private/"], mode: "quick" });
+  await command("reviewFile", uri);
+  assert.deepEqual(desk.requests, []);
+
+  await desk.set({ exclude: ["public/"] });
+  await command("reviewFile", uri);
+  assert.match(desk.sent(), /mayPay/);
+  rmSync(`${desk.root}/private`, { recursive: true });
 });
 
 test("the user's exclude holds against a workspace's, and for another version of the file", async (desk) => {
