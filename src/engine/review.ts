@@ -1,4 +1,4 @@
-import { messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../protocol/input-error";
 import { stepAfter, type Step } from "../protocol/modes";
 import { applyEvent, type Decision, type RunEvent } from "../protocol/run/events";
 import type { Run } from "../protocol/run/run";
@@ -34,8 +34,8 @@ const STEP_WORK: Record<Exclude<Step, "done">, (context: Context) => StepResult 
  * Takes a new or halted run as far as it can go, and gives its last state: finished, paused, failed or
  * cancelled. A run that waits for approval goes on when it is given a `decision`.
  *
- * It rejects, with an InputError and before any request, only when the artifact does not fit the model or
- * another process holds the run.
+ * It rejects, with an InputError and before any request, only when the artifact does not fit the model, or
+ * another process holds the run or has taken the decision already.
  */
 export async function runReview(given: Run, environment: Environment, decision?: Decision): Promise<Run> {
   const isNew = given.status === "running";
@@ -46,6 +46,17 @@ export async function runReview(given: Run, environment: Environment, decision?:
   const recorder = new Recorder(environment.folder, (message) => context.notice(message));
   const context: Context = new Context(masked, environment, recorder);
   await context.claim(isNew);
+  if (
+    decision &&
+    given.step === "approval" &&
+    context.run.step !== "approval" &&
+    context.run.status !== "finished"
+  ) {
+    await recorder.close(context.run);
+    throw new InputError(
+      `The digest of ${given.slug} was decided on elsewhere meanwhile, and nothing was sent now. Resume the review to finish it.`,
+    );
+  }
   try {
     if (context.run.status !== "finished") {
       // Stopping asks no model, so the report goes on naming the one that did the work.

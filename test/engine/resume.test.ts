@@ -88,6 +88,27 @@ describe("a run that died between its archive and its last save", () => {
   );
 });
 
+describe("a digest that another process has approved", () => {
+  it.each(["stop", "approve"] as const)(
+    "takes no stale decision to %s, and can still be resumed",
+    async (action) => {
+      const { review, drive, resume, service } = await setUp();
+      const paused = await review({ reviewDigest: true });
+      await resume(paused, {
+        decision: { action: "approve", struck: [] },
+        cancelAt: (_, run) => run.step === "r2",
+      });
+      const sent = service.requests.length;
+
+      await expect(drive(paused, { decision: { action, struck: [1] } })).rejects.toThrow(
+        /decided on elsewhere/,
+      );
+      expect(service.requests).toHaveLength(sent);
+      expect((await resume(paused)).status).toBe("finished");
+    },
+  );
+});
+
 describe("a disk that cannot be written", () => {
   it("still gives the result, through the approval pause too", async () => {
     const { review, drive, root } = await setUp();
