@@ -32,11 +32,15 @@ export async function pickReview(
   const candidates = reviews
     .all()
     .filter((review) => fits(review) && (runId ?? review.run.id) === review.run.id);
-  if (candidates.length === 0) tell("info", action ? NONE[action] : "There is no review yet.");
-  if (candidates.length <= 1) return candidates[0];
-
-  const current = reviews.current();
-  if (argument !== LOST_ROW && current && fits(current) && reviews.active.size <= 1) return current;
+  if (candidates.length === 0) {
+    tell("info", action ? NONE[action] : "There is no review yet.");
+    return undefined;
+  }
+  if (argument !== LOST_ROW) {
+    const current = reviews.current();
+    if (candidates.length === 1) return candidates[0];
+    if (current && fits(current) && reviews.active.size <= 1) return current;
+  }
   const items = candidates.map((review) => {
     const { snapshot, mode, startedAt } = review.run;
     const description = `${glanceAt(review).text} · ${MODES[mode].name} · ${formatDate(startedAt)}`;

@@ -39,10 +39,13 @@ export function registerReviewTool(loading: Promise<App>): vscode.Disposable {
   });
 }
 
-/** Brings the panel back after a reload. */
+/** Brings the panel back after a reload, unless the user closes it first. */
 export function registerPanel(loading: Promise<App>): vscode.Disposable {
   return vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
-    deserializeWebviewPanel: async (panel, state) => (await loading).panel.restore(panel, state),
+    async deserializeWebviewPanel(panel, state) {
+      const closed = new Promise<undefined>((resolve) => panel.onDidDispose(() => resolve(undefined)));
+      (await Promise.race([closed, loading]))?.panel.restore(panel, state);
+    },
   });
 }
 

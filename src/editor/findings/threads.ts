@@ -86,7 +86,8 @@ export class Threads implements vscode.Disposable {
       commentsOf(mark),
     );
     thread.canReply = false;
-    thread.collapsibleState = Collapsed;
+    // A finding can be visited from the panel before its thread has been drawn.
+    thread.collapsibleState = this.wasLastVisited(mark) ? Expanded : Collapsed;
     return thread;
   }
 }

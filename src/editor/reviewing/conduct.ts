@@ -70,7 +70,8 @@ async function drive(app: App, given: Run, home: Home, options: Options): Promis
     limits: limitsFor(app, given, home),
     signal: controller.signal,
     onEvent: (run: Run, event: RunEvent): void => {
-      reviews.update(run, home);
+      // A run at rest offers Approve or Resume, which cannot work until it is saved and this has let it go.
+      if (run.status === "running") reviews.update(run, home);
       const line =
         event.type === "started" ? `${MODES[run.mode].name} review with ${model.id}` : logLine(run, event);
       if (line !== undefined) log.info(plainLine(`${run.slug}: ${line}`));

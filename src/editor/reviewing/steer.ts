@@ -34,7 +34,7 @@ export async function cancelRun(app: App, argument: unknown): Promise<void> {
   const recorder = new Recorder(review.home.folder, (problem) => tell("warning", problem));
   const paused = await recorder.open(review.run, false);
   const cancel = { type: "halted", status: "cancelled" } as const;
-  const run = paused.status === "paused" ? applyEvent(paused, cancel, new Date().toISOString()) : paused;
+  const run = paused.status === "finished" ? paused : applyEvent(paused, cancel, new Date().toISOString());
   recorder.save(run);
   await recorder.close(run);
   app.reviews.update(run, review.home);
