@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
+import { retry } from "../../scripts/host/retry";
 import { startServer, type LoopbackServer } from "../../scripts/loopback/server";
 import { answerFor } from "../../src/sample/script";
 import { writeFiles } from "../support/folders";
@@ -99,8 +100,12 @@ it("shows a model's markup as text in the panel, the thread and the hover", asyn
   await ui.section("Findings").getByRole("button", { name: "Unawaited" }).click();
   await ui.section("Fix first").getByRole("button", { name: "Unawaited" }).click();
   await expect.poll(() => ui.cursorLine()).toBe(2);
-  await ui.runCommand("Show or Focus Hover");
+  await ui.thread.waitFor();
   const hover = ui.page.locator(".monaco-hover:visible .marker").first();
+  await retry("The finding has no hover.", async (timeout) => {
+    await ui.runCommand("Show or Focus Hover");
+    await hover.waitFor({ timeout });
+  });
 
   for (const surface of [ui.panel.locator(".detail"), ui.thread.locator(".comment-body"), hover]) {
     await textOf(surface).toMatch(/<img src=x.*\[b\]\(command:/s);

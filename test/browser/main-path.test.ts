@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { retry } from "../../scripts/host/retry";
 import { startServer, type Answer, type LoopbackServer } from "../../scripts/loopback/server";
 import { ROOT } from "../../scripts/paths";
 import { addresseeOf, answerFor, Script } from "../../src/sample/script";
@@ -128,11 +129,16 @@ describe("acting on a finding", () => {
   it("applies a fix from the light bulb", async () => {
     await ui.section("Fix first").getByRole("button", { name: "src/refunds.ts:28" }).click();
     await cursorIsAt(28);
-    await ui.page.locator(".lightBulbWidget:visible").click();
-    await ui.page.locator(".action-widget .focused", { hasText: `Apply Fix: ${AWAIT}` }).waitFor();
+    const menu = ui.page.locator(".action-widget:visible");
+    await retry("The light bulb does not offer the fix.", async (timeout) => {
+      if (await menu.count()) await ui.page.keyboard.press("Escape");
+      await ui.page.locator(".lightBulbWidget:visible").click();
+      await menu.locator(".focused", { hasText: `Apply Fix: ${AWAIT}` }).waitFor({ timeout });
+    });
     await ui.page.keyboard.press("Enter");
     await ui.pick("Apply Fix");
 
+    await textOf(ui.section("Fix first")).toMatch(/, fixed.*, fixed/s);
     await ui.codeLine("await can(user").waitFor();
   });
 
@@ -162,8 +168,11 @@ describe("acting on a finding", () => {
     await ui.panel.getByText("Set aside").click();
     await textOf(ui.panel.locator("details[open]")).toMatch(/SQL injection.*The risk is accepted/s);
 
-    await ui.toast("Dismissed").getByRole("button", { name: "Undo" }).click();
+    // The toast may have hidden itself by now.
+    await ui.runCommand("Notifications: Show Notifications");
+    await ui.page.locator(".notifications-center").getByRole("button", { name: "Undo" }).click();
     await textOf(ui.section("Fix first")).toContain("SQL injection");
+    await ui.runCommand("Notifications: Clear All Notifications");
   });
 });
 
@@ -177,6 +186,7 @@ describe("the panel", () => {
 
   it("comes back after a reload as it was left, with the findings in the editor", async () => {
     await ui.runCommand("File: Save All Files");
+    await expect.poll(() => ui.page.locator(".tab.dirty").count()).toBe(0);
     const problems = await ui.problems.innerText();
     await ui.reload();
 
@@ -211,7 +221,7 @@ describe("the panel", () => {
     await ui.page.setViewportSize({ width: 1150, height: 900 });
     const widths = () => ui.panel.locator("html").evaluate((page) => [page.clientWidth, page.scrollWidth]);
     await expect.poll(async () => Math.max(...(await widths()))).toBeLessThanOrEqual(400);
-    expect(new Set(await widths()).size).toBe(1);
+    await expect.poll(async () => new Set(await widths()).size).toBe(1);
 
     for (const theme of ["light", "high-contrast", "dark"] as const) {
       await ui.setTheme(theme);

@@ -32,7 +32,7 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
     toast: (text: string | RegExp) => page.locator(".notification-toast", { hasText: text }),
     section: (name: string) => panel.getByRole("region", { name, exact: true }),
     codeLine: (text: string) => page.locator(".editor-instance .view-line", { hasText: text }).first(),
-    pick: (text: string) => picker.locator(".monaco-list-row", { hasText: text }).first().click(),
+    pick: (text: string) => picker.locator(".monaco-list-row:visible", { hasText: text }).first().click(),
 
     /** A row shows its buttons only under the pointer, and may move away from there. */
     pressInRow: (text: string, name: string) =>
