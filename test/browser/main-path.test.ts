@@ -209,9 +209,14 @@ describe("the panel", () => {
 
     // The tree is drawn later than the panel.
     await ui.sideBar.getByRole("treeitem", { name: /Review 2.*Quick/s }).waitFor();
-    await ui.row("Earlier reviews").click();
-    await ui.pressInRow("Review 1", "Show Report");
-    await textOf(ui.panel.locator("header")).toContain("Review 1 · Standard");
+    // The editor can drop a click, or the row that it was on, while it draws the rows again.
+    await retry("The earlier review does not reopen.", async (timeout) => {
+      if (await ui.picker.isVisible()) await ui.page.keyboard.press("Escape");
+      if (!(await ui.row("Review 1").isVisible())) await ui.row("Earlier reviews").click();
+      await ui.row("Review 1").hover({ timeout });
+      await ui.row("Review 1").getByRole("button", { name: "Show Report" }).click({ timeout });
+      await ui.panel.locator("header", { hasText: "Review 1 · Standard" }).waitFor({ timeout });
+    });
   });
 
   it("fits 400 px, with no serious axe violation in any theme", async () => {

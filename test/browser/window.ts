@@ -37,7 +37,7 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
     /** A row shows its buttons only under the pointer, and may move away from there. */
     pressInRow: (text: string, name: string) =>
       retry(`The row "${text}" has no button "${name}".`, async (timeout) => {
-        await row(text).hover();
+        await row(text).hover({ timeout });
         await row(text).getByRole("button", { name }).click({ timeout });
       }),
     async enterKey(key: string) {
