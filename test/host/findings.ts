@@ -71,6 +71,19 @@ test("a command whose row the editor has lost asks, and does not take the findin
   assert.match(await vscode.env.clipboard.readText(), /pay\.ts:2/);
 });
 
+test("a command whose row the editor has lost does not take the current review either", async (desk) => {
+  await desk.open();
+  const first = await desk.review();
+  desk.script = aScript([aFault(ROUNDING)]);
+  await desk.review();
+  await command("showReport", { runId: first.id });
+  await findingsAt(desk.uri, 2, 10);
+
+  // The picker lists the newest first.
+  await command("showReport", undefined);
+  await findingsAt(desk.uri, 10);
+});
+
 test("a fix keeps CRLF and tabs, is one undo step, and cannot be applied twice", async (desk) => {
   const text = SOURCE.replaceAll("  ", "\t").replaceAll("\n", "\r\n");
   const { document, ids } = await reviewWithFix(desk, text);
