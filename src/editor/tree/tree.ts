@@ -50,13 +50,13 @@ export class Tree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
     Object.assign(row, next);
     const old = this.given.get(row) ?? [];
     const fresh = this.given.has(row) ? (row.children?.() ?? []) : [];
-    if (looksSame && idsOf(old) === idsOf(fresh))
+    if (looksSame && orderOf(old) === orderOf(fresh))
       return old.flatMap((child, index) => this.update(child, fresh[index] ?? child));
     this.given.delete(row);
     return [row];
   }
 }
 
-function idsOf(rows: Row[]): string {
+function orderOf(rows: Row[]): string {
   return JSON.stringify(rows.map(({ id }) => id));
 }
