@@ -35,7 +35,7 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
   await inTurn(
     () => import("@anthropic-ai/sdk/resources/messages"),
     () => import("@anthropic-ai/sdk/lib/BetaMessageStream"),
-    () => import("@anthropic-ai/sdk/resources/beta/messages"),
+    () => import("@anthropic-ai/sdk/lib/environments/worker"),
     () => import("@anthropic-ai/sdk/resources/beta/organization"),
     () => import("@anthropic-ai/sdk/resources/beta"),
   );
