@@ -17,12 +17,18 @@ import { paddedSample } from "./workspaces";
 
 /** Quicker than the timed runs, which is harder on the thread. */
 const SPEED = { firstTokenMs: 100, tokensPerSecond: 2_000 };
-const TIME_LIMIT_MS = 120_000;
+const TIME_LIMIT_MS = 180_000;
 
-export type InEditor = Exclude<Probed, { error: string }> & { tokens: number; sdkLoadedEarly: boolean };
+export interface Plan {
+  tokens: number;
+  /** How long the window is open, at the least, before the extension is activated. */
+  openSeconds: number;
+}
 
-/** Reviews an artifact of each size with the VSIX in real VS Code, each in a new extension host. */
-export async function measureEditor(scratch: string, sizes: readonly number[]): Promise<InEditor[]> {
+export type InEditor = Plan & Exclude<Probed, { error: string }> & { sdkLoadedEarly: boolean };
+
+/** Does each review with the VSIX in real VS Code, in a new extension host. */
+export async function measureEditor(scratch: string, plans: readonly Plan[]): Promise<InEditor[]> {
   const probe = await buildProbe(scratch);
   const model = await startModel({ speed: SPEED });
   const settings = {
@@ -35,9 +41,10 @@ export async function measureEditor(scratch: string, sizes: readonly number[]): 
   const browser = await openPage({ width: 1440, height: 900 });
   try {
     const results: InEditor[] = [];
-    for (const tokens of sizes) {
-      const root = await paddedSample(scratch, tokens);
+    for (const plan of plans) {
+      const root = await paddedSample(scratch, plan.tokens);
       await commitAll(root);
+      await writeFile(`${root}.seconds`, String(plan.openSeconds));
       await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: probe }));
       const probed = await resultOf(browser.page, `${root}.json`);
       if ("error" in probed) throw new Error(`The review in VS Code failed: ${probed.error}`);
@@ -47,7 +54,7 @@ export async function measureEditor(scratch: string, sizes: readonly number[]): 
       const sdkLoadedEarly = probed.loaded.some((path) =>
         readFileSync(path, "utf8").includes("anthropic-version"),
       );
-      results.push({ ...probed, tokens, sdkLoadedEarly });
+      results.push({ ...plan, ...probed, sdkLoadedEarly });
     }
     return results;
   } finally {

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { PerformanceObserver } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -35,17 +35,19 @@ export function activate(): void {
     writeFileSync(`${root.fsPath}.draft`, JSON.stringify(result));
     renameSync(`${root.fsPath}.draft`, `${root.fsPath}.json`);
   };
-  probe(vscode.Uri.joinPath(root, "src/refunds.ts")).then(report, (error: unknown) =>
+  const openSeconds = Number(readFileSync(`${root.fsPath}.seconds`, "utf8"));
+  probe(vscode.Uri.joinPath(root, "src/refunds.ts"), openSeconds).then(report, (error: unknown) =>
     report({ error: String(error) }),
   );
 }
 
-async function probe(file: vscode.Uri): Promise<Probed> {
+async function probe(file: vscode.Uri, openSeconds: number): Promise<Probed> {
   await vscode.window.showTextDocument(file);
   // VS Code reads the system's certificates at the first request of any extension.
   await fetch(vscode.workspace.getConfiguration("miroprism").get("baseUrl", ""), { method: "HEAD" });
   // It loads its Markdown extension and that one's plug-ins for the first Markdown that a window meets.
   await vscode.commands.executeCommand("markdown.api.render", "text");
+  await sleep(Math.max(0, openSeconds - process.uptime()) * 1_000);
   await settle();
   const hadPriority = takePriority();
   const idle = await watch(() => sleep(1_000));
