@@ -3,7 +3,7 @@ import type { App } from "./editor/app";
 import { reportError } from "./editor/notify";
 import { registerCommands, registerPanel, registerReviewTool } from "./editor/register";
 import { Tree } from "./editor/tree/tree";
-import { inTurn, pace } from "./workspace/pace";
+import { inTurn, newSlice } from "./workspace/pace";
 
 /** Opens the ways in, and keeps the editor waiting for nothing else. Whatever comes in waits for `app`. */
 export function activate(context: vscode.ExtensionContext): void {
@@ -26,11 +26,12 @@ async function loadApp(
   tree: Tree,
 ): Promise<App> {
   await inTurn(
+    () => import("./protocol/usage"),
     () => import("./protocol/snapshot"),
     () => import("./protocol/run/run"),
     () => import("./protocol/synthesis/synthesis"),
   );
   const { wire } = await import("./editor/wire");
-  await pace();
+  await newSlice();
   return wire(context, log, tree);
 }

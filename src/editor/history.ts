@@ -97,7 +97,7 @@ async function readHistory(app: App): Promise<{ ids: Set<string>; problems: stri
   const problems: string[] = [];
   const read = async (folder: OutputFolder, homeOf: (run: Run) => Home | undefined): Promise<void> => {
     problems.push(...(await loadDismissals(app, folder)));
-    const listed = await listRuns(folder, RUNS_LISTED);
+    const listed = await listRuns(folder, RUNS_LISTED, (id) => reviews.get(id)?.run);
     problems.push(...listed.problems);
     for (const run of listed.runs) {
       const home = homeOf(run);

@@ -6,7 +6,7 @@ import { signatureOf } from "../protocol/citations/signature";
 import type { Finding } from "../protocol/run/run";
 import { formatDate } from "../protocol/wording";
 import type { OutputFolder } from "./folder";
-import { parseVersioned } from "./versioned";
+import { checkStored, parseVersioned } from "./versioned";
 
 // Each dismissal is a file of its own, so that neither two windows nor two branches can conflict.
 
@@ -23,11 +23,8 @@ export async function readDismissals(
     .catch((error: unknown) => (problems.push(messageOf(error)), []));
   for (const name of names.filter((one) => one.endsWith(".json"))) {
     try {
-      const { date, reason, severity, signature } = parseVersioned(
-        (await folder.read(`dismissals/${name}`)) ?? "",
-        Stored,
-        VERSION,
-      );
+      const json = parseVersioned((await folder.read(`dismissals/${name}`)) ?? "", VERSION);
+      const { date, reason, severity, signature } = checkStored(json, Stored);
       dismissals.push({ id: name.slice(0, -".json".length), date, reason, severity, signature });
     } catch (error) {
       problems.push(`${folder.name}/dismissals/${name} ${messageOf(error)}`);

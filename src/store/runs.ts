@@ -1,17 +1,24 @@
+import * as z from "zod";
 import { applyEvent } from "../protocol/run/events";
 import { InputError, messageOf } from "../protocol/input-error";
 import { Run, RUN_VERSION } from "../protocol/run/run";
 import type { OutputFolder } from "./folder";
 import { holderOf } from "./lock";
-import { parseVersioned } from "./versioned";
+import { checkStored, parseVersioned } from "./versioned";
 
 /** Where a slug's earlier runs are moved to, below its own folder. */
 export const EARLIER = "earlier";
+
+const Finished = z.object({ id: z.string(), status: z.literal("finished") });
+
+/** Gives a run that the caller has already. One that is finished never changes, so it need not be checked again. */
+type Known = (id: string) => Run | undefined;
 
 /** The latest runs, newest first. One that cannot be opened is reported, and does not hide the others. */
 export async function listRuns(
   folder: OutputFolder,
   limit: number,
+  known?: Known,
 ): Promise<{ runs: Run[]; problems: string[] }> {
   const runs: Run[] = [];
   const problems: string[] = [];
@@ -19,12 +26,12 @@ export async function listRuns(
   const earlier: { id: string; slug: string }[] = [];
 
   for (const slug of await listSlugs(folder).catch(report)) {
-    runs.push(...(await currentRun(folder, slug).then((run) => (run ? [run] : []), report)));
+    runs.push(...(await currentRun(folder, slug, known).then((run) => (run ? [run] : []), report)));
     const ids = await folder.list(`runs/${slug}/${EARLIER}`).catch(report);
     earlier.push(...ids.map((id) => ({ id, slug })));
   }
   for (const { id, slug } of earlier.sort(newestFirst).slice(0, limit)) {
-    runs.push(...(await readRun(folder, slug, id).then((run) => (run ? [asInterrupted(run)] : []), report)));
+    runs.push(...(await readRun(folder, slug, id, known).then((run) => (run ? [asInterrupted(run)] : []), report)));
   }
   const unique = new Map(runs.map((run) => [run.id, run]));
   return { runs: [...unique.values()].sort(newestFirst).slice(0, limit), problems };
@@ -63,19 +70,24 @@ export async function readRun(
   folder: OutputFolder,
   slug: string,
   earlierId?: string,
+  known?: Known,
 ): Promise<Run | undefined> {
   const path =
     earlierId === undefined ? `runs/${slug}/run.json` : `runs/${slug}/${EARLIER}/${earlierId}/run.json`;
   const text = await folder.read(path);
+  if (text === undefined) return undefined;
   try {
-    return text === undefined ? undefined : { ...parseVersioned(text, Run, RUN_VERSION), slug };
+    const json = parseVersioned(text, RUN_VERSION);
+    const finished = Finished.safeParse(json).data;
+    const held = finished && known?.(finished.id);
+    return { ...(held?.status === "finished" ? held : checkStored(json, Run)), slug };
   } catch (error) {
     throw new InputError(`${folder.name}/${path} ${messageOf(error)}`);
   }
 }
 
-async function currentRun(folder: OutputFolder, slug: string): Promise<Run | undefined> {
-  const run = await readRun(folder, slug);
+async function currentRun(folder: OutputFolder, slug: string, known?: Known): Promise<Run | undefined> {
+  const run = await readRun(folder, slug, undefined, known);
   return run?.status === "running" && (await holderOf(folder, slug)) === undefined ? asInterrupted(run) : run;
 }
 

@@ -2,8 +2,10 @@ import * as z from "zod";
 
 const Versioned = z.object({ version: z.number() });
 
-/** Parses a stored JSON file. It throws with a phrase that reads after the file's name. */
-export function parseVersioned<T>(text: string, schema: z.ZodType<T>, version: number): T {
+// Both of these throw with a phrase that reads after the file's name.
+
+/** Reads a stored JSON file, unless it is of a later version than this. */
+export function parseVersioned(text: string, version: number): unknown {
   let json: unknown;
   try {
     json = JSON.parse(text.replace(/^\uFEFF/, ""));
@@ -13,6 +15,10 @@ export function parseVersioned<T>(text: string, schema: z.ZodType<T>, version: n
   if ((Versioned.safeParse(json).data?.version ?? 0) > version) {
     throw new Error("was written by a newer MiroPRISM. Update to open it.");
   }
+  return json;
+}
+
+export function checkStored<T>(json: unknown, schema: z.ZodType<T>): T {
   // Compiling a run's schema takes longer than reading many runs without that.
   const parsed = schema.safeParse(json, { jitless: true });
   if (parsed.success) return parsed.data;

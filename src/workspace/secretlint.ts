@@ -1,5 +1,5 @@
 import type { rules } from "@secretlint/secretlint-rule-preset-recommend";
-import { pace } from "./pace";
+import { newSlice, pace } from "./pace";
 import type { Span } from "./secrets";
 
 type Rule = (typeof rules)[number];
@@ -35,7 +35,7 @@ export async function findProviderKeys(text: string): Promise<Span[]> {
 }
 
 async function loadRules(): Promise<Rule[]> {
-  await pace();
+  await newSlice();
   const preset = await import("@secretlint/secretlint-rule-preset-recommend");
   return preset.rules.filter((rule) => !UNUSED_RULES.test(rule.meta.id));
 }

@@ -78,6 +78,22 @@ describe("a saved run", () => {
   });
 });
 
+describe("a run that the caller has already", () => {
+  const held = aRun({ status: "finished" });
+  const listed = async (onDisk: Run, known: Run) =>
+    (await listRuns(outputFolder({ "runs/a/run.json": JSON.stringify(onDisk) }), 1, () => known)).runs[0];
+
+  it("is used as it is when both are finished", async () => {
+    expect((await listed(held, held))?.snapshot).toBe(held.snapshot);
+  });
+
+  it("gives way to the stored one when either is not", async () => {
+    const failed = { ...held, status: "failed" } as const;
+    expect((await listed(held, failed))?.status).toBe("finished");
+    expect((await listed(failed, held))?.status).toBe("failed");
+  });
+});
+
 describe("taking a slug again", () => {
   const failed = aRun({
     id: "1-a",

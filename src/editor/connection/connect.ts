@@ -5,7 +5,7 @@ import type { Model } from "../../models/model";
 import type { Mode } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
 import { sampleModel } from "../../sample/sample";
-import { inTurn, pace } from "../../workspace/pace";
+import { inTurn } from "../../workspace/pace";
 import type { App } from "../app";
 import { scopeOf, type Home } from "../homes";
 import { Problem, SELECT_MODEL } from "../notify";
@@ -40,7 +40,6 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
     () => import("@anthropic-ai/sdk/resources/beta"),
   );
   const { anthropicModel } = await import("../../models/anthropic");
-  await pace();
   return anthropicModel({
     id: modelId(run.mode, home),
     endpoint,

@@ -6,7 +6,7 @@ import { awaitsApproval } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { plainLine } from "../../report/inert";
 import { logLine } from "../../report/progress";
-import { pace } from "../../workspace/pace";
+import { newSlice } from "../../workspace/pace";
 import type { App } from "../app";
 import { connect } from "../connection/connect";
 import { agreeOnMove } from "../connection/disclosure";
@@ -47,11 +47,12 @@ async function drive(app: App, given: Run, home: Home, options: Options): Promis
   const { reviews, log } = app;
   if (home.root !== app.homes.sample.root || !given.replay) assertTrusted();
   const model = await connect(app, given, home);
-  await pace();
+  await newSlice();
   const stops = options.decision?.action === "stop";
   if (!model) return undefined;
   if (!stops && !((await agreeOnMove(given, model)) && (await agreeOnCost(app, given, home, model))))
     return undefined;
+  await newSlice();
   const [{ runReview }] = await Promise.all([
     import("../../engine/review"),
     app.homes.remember(home, given.snapshot),
