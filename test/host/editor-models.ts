@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as vscode from "vscode";
 import { answerFor } from "../../src/sample/script";
 import { FILE } from "../support/script";
-import { choosingFirst, findingsAt, type Desk } from "./desk";
+import { choosingFirst, command, findingsAt, type Desk } from "./desk";
 import type { TestModel, TestProvider } from "./provider/extension";
 import { test } from "./runner";
 
@@ -71,6 +71,18 @@ test("a model whose window is too small is asked nothing", async (desk) => {
 test("an editor with no model says so", async (desk) => {
   await use(desk);
   await assert.rejects(askAsAgent({ paths: [FILE] }), /The editor has no language model/);
+});
+
+test("a review is stopped at its digest though its model is gone", async (desk) => {
+  await desk.open();
+  await desk.set({ reviewDigest: true });
+  const { id: runId, model, cost } = await desk.review();
+  await use(desk);
+  await command("approveDigest", { runId, stop: true });
+
+  const run = await desk.latest();
+  assert.deepEqual([run.status, run.mode, run.model, run.cost], ["finished", "quick", model, cost]);
+  await findingsAt(desk.uri, 2, 10);
 });
 
 test("an agent gets the standing findings from the review tool", async (desk) => {

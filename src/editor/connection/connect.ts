@@ -48,6 +48,18 @@ export async function connect(app: App, run: Run, home: Home): Promise<Model | u
   });
 }
 
+/** For a run that only has to be concluded, which must work with the key or the model gone. */
+export function noModel({ model, cost }: Run): Model {
+  return {
+    id: model,
+    contextTokens: undefined,
+    cost: () => cost,
+    open() {
+      throw new Error("A review that is stopped asks no model.");
+    },
+  };
+}
+
 /** Enough of the configured model to price a run, without asking the user for anything. */
 export function pricing(mode: Mode, home: Home): Pick<Model, "id" | "cost"> {
   const id = modelId(mode, home);

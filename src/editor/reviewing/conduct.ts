@@ -8,7 +8,7 @@ import { plainLine } from "../../report/inert";
 import { logLine } from "../../report/progress";
 import { newSlice } from "../../workspace/pace";
 import type { App } from "../app";
-import { connect } from "../connection/connect";
+import { connect, noModel } from "../connection/connect";
 import { agreeOnMove } from "../connection/disclosure";
 import { loadDismissals } from "../history";
 import { workspaceOf, type Home } from "../homes";
@@ -46,9 +46,9 @@ export async function conduct(
 async function drive(app: App, given: Run, home: Home, options: Options): Promise<Review | undefined> {
   const { reviews, log } = app;
   if (home.root !== app.homes.sample.root || !given.replay) assertTrusted();
-  const model = await connect(app, given, home);
-  await newSlice();
   const stops = options.decision?.action === "stop";
+  const model = stops ? noModel(given) : await connect(app, given, home);
+  await newSlice();
   if (!model) return undefined;
   if (!stops && !((await agreeOnMove(given, model)) && (await agreeOnCost(app, given, home, model))))
     return undefined;
