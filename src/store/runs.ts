@@ -31,7 +31,9 @@ export async function listRuns(
     earlier.push(...ids.map((id) => ({ id, slug })));
   }
   for (const { id, slug } of earlier.sort(newestFirst).slice(0, limit)) {
-    runs.push(...(await readRun(folder, slug, id, known).then((run) => (run ? [asInterrupted(run)] : []), report)));
+    runs.push(
+      ...(await readRun(folder, slug, id, known).then((run) => (run ? [asInterrupted(run)] : []), report)),
+    );
   }
   const unique = new Map(runs.map((run) => [run.id, run]));
   return { runs: [...unique.values()].sort(newestFirst).slice(0, limit), problems };

@@ -39,14 +39,14 @@ export class Threads implements vscode.Disposable {
   async expand(mark: Mark): Promise<void> {
     await this.drawn;
     const before = this.threads.get(this.visited ?? "")?.thread;
-    const thread = this.threads.get(keyOf(mark))?.thread;
+    const thread = this.threads.get(threadKey(mark))?.thread;
     if (before && before !== thread) before.collapsibleState = Collapsed;
     if (thread) thread.collapsibleState = Expanded;
-    this.visited = keyOf(mark);
+    this.visited = threadKey(mark);
   }
 
   wasLastVisited(mark: Pick<Mark, "review" | "finding">): boolean {
-    return keyOf(mark) === this.visited;
+    return threadKey(mark) === this.visited;
   }
 
   dispose(): void {
@@ -56,14 +56,14 @@ export class Threads implements vscode.Disposable {
 
   private async draw(marks: readonly Mark[]): Promise<void> {
     await newSlice();
-    const wanted = new Set(marks.map(keyOf));
+    const wanted = new Set(marks.map(threadKey));
     for (const [key, { thread }] of this.threads) {
       if (!wanted.has(key) && this.threads.delete(key)) thread.dispose();
     }
     for (const mark of marks) {
       // The editor parses a new thread's Markdown at once.
       await pace();
-      const key = keyOf(mark);
+      const key = threadKey(mark);
       const kept = this.threads.get(key);
       // A thread cannot move between a line and the file as a whole.
       const fits = kept && (kept.mark.place.lines === undefined) === (mark.place.lines === undefined);
@@ -93,7 +93,7 @@ export class Threads implements vscode.Disposable {
   }
 }
 
-function keyOf({ review, finding }: Pick<Mark, "review" | "finding">): string {
+function threadKey({ review, finding }: Pick<Mark, "review" | "finding">): string {
   return `${review.run.id}/${finding.id}`;
 }
 
