@@ -76,7 +76,10 @@ async function start(): Promise<Start> {
  * `nice` does not help, since Linux applies it only within a session. This needs Linux and root.
  */
 function takePriority(): boolean {
-  return spawnSync("chrt", ["--all-tasks", "--rr", "--pid", "1", String(process.pid)]).status === 0;
+  const chrt = (priority: string, ...options: string[]): boolean =>
+    spawnSync("chrt", [...options, "--rr", "--pid", priority, String(process.pid)]).status === 0;
+  // Real-time equals do not give way to each other, so the main thread goes above V8's helper threads.
+  return chrt("1", "--all-tasks") && chrt("2");
 }
 
 /** Waits for the window and its built-in extensions to start up, so that their work is not taken for ours. */
