@@ -19,7 +19,7 @@ import { wideSample } from "./workspaces";
 const SIZES = [2_000, 20_000, 200_000];
 /** The size that the cost and CPU targets are set for. */
 const MAIN_SIZE = 20_000;
-const CPU_REPEATS = 7;
+const CPU_REPEATS = 21;
 const EDITOR_REPEATS = 3;
 /** By then V8 has collected what the editor's start left behind, and has shrunk the heap that it grew for it. */
 const OPEN_SECONDS = 60;
@@ -119,7 +119,8 @@ async function cpuOf(lab: Lab, copies: number) {
     label: `${count(MAIN_SIZE * copies)} tokens, ${engine[0]?.findings} findings`,
     ours,
     theirs,
-    own: ours - median(engine.map(({ transportMs }) => transportMs)),
+    // A shared machine's speed drifts, so each review is set against the replay that followed it.
+    own: median(engine.map(({ cpuMs, transportMs }) => cpuMs - transportMs)),
     peak: Math.max(...engine.map(({ peakBytes }) => peakBytes)),
     theirPeak: Math.max(...baseline.map(({ peakBytes }) => peakBytes)),
   };
