@@ -19,16 +19,16 @@ import { paddedSample } from "./workspaces";
 const SPEED = { firstTokenMs: 100, tokensPerSecond: 2_000 };
 const TIME_LIMIT_MS = 180_000;
 
-export interface Plan {
+export interface Scenario {
   tokens: number;
   /** How long the window is open, at the least, before the extension is activated. */
   openSeconds: number;
 }
 
-export type InEditor = Plan & Exclude<Probed, { error: string }> & { sdkLoadedEarly: boolean };
+export type InEditor = Scenario & Exclude<Probed, { error: string }> & { sdkLoadedEarly: boolean };
 
 /** Does each review with the VSIX in real VS Code, in a new extension host. */
-export async function measureEditor(scratch: string, plans: readonly Plan[]): Promise<InEditor[]> {
+export async function measureEditor(scratch: string, scenarios: readonly Scenario[]): Promise<InEditor[]> {
   const probe = await buildProbe(scratch);
   const model = await startModel({ speed: SPEED });
   const settings = {
@@ -41,10 +41,10 @@ export async function measureEditor(scratch: string, plans: readonly Plan[]): Pr
   const browser = await openPage({ width: 1440, height: 900 });
   try {
     const results: InEditor[] = [];
-    for (const plan of plans) {
-      const root = await paddedSample(scratch, plan.tokens);
+    for (const scenario of scenarios) {
+      const root = await paddedSample(scratch, scenario.tokens);
       await commitAll(root);
-      await writeFile(`${root}.seconds`, String(plan.openSeconds));
+      await writeFile(`${root}.seconds`, String(scenario.openSeconds));
       await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: probe }));
       const probed = await resultOf(browser.page, `${root}.json`);
       if ("error" in probed) throw new Error(`The review in VS Code failed: ${probed.error}`);
@@ -54,7 +54,7 @@ export async function measureEditor(scratch: string, plans: readonly Plan[]): Pr
       const sdkLoadedEarly = probed.loaded.some((path) =>
         readFileSync(path, "utf8").includes("anthropic-version"),
       );
-      results.push({ ...plan, ...probed, sdkLoadedEarly });
+      results.push({ ...scenario, ...probed, sdkLoadedEarly });
     }
     return results;
   } finally {

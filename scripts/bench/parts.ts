@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import { VSIX } from "../paths";
-import { measureEditor, type InEditor, type Plan } from "./editor";
+import { measureEditor, type InEditor, type Scenario } from "./editor";
 import {
   atMost,
   count,
@@ -146,8 +146,11 @@ async function* tools(lab: Lab): ReturnType<Part> {
 
 async function* editor(lab: Lab): ReturnType<Part> {
   const justOpened = { tokens: Math.max(...SIZES), openSeconds: 0 };
-  const plans = [...SIZES.map((tokens) => ({ tokens, openSeconds: OPEN_SECONDS })), justOpened];
-  const runs = await measureEditor(lab.scratch, Array.from({ length: EDITOR_REPEATS }, () => plans).flat());
+  const scenarios = [...SIZES.map((tokens) => ({ tokens, openSeconds: OPEN_SECONDS })), justOpened];
+  const runs = await measureEditor(
+    lab.scratch,
+    Array.from({ length: EDITOR_REPEATS }, () => scenarios).flat(),
+  );
   const early = runs.some(({ sdkLoadedEarly }) => sdkLoadedEarly);
   const cores = runs.every(({ hadPriority }) => hadPriority) ? "goes before" : "shares the cores with";
   const activation = runs.map(({ activationMs }) => activationMs);
@@ -155,7 +158,7 @@ async function* editor(lab: Lab): ReturnType<Part> {
   yield [
     `The VSIX in real VS Code. Each run has a new extension host, which ${cores} the browser, and has been open for ${OPEN_SECONDS} s. Medians, and each run.`,
     [
-      ...plans.flatMap((plan) => stallFigures(plan, runs)),
+      ...scenarios.flatMap((scenario) => stallFigures(scenario, runs)),
       { name: "Activation", ours: spread(activation), target: under(median(activation), 50, milliseconds) },
       { name: "  until the first command has answered", ours: spread(runs.map((run) => run.firstCommandMs)) },
       { name: "SDK loaded by then", ours: early ? "yes" : "no", target: { text: "no", holds: !early } },
@@ -164,7 +167,7 @@ async function* editor(lab: Lab): ReturnType<Part> {
   ];
 }
 
-function stallFigures({ tokens, openSeconds }: Plan, all: InEditor[]): Figure[] {
+function stallFigures({ tokens, openSeconds }: Scenario, all: InEditor[]): Figure[] {
   const runs = all.filter((run) => run.tokens === tokens && run.openSeconds === openSeconds);
   const isAtRest = openSeconds > 0;
   const measured = (clock: keyof InEditor["stall"]): Pick<Figure, "ours" | "baseline"> => ({
