@@ -2,8 +2,9 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
-/** The folders that each folder of src/ may import. docs/architecture.md gives the reasons. */
+/** The folders that each folder of src/ may import, besides util. docs/architecture.md gives the reasons. */
 const LAYERS = {
+  util: [],
   protocol: [],
   models: ["protocol"],
   workspace: ["protocol"],
@@ -12,7 +13,8 @@ const LAYERS = {
   engine: ["protocol", "models", "workspace", "store"],
   sample: ["protocol", "models", "workspace", "store", "engine"],
   runner: ["protocol", "models", "workspace", "store", "report", "engine", "sample"],
-  cli: ["runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
+  mcp: ["cli", "runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
+  cli: ["mcp", "runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
   editor: ["runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
 };
 
@@ -21,7 +23,7 @@ const NO_EDITOR = { regex: "^vscode$", message: "Only src/editor talks to VS Cod
 const NO_IO = { regex: "^node:(?!crypto$)", message: "This folder does no I/O." };
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
+  const others = Object.keys(LAYERS).filter((other) => ![layer, "util", ...allowed].includes(other));
   return forbid(
     [`src/${layer}/**`],
     [
@@ -57,7 +59,10 @@ export default defineConfig(
     [
       NO_EDITOR,
       { regex: "^node:", message: "The panel runs in a browser." },
-      { regex: "/src/(?!protocol/|report/|editor/panel/messages$)", message: "The panel only draws a run." },
+      {
+        regex: "/src/(?!util/|protocol/|report/|editor/panel/messages$)",
+        message: "The panel only draws a run.",
+      },
     ],
   ),
 );

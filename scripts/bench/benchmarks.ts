@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import { MODES, type Mode } from "../../src/protocol/modes";
-import { formatCount, formatUsd } from "../../src/protocol/wording";
+import { formatCount, formatUsd } from "../../src/util/wording";
 import { VSIX } from "../paths";
 import { measureEditor } from "./editor";
 import { atMost, median, megabytes, milliseconds, seconds, under, type Row, type Table } from "./figures";

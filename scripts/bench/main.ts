@@ -4,7 +4,7 @@ import { mkdtemp, realpath } from "node:fs/promises";
 import { availableParallelism, cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { DEFAULT_MODEL } from "../../src/models/catalogue";
-import { formatDuration } from "../../src/protocol/wording";
+import { formatDuration } from "../../src/util/wording";
 import { run, runScript } from "../programs";
 import { markdownTable } from "./figures";
 import { JobRunner } from "./job-runner";

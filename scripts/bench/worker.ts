@@ -7,7 +7,7 @@ import { DEFAULT_MODEL } from "../../src/models/catalogue";
 import type { Mode } from "../../src/protocol/modes";
 import { newRun } from "../../src/protocol/run/new-run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { toMarkdown } from "../../src/report/markdown";
+import { toMarkdown } from "../../src/report/formats/markdown";
 import { NOTHING_CHANGED, planAgain } from "../../src/runner/plan-again";
 import { SAMPLE_FILE } from "../../src/sample/sample";
 import { DEFAULT_OUTPUT_FOLDER } from "../../src/store/folder";

@@ -5,7 +5,7 @@ import { CommanderError } from "commander";
 import { apiKeys } from "../../src/cli/environment";
 import { EXIT } from "../../src/cli/exit";
 import { printStatus } from "../../src/cli/terminal";
-import { InputError, messageOf } from "../../src/protocol/input-error";
+import { InputError, messageOf } from "../../src/util/input-error";
 import { registerSecret } from "../../src/workspace/privacy/secrets";
 import { evaluateChanges } from "./changes/evaluate";
 import { parseOptions } from "./options";

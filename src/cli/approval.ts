@@ -3,7 +3,7 @@ import { digestItems, digestText } from "../protocol/rounds/digest";
 import type { Decision } from "../protocol/run/events";
 import type { Run } from "../protocol/run/run";
 import { estimateOf } from "../report/progress-lines";
-import { logSummary } from "../report/transparency-log";
+import { logSummary } from "../report/stored/transparency-log";
 import { answers, printStatus } from "./terminal";
 
 const QUESTION =

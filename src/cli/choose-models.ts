@@ -1,6 +1,6 @@
 import { mapSeats, parseSeatModel, storedSeats, type SeatChoices } from "../models/choice";
 import { DEFAULT_PROVIDER, HTTP_PROVIDER_IDS, presetAt, PROVIDERS, type Server } from "../models/providers";
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import { MODES } from "../protocol/modes";
 import { SPECIALISTS, type Role } from "../protocol/roles";
 import type { Run } from "../protocol/run/run";

@@ -6,7 +6,7 @@ import { factsOf, type ModelFacts } from "../models/facts";
 import type { Model } from "../models/model";
 import { PROVIDERS } from "../models/providers";
 import type { ReviewModels, WithSeats } from "../models/seats";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { chooseModels, chooseServer, type RunToConnect } from "./choose-models";
 import { connectionTo } from "./environment";
 import { EXIT } from "./exit";

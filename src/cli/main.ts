@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import { registerSecret } from "../workspace/privacy/secrets";
 import { apiKeys } from "./environment";
 import { EXIT } from "./exit";

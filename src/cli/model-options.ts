@@ -2,7 +2,7 @@ import { InvalidArgumentError } from "commander";
 import type { Prices } from "../models/catalogue";
 import { parseRole } from "../models/choice";
 import { UserPrices } from "../models/prices";
-import { messageOf } from "../protocol/input-error";
+import { messageOf } from "../util/input-error";
 import type { Role } from "../protocol/roles";
 
 // Parsers for the repeatable --seat and --price options.

@@ -1,7 +1,7 @@
 import { realpath, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { Environment } from "../engine/context";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { OutputFolder } from "../store/folder";
 import { findRun } from "../store/runs";
 import { pathBelow } from "../workspace/files/files";

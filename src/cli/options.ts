@@ -4,9 +4,9 @@ import { HTTP_PROVIDER_IDS, type HttpProviderId } from "../models/providers";
 import { MIN_CONTEXT_WINDOW } from "../models/facts";
 import { MODE_IDS, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../protocol/modes";
 import { matchSpelling } from "../protocol/rounds/lenient";
-import type { LineRange } from "../protocol/line-range";
+import type { LineRange } from "../util/line-range";
 import { SEVERITIES, type Severity } from "../protocol/vocabulary";
-import { FORMAT_IDS, type FormatId } from "../report/formats";
+import { FORMAT_IDS, type FormatId } from "../report/formats/formats";
 import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
 import { addPrice, addSeat, type PriceOption, type SeatOption } from "./model-options";
 

@@ -1,7 +1,7 @@
 import { DEFAULT_MODE } from "../protocol/modes";
 import type { Run } from "../protocol/run/run";
 import { synthesise } from "../protocol/synthesis/synthesis";
-import { FORMATS } from "../report/formats";
+import { FORMATS } from "../report/formats/formats";
 import { readDismissals } from "../store/dismissals";
 import { repositoryPrefix } from "../workspace/git/repository";
 import type { NothingReviewed } from "../workspace/omissions";

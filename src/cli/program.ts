@@ -1,11 +1,11 @@
 import { Command, type Option } from "commander";
 import { version } from "../../package.json";
-import { again, againOptions } from "./again-command";
-import { continueReview, metrics, resume, review, sample, show } from "./review-commands";
+import { again, againOptions } from "./commands/again";
+import { continueReview, metrics, resume, review, sample, show } from "./commands/review";
 import { printModels } from "./connect-from-flags";
-import { dismiss, dismissOptions, restore } from "./dismiss-commands";
-import { list, listOptions } from "./list-command";
-import type { McpOptions } from "./mcp/tools";
+import { dismiss, dismissOptions, restore } from "./commands/dismiss";
+import { list, listOptions } from "./commands/list";
+import type { McpOptions } from "../mcp/tools";
 import {
   archiveOptions,
   connectionOptions,
@@ -16,7 +16,7 @@ import {
   roundOptions,
   serverOptions,
 } from "./options";
-import { reply } from "./reply-command";
+import { reply } from "./commands/reply";
 
 const EPILOGUE = `
 A slug is the name of a review, from "miroprism list". Any unique prefix works.
@@ -96,7 +96,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     "mcp",
     "serve review tools to a coding agent, as an MCP server on stdio",
     [connectionOptions(), locationOptions(), archiveOptions(), excludeOptions()],
-    async (options: McpOptions) => (await import("./mcp/server")).serve(options),
+    async (options: McpOptions) => (await import("../mcp/server")).serve(options),
   );
   add("metrics", "print statistics about past reviews", [locationOptions()], metrics);
   add("models", "list the models that a server offers", [serverOptions()], printModels);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import type { Snapshot } from "../protocol/snapshot";
 import { commitTarget } from "../workspace/git/comparison";
 import { NothingReviewed } from "../workspace/omissions";

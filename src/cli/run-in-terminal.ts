@@ -6,7 +6,7 @@ import { awaitsApproval } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
 import { describeChosenModels, rolesOf } from "../protocol/run/seat-models";
 import { NO_USAGE } from "../protocol/usage";
-import { formatUsd } from "../protocol/wording";
+import { formatUsd } from "../util/wording";
 import { estimateOf, SPEND_LESS } from "../report/progress-lines";
 import { checkCost } from "../runner/check-cost";
 import { runWithFrontEnd, type RunResources } from "../runner/run-with-front-end";

@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline";
-import { terminalLine } from "../report/text";
+import { terminalLine } from "../report/formats/text";
 
 /** Prints one line to stderr. It is escaped, since it may hold a path or a model's words. */
 export function printStatus(text: string): void {

@@ -3,7 +3,7 @@ import type { IndexedFile, Citation, Cited } from "../protocol/citations/citatio
 import { fitReplacement } from "../protocol/citations/replacement";
 import { pathVariants } from "../protocol/rounds/lenient";
 import type { Snapshot, SourceFile } from "../protocol/snapshot";
-import { pace } from "../workspace/pace";
+import { pace } from "../util/pace";
 import type { Reader } from "../workspace/tools/reader";
 
 /**

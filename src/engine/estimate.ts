@@ -1,14 +1,14 @@
 import type { Model, PromptPrefix } from "../models/model";
 import { modelFor, type WithSeats } from "../models/seats";
 import { recheckRoles } from "../protocol/again/rechecks";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { stepsOf, type Step } from "../protocol/modes";
 import type { Role } from "../protocol/roles";
 import { findingsToVerify } from "../protocol/rounds/verifier-input";
 import { partsOf, runInPart, snapshotOfPart } from "../protocol/run/parts";
 import type { Run } from "../protocol/run/run";
 import { addUsage, estimateTokens, NO_USAGE, type Usage } from "../protocol/usage";
-import { formatCount } from "../protocol/wording";
+import { formatCount } from "../util/wording";
 import { sharedPrefix } from "./prompts/prefix";
 import { typicalUsage, workloadOf } from "./typical-usage";
 

@@ -1,10 +1,10 @@
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { withReply } from "../protocol/rounds/replies";
 import { SUBMIT_REPLY } from "../protocol/rounds/submissions";
 import { applyEvent, type RunEvent } from "../protocol/run/events";
 import type { Finding, Run } from "../protocol/run/run";
 import { assess, type AssessedFinding } from "../protocol/synthesis/assess";
-import { formatCount, formatUsd } from "../protocol/wording";
+import { formatCount, formatUsd } from "../util/wording";
 import { Recorder } from "../store/recorder";
 import { amendRun } from "../store/amend";
 import { maskSecrets } from "../workspace/privacy/secrets";

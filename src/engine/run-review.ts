@@ -1,11 +1,11 @@
 import { mapSeats } from "../models/choice";
 import { modelsFor, type ReviewModels } from "../models/seats";
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import { stepAfter, type Step } from "../protocol/modes";
 import { applyEvent, type Decision } from "../protocol/run/events";
 import type { Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
-import { formatUsd } from "../protocol/wording";
+import { formatUsd } from "../util/wording";
 import { Recorder } from "../store/recorder";
 import { listSome } from "../workspace/snapshot/artifact";
 import { maskSecrets } from "../workspace/privacy/secrets";

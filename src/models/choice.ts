@@ -1,4 +1,4 @@
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { ROLES, type Role } from "../protocol/roles";
 import { matchSpelling } from "../protocol/rounds/lenient";
 import type { Run } from "../protocol/run/run";

@@ -1,4 +1,4 @@
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 
 export const ANTHROPIC_URL = "https://api.anthropic.com";
 export const OPENAI_URL = "https://api.openai.com/v1";

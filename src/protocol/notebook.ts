@@ -1,5 +1,5 @@
 import { splitLines } from "./snapshot";
-import type { LineRange } from "./line-range";
+import type { LineRange } from "../util/line-range";
 
 // A Jupyter notebook is reviewed as text: each cell's source below a marker line, with no outputs.
 // Markers have no numbers, so that inserting a cell does not show as a change to every later one.

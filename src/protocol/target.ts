@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { LineRange } from "./line-range";
+import { LineRange } from "../util/line-range";
 
 const changes = z.object({ kind: z.literal("changes") });
 

@@ -1,10 +1,10 @@
 import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { gapLines, verdictLine } from "./annotations";
+import { gapLines, verdictLine } from "./formats/annotations";
 import { bullets, paragraphs } from "./blocks";
 import { codeSpan, escapeInline, plainLine } from "./escape";
 import { againLists } from "./follow-up";
 import { spendOf } from "./phrases";
-import { toPrompt } from "./prompt";
+import { toPrompt } from "./formats/prompt";
 
 /** A review as a tool's result for a coding agent: the verdict, the slug, what to know, and what to fix. */
 export function toAgentReport(synthesis: Synthesis, notes: readonly string[]): string {

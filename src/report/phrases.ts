@@ -9,7 +9,7 @@ import type { Seat } from "../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
 import { totalTokens } from "../protocol/usage";
 import { compareSeverity, isBlocking } from "../protocol/vocabulary";
-import { formatCount, formatDuration, formatUsd, plural } from "../protocol/wording";
+import { formatCount, formatDuration, formatUsd, plural } from "../util/wording";
 
 // The sentences that the reports and the editor share. They are plain text, and some hold a model's words.
 

@@ -1,10 +1,10 @@
 import { MODES, type Mode } from "../protocol/modes";
 import { splitLines, type Snapshot } from "../protocol/snapshot";
 import { totalTokens, type Usage } from "../protocol/usage";
-import { plural } from "../protocol/wording";
-import { omissionJson, stringify } from "./json";
+import { plural } from "../util/wording";
+import { omissionJson, stringify } from "./formats/json";
 import { estimateOf } from "./progress-lines";
-import { terminalCode, terminalLine } from "./text";
+import { terminalCode, terminalLine } from "./formats/text";
 
 /** What a review would send, and its estimated price. */
 export interface Preview {

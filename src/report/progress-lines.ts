@@ -7,7 +7,7 @@ import { describeTask, progressOf, taskName } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
 import { UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
 import { totalTokens, type Usage } from "../protocol/usage";
-import { formatUsd, plural } from "../protocol/wording";
+import { formatUsd, plural } from "../util/wording";
 import { spendOf } from "./phrases";
 
 // What the terminal and the editor say before and during a run, as plain text.

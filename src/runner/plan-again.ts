@@ -1,6 +1,6 @@
 import { isRewrite } from "../protocol/again/edit";
 import { newAgainRun } from "../protocol/again/new-again";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { THIRD_REVIEWERS } from "../protocol/modes";
 import { newRun } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";

@@ -1,7 +1,7 @@
 import { cp, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Model } from "../models/model";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { newRun } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
 import { splitLines } from "../protocol/snapshot";

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import type { Run } from "../protocol/run/run";
 import type { OutputFolder } from "./folder";
 import { holderOf, lockSlug, type Lock } from "./lock";

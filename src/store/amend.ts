@@ -1,4 +1,4 @@
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import type { Run } from "../protocol/run/run";
 import { synthesise } from "../protocol/synthesis/synthesis";
 import { writeArchive } from "./archive";

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import type { Run } from "../protocol/run/run";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { formatDate } from "../protocol/wording";
-import { toJson } from "../report/json";
-import { toMarkdown } from "../report/markdown";
+import { formatDate } from "../util/wording";
+import { toJson } from "../report/formats/json";
+import { toMarkdown } from "../report/formats/markdown";
 import type { OutputFolder } from "./folder";
 
 /** The part of an archived envelope that the next review needs. */

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
 import { Dismissal } from "../protocol/citations/dismissal";
-import { messageOf } from "../protocol/input-error";
+import { messageOf } from "../util/input-error";
 import { signatureOf } from "../protocol/citations/signature";
 import type { Finding } from "../protocol/run/run";
-import { formatDate } from "../protocol/wording";
+import { formatDate } from "../util/wording";
 import type { OutputFolder } from "./folder";
 import { checkStored, parseVersioned } from "./versioned";
 

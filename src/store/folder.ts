@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import { isWorkspacePath } from "../protocol/snapshot";
 
 export const DEFAULT_OUTPUT_FOLDER = "analysis/miroprism";

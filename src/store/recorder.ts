@@ -1,8 +1,8 @@
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import { metricsOf } from "../protocol/synthesis/metrics";
 import type { Run } from "../protocol/run/run";
 import { synthesise } from "../protocol/synthesis/synthesis";
-import { runFiles } from "../report/run-files";
+import { runFiles } from "../report/stored/run-files";
 import { archiveSlot, writeArchive, type ArchiveSlot } from "./archive";
 import { acquireSlug } from "./acquire-slug";
 import { readDismissals } from "./dismissals";

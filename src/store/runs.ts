@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { applyEvent } from "../protocol/run/events";
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import { Run, RUN_VERSION } from "../protocol/run/run";
 import type { OutputFolder } from "./folder";
 import { holderOf } from "./lock";

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Run } from "../protocol/run/run";
-import { InputError, messageOf } from "../protocol/input-error";
+import { InputError, messageOf } from "../util/input-error";
 import type { OutputFolder } from "./folder";
 import { checkStored, parseVersioned } from "./versioned";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../protocol/input-error";
+import { InputError } from "../util/input-error";
 import type { Omission } from "../protocol/snapshot";
 import { MAX_FILE_BYTES } from "./limits";
 

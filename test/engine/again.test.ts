@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { mapLine } from "../../src/protocol/again/edit";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { FORMATS } from "../../src/report/formats";
+import { FORMATS } from "../../src/report/formats/formats";
 import { addDismissal } from "../../src/store/dismissals";
 import { findHunks } from "../../src/workspace/snapshot/hunks";
 import { answering, AWAITED, FIXED, FIXES_PERMISSION, open, quoting, setUpAgain } from "../support/again";

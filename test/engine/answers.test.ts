@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import type { Answer } from "../../scripts/loopback/server";
 import { logLine, statusLine } from "../../src/report/progress-lines";
-import { toText } from "../../src/report/text";
+import { toText } from "../../src/report/formats/text";
 import { gistOf, resultOf, setUp } from "../support/review";
 import { aFault, aScript, ROUNDING, UNAWAITED } from "../support/script";
 import { amended, isVictim } from "../support/service";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { digestItems, digestText } from "../../src/protocol/rounds/digest";
 import { MASK } from "../../src/protocol/snapshot";
-import { toText } from "../../src/report/text";
+import { toText } from "../../src/report/formats/text";
 import type { Target } from "../../src/protocol/target";
 import { gitRepository, tempFolder, writeFiles } from "../support/folders";
 import { resultOf, setUp } from "../support/review";

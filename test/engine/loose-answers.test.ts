@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import type { Answer } from "../../scripts/loopback/server";
 import { withoutReasoning } from "../../src/engine/task/extract-json";
 import { fitReplacement } from "../../src/protocol/citations/replacement";
-import { truncate } from "../../src/protocol/unicode";
+import { truncate } from "../../src/util/unicode";
 import { tempFolder } from "../support/folders";
 import { resultOf, setUp } from "../support/review";
 import { aFault, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";

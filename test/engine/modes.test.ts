@@ -4,7 +4,7 @@ import { digestItems } from "../../src/protocol/rounds/digest";
 import { continuation } from "../../src/protocol/run/new-run";
 import { awaitsApproval } from "../../src/protocol/run/progress";
 import type { Run } from "../../src/protocol/run/run";
-import { toText } from "../../src/report/text";
+import { toText } from "../../src/report/formats/text";
 import { tempFolder } from "../support/folders";
 import { gistOf, resultOf, setUp } from "../support/review";
 import { aFault, aScript, ROUNDING, UNAWAITED } from "../support/script";

@@ -7,7 +7,7 @@ import { digestItems } from "../../src/protocol/rounds/digest";
 import { newRun } from "../../src/protocol/run/new-run";
 import { partsOf } from "../../src/protocol/run/parts";
 import type { Run } from "../../src/protocol/run/run";
-import { toText } from "../../src/report/text";
+import { toText } from "../../src/report/formats/text";
 import { takeSnapshot } from "../../src/workspace/snapshot/take-snapshot";
 import { git, gitRepository, writeFiles } from "../support/folders";
 import { resultOf, setUp } from "../support/review";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { ROOT } from "../../scripts/paths";
 import { costOf } from "../../src/models/catalogue";
-import { sha256 } from "../../src/protocol/hash";
+import { sha256 } from "../../src/util/hash";
 import { ROLE_NAMES, SPECIALISTS } from "../../src/protocol/roles";
 import { digestText } from "../../src/protocol/rounds/digest";
 import { addUsage, NO_USAGE } from "../../src/protocol/usage";

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { continuation } from "../../src/protocol/run/new-run";
 import { canContinue } from "../../src/protocol/run/progress";
-import { FORMATS } from "../../src/report/formats";
-import { toJson } from "../../src/report/json";
-import { toMarkdown } from "../../src/report/markdown";
-import { toText } from "../../src/report/text";
+import { FORMATS } from "../../src/report/formats/formats";
+import { toJson } from "../../src/report/formats/json";
+import { toMarkdown } from "../../src/report/formats/markdown";
+import { toText } from "../../src/report/formats/text";
 import { setUpCli } from "../support/cli";
 import { resultOf, setUp } from "../support/review";
 import { aFault, aScript, FILE, ROUNDING, UNAWAITED } from "../support/script";

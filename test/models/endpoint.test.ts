@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { ANTHROPIC_URL, isLocal, parseAnthropicEndpoint } from "../../src/models/endpoint";
-import { InputError } from "../../src/protocol/input-error";
+import { InputError } from "../../src/util/input-error";
 
 describe("parseAnthropicEndpoint", () => {
   it.each([

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { MASK } from "../../src/protocol/snapshot";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { FORMATS, type FormatId } from "../../src/report/formats";
+import { FORMATS, type FormatId } from "../../src/report/formats/formats";
 import { aFinding, aRun, aTask, citationAt, findingsOf, GLOBAL, PATH } from "../support/builders";
 
 function render(format: FormatId, run: Partial<Run>, showRemarks = false): string {

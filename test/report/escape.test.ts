@@ -4,10 +4,10 @@ import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
 import { escapeParagraphs, escapeInline } from "../../src/report/escape";
-import { toJson } from "../../src/report/json";
-import { toMarkdown } from "../../src/report/markdown";
-import { runFiles } from "../../src/report/run-files";
-import { toSarif } from "../../src/report/sarif";
+import { toJson } from "../../src/report/formats/json";
+import { toMarkdown } from "../../src/report/formats/markdown";
+import { runFiles } from "../../src/report/stored/run-files";
+import { toSarif } from "../../src/report/formats/sarif";
 import {
   aClaim,
   aResponse,

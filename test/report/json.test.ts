@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { MODE_IDS } from "../../src/protocol/modes";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { toJson } from "../../src/report/json";
+import { toJson } from "../../src/report/formats/json";
 import {
   aClaim,
   aFinding,

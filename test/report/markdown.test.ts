@@ -3,7 +3,7 @@ import { signatureOf } from "../../src/protocol/citations/signature";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
 import { findingPrompt } from "../../src/report/finding";
-import { toMarkdown } from "../../src/report/markdown";
+import { toMarkdown } from "../../src/report/formats/markdown";
 import {
   aClaim,
   aDismissal,

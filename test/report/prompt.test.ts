@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
 import { fixDiff } from "../../src/report/fix-diff";
-import { toPrompt } from "../../src/report/prompt";
+import { toPrompt } from "../../src/report/formats/prompt";
 import { aFinding, aRun, citationAt } from "../support/builders";
 
 describe("a review as a prompt", () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { sha256 } from "../../src/protocol/hash";
+import { sha256 } from "../../src/util/hash";
 import { ROLE_NAMES, SPECIALISTS } from "../../src/protocol/roles";
-import { runFiles } from "../../src/report/run-files";
+import { runFiles } from "../../src/report/stored/run-files";
 import {
   aClaim,
   aRebuttal,

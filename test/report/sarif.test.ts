@@ -2,7 +2,7 @@ import type { Log } from "sarif";
 import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { toSarif } from "../../src/report/sarif";
+import { toSarif } from "../../src/report/formats/sarif";
 import {
   aDismissal,
   aClaim,

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { formatDate } from "../../src/protocol/wording";
+import { formatDate } from "../../src/util/wording";
 import { readMetrics } from "../../src/store/metrics-file";
 import { aRun, debate, findingsOf, NOON } from "../support/builders";
 import { outputFolder, record } from "./store";

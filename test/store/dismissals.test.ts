@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { formatDate } from "../../src/protocol/wording";
+import { formatDate } from "../../src/util/wording";
 import { addDismissal, readDismissals, removeDismissal } from "../../src/store/dismissals";
 import { aFinding, aRun, citationAt, NOON } from "../support/builders";
 import { outputFolder, record } from "./store";

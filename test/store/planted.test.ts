@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { formatDate } from "../../src/protocol/wording";
+import { formatDate } from "../../src/util/wording";
 import { readDismissals } from "../../src/store/dismissals";
 import { OutputFolder } from "../../src/store/folder";
 import { listRuns } from "../../src/store/runs";

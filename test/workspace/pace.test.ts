@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import { expect, it } from "vitest";
-import { pace } from "../../src/workspace/pace";
+import { pace } from "../../src/util/pace";
 
 function spendSlice() {
   for (const end = performance.now() + 30; performance.now() < end;);

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import * as z from "zod";
-import { InputError } from "../../../src/protocol/input-error";
+import { InputError } from "../../../src/util/input-error";
 import { readJson } from "./json-file";
 
 export const Grade = z.enum(["must", "should", "noise", "wrong"]);

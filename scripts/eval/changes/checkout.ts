@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync } from "node:fs";
 import { devNull } from "node:os";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { printStatus } from "../../../src/cli/terminal";
-import { InputError, messageOf } from "../../../src/protocol/input-error";
+import { InputError, messageOf } from "../../../src/util/input-error";
 import { CACHE } from "../../paths";
 import type { Change } from "./cases";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import * as z from "zod";
-import { InputError, messageOf } from "../../../src/protocol/input-error";
+import { InputError, messageOf } from "../../../src/util/input-error";
 
 /** The file's checked content, or undefined when there is no such file. */
 export async function readJson<T>(path: string, schema: z.ZodType<T>): Promise<T | undefined> {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod";
 import { isFatal, type Model, type Tool, type ToolCall, type ToolResult } from "../../../src/models/model";
-import { messageOf } from "../../../src/protocol/input-error";
+import { messageOf } from "../../../src/util/input-error";
 import { maskSecrets } from "../../../src/workspace/privacy/secrets";
 import type { Spending } from "../queue";
 import { totalCost } from "../reviews";

@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
-import { sha256, shuffle } from "../../../src/protocol/hash";
-import { stringify } from "../../../src/report/json";
+import { sha256, shuffle } from "../../../src/util/hash";
+import { stringify } from "../../../src/report/formats/json";
 import { Grade, type Change } from "./cases";
 import { readJson } from "./json-file";
 import type { Finding } from "./results";

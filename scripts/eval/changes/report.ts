@@ -1,6 +1,6 @@
 import { alignColumns } from "../../../src/cli/terminal";
 import { MODES, type Mode } from "../../../src/protocol/modes";
-import { terminalLine } from "../../../src/report/text";
+import { terminalLine } from "../../../src/report/formats/text";
 import { totalCost } from "../reviews";
 import { placeOf, type Fault } from "./judgement";
 import type { Finding, Review } from "./results";

@@ -2,8 +2,8 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
 import type { Mode } from "../../../src/protocol/modes";
-import { stringify, toJson } from "../../../src/report/json";
-import { toMarkdown } from "../../../src/report/markdown";
+import { stringify, toJson } from "../../../src/report/formats/json";
+import { toMarkdown } from "../../../src/report/formats/markdown";
 import type { EndedReview } from "../reviews";
 import { readJson } from "./json-file";
 

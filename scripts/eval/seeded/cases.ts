@@ -1,7 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
-import { InputError, messageOf } from "../../../src/protocol/input-error";
+import { InputError, messageOf } from "../../../src/util/input-error";
 import { splitLines, WorkspacePath } from "../../../src/protocol/snapshot";
 
 const Label = z.strictObject({

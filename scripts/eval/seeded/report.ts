@@ -1,6 +1,6 @@
 import { alignColumns } from "../../../src/cli/terminal";
 import { totalTokens } from "../../../src/protocol/usage";
-import { formatUsd, plural } from "../../../src/protocol/wording";
+import { formatUsd, plural } from "../../../src/util/wording";
 import { totalCost } from "../reviews";
 import { GROUPS, passes, score, type Result } from "./score";
 

@@ -5,7 +5,7 @@ import { factsOf, type ModelFacts } from "../../models/facts";
 import type { Model } from "../../models/model";
 import { PROVIDERS, type Server } from "../../models/providers";
 import type { WithSeats } from "../../models/seats";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { MODES, type Mode } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
 import { scopeOf, type ReviewLocation } from "../locations/location";

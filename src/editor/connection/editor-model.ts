@@ -9,7 +9,7 @@ import type {
   PromptPrefix,
   ToolResult,
 } from "../../models/model";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { estimateTokens, NO_USAGE } from "../../protocol/usage";
 
 const { LanguageModelChatMessage: Message, LanguageModelTextPart: TextPart } = vscode;

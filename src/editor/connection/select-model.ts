@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import { CURRENT_MODELS, DEFAULT_MODEL, type KnownModel } from "../../models/catalogue";
 import { ANTHROPIC_URL, isLocal } from "../../models/endpoint";
 import { HTTP_PROVIDER_IDS, PRESETS, PROVIDERS } from "../../models/providers";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import type { App } from "../app";
 import { escapeLabel } from "../ui/escape-label";
 import { idOf } from "./editor-model";

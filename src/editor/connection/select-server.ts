@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { isLocal } from "../../models/endpoint";
 import { presetAt, PROVIDERS, type HttpProviderId, type Server } from "../../models/providers";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import type { App } from "../app";
 import { setting } from "../settings";
 import { ActionableError } from "../ui/errors";

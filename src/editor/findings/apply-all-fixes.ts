@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
-import { InputError } from "../../protocol/input-error";
-import { plural } from "../../protocol/wording";
+import { InputError } from "../../util/input-error";
+import { plural } from "../../util/wording";
 import type { App } from "../app";
 import { ActionableError } from "../ui/errors";
 import { notify, type NotificationAction } from "../ui/notify";

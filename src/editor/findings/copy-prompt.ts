@@ -1,8 +1,8 @@
 import * as vscode from "vscode";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { findingPrompt } from "../../report/finding";
-import { toPrompt } from "../../report/prompt";
+import { toPrompt } from "../../report/formats/prompt";
 import type { App } from "../app";
 import { notify } from "../ui/notify";
 import { linesOf } from "./locator";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { isOpen } from "../../protocol/synthesis/assess";
 import { addDismissal, removeDismissal } from "../../store/dismissals";
 import { maskSecrets } from "../../workspace/privacy/secrets";

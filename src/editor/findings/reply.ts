@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import * as z from "zod";
 import { checkReply, replyToFinding, type ReplyResult } from "../../engine/reply-to-finding";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import type { App } from "../app";
 import { connect } from "../connection/connect-from-settings";
 import { confirmServerChange } from "../connection/consent";

@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import { ROLE_NAMES } from "../../protocol/roles";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { paragraphs } from "../../report/blocks";
 import { codeBlock, codeSpan, escapeInline, escapeParagraphs } from "../../report/escape";
 import { evidenceMarkdown, faultMarkdown, fixMarkdown } from "../../report/finding";

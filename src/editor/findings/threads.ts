@@ -1,8 +1,8 @@
 import * as vscode from "vscode";
 import { isOpen } from "../../protocol/synthesis/assess";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { plainLine } from "../../report/escape";
-import { pace } from "../../workspace/pace";
+import { pace } from "../../util/pace";
 import { actionsOnFinding, type PlacedFinding } from "./placed-finding";
 import { commentsOn, remarkComment } from "./thread-comments";
 import type { FindingTracker } from "./tracker";

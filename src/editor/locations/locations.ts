@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import * as vscode from "vscode";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import type { Snapshot } from "../../protocol/snapshot";
 import { OutputFolder } from "../../store/folder";
 

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { adviceOn, type Measure, type MetricsRow } from "../../protocol/synthesis/metrics";
 import { readMetrics } from "../../store/metrics-file";
 import type { ReviewLocations } from "../locations/locations";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Snapshot } from "../../protocol/snapshot";
 import { PROJECT_FILE, ProjectFileError } from "../../workspace/snapshot/project-file";
 import { takeSnapshot } from "../../workspace/snapshot/take-snapshot";

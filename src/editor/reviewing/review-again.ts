@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import { MODES } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
 import { NOTHING_CHANGED, planAgain, type AgainPlan } from "../../runner/plan-again";

@@ -5,7 +5,7 @@ import { modelsFor, type ReviewModels } from "../../models/seats";
 import type { Run } from "../../protocol/run/run";
 import { describeChosenModels, rolesOf } from "../../protocol/run/seat-models";
 import { NO_USAGE } from "../../protocol/usage";
-import { formatUsd } from "../../protocol/wording";
+import { formatUsd } from "../../util/wording";
 import { estimateOf, SPEND_LESS } from "../../report/progress-lines";
 import { checkCost } from "../../runner/check-cost";
 import type { App } from "../app";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import * as vscode from "vscode";
-import { FORMAT_IDS, FORMATS } from "../../report/formats";
+import { FORMAT_IDS, FORMATS } from "../../report/formats/formats";
 import { repositoryPrefix } from "../../workspace/git/repository";
 import type { App } from "../app";
 import { notify } from "../ui/notify";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
 import { readDismissals } from "../../store/dismissals";
 import type { OutputFolder } from "../../store/folder";

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import type { Estimate } from "../../engine/estimate";
 import type { Dismissal } from "../../protocol/citations/dismissal";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
 
 import type { OutputFolder } from "../../store/folder";

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import * as z from "zod";
 import { MODES } from "../../protocol/modes";
-import { formatDate } from "../../protocol/wording";
+import { formatDate } from "../../util/wording";
 import type { App } from "../app";
 import { statusOf } from "./run-status";
 import { escapeLabel } from "../ui/escape-label";

@@ -1,7 +1,7 @@
 import { awaitsApproval } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { sectionsOf } from "../../protocol/synthesis/sections";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { plainLine } from "../../report/escape";
 import { headlineOf } from "../../report/phrases";
 import { statusLine } from "../../report/progress-lines";

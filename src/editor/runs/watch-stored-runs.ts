@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { awaitsApproval } from "../../protocol/run/progress";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { plainLine } from "../../report/escape";
 import { pathBelow } from "../../workspace/files/files";
 import type { ReviewLocations } from "../locations/locations";

@@ -7,7 +7,7 @@ import { describeModels } from "../../protocol/run/seat-models";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { sectionsOf } from "../../protocol/synthesis/sections";
 import type { Severity } from "../../protocol/vocabulary";
-import { formatDate } from "../../protocol/wording";
+import { formatDate } from "../../util/wording";
 import { plainLine } from "../../report/escape";
 import { stateNote, REPLAY_NOTICE, spendOf, supportOf, unverifiableNote } from "../../report/phrases";
 import { tierLabel } from "../ui/tier-labels";

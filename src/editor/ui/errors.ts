@@ -1,5 +1,5 @@
 import type * as vscode from "vscode";
-import { InputError, messageOf } from "../../protocol/input-error";
+import { InputError, messageOf } from "../../util/input-error";
 import { plainLine } from "../../report/escape";
 import { notify, PICK_FILES, SELECT_MODEL, SHOW_LOG, type NotificationAction } from "./notify";
 

@@ -1,6 +1,6 @@
 import type { LinesRead } from "../../protocol/run/answers";
 import { splitLines, type SourceFile } from "../../protocol/snapshot";
-import { truncate, wellFormed } from "../../protocol/unicode";
+import { truncate, wellFormed } from "../../util/unicode";
 import { estimateTokens } from "../../protocol/usage";
 
 const MAX_LINE_CHARACTERS = 2_000;

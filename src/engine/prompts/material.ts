@@ -5,7 +5,7 @@ import {
   type Snapshot,
   type SourceFile,
 } from "../../protocol/snapshot";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 
 /**
  * What reviewers are shown: the author's intent, the artifact, related code and the rules. Each line of them follows a

@@ -1,7 +1,7 @@
 import type { PartIndex } from "../../protocol/run/answers";
 import { partName } from "../../protocol/run/parts";
 import type { Snapshot } from "../../protocol/snapshot";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 
 /** Every part repeats the list, so it must not grow with the size of the review. */
 export const MAX_LIST_CHARACTERS = 4_000;

@@ -1,7 +1,7 @@
 import type { PromptPrefix } from "../../models/model";
 import type { PartIndex } from "../../protocol/run/answers";
 import { snapshotOfPart } from "../../protocol/run/parts";
-import { wellFormed } from "../../protocol/unicode";
+import { wellFormed } from "../../util/unicode";
 import { partIntroduction } from "./part-introduction";
 import type { Run } from "../../protocol/run/run";
 import type { Snapshot } from "../../protocol/snapshot";

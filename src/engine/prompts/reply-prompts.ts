@@ -6,7 +6,7 @@ import { splitLines, type SourceFile } from "../../protocol/snapshot";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { locationOf } from "../../protocol/citations/citation";
 import { areNear, rangesAfter } from "../../protocol/again/edit";
-import { wellFormed } from "../../protocol/unicode";
+import { wellFormed } from "../../util/unicode";
 import { around, mergeRanges } from "../../workspace/material/ranges";
 import { materialOf } from "./material";
 import { SYSTEM_PROMPT } from "./system";

@@ -6,7 +6,7 @@ import { beginMerge, finishMerge, listClaims } from "../../protocol/rounds/merge
 import { SUBMIT_DIGEST } from "../../protocol/rounds/submissions";
 import type { Claim } from "../../protocol/run/answers";
 import type { Sanitised, Sanitiser } from "../../protocol/sanitise/sanitise";
-import { pace } from "../../workspace/pace";
+import { pace } from "../../util/pace";
 import type { RunContext } from "../context";
 import { clerkTask } from "../prompts/tasks";
 import type { StepResult } from "./step";

@@ -5,7 +5,7 @@ import { findingFromClaim } from "../../protocol/rounds/merge-claims";
 import { SUBMIT_RECHECKS, SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
 import { toClaim, type Claim } from "../../protocol/run/answers";
 import { hasDroppedOut } from "../../protocol/run/events";
-import type { Again } from "../../protocol/run/run";
+import type { Again } from "../../protocol/again/again";
 import { assess, isOpen } from "../../protocol/synthesis/assess";
 import { compareSeverity } from "../../protocol/vocabulary";
 import type { RunContext } from "../context";

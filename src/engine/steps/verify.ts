@@ -9,7 +9,7 @@ import { toClaim, type PartIndex } from "../../protocol/run/answers";
 import { partOf } from "../../protocol/run/parts";
 import type { Finding } from "../../protocol/run/run";
 import type { Stance } from "../../protocol/vocabulary";
-import { pace } from "../../workspace/pace";
+import { pace } from "../../util/pace";
 import type { RunContext } from "../context";
 import { debatedEntry, fullEntry, verifierTask } from "../prompts/tasks";
 import { allSettled, runTasks } from "./round";

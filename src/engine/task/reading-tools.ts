@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { ToolCall, ToolResult } from "../../models/model";
 import { matchSpelling, parseArguments } from "../../protocol/rounds/lenient";
 import type { LinesRead } from "../../protocol/run/answers";
-import { truncate } from "../../protocol/unicode";
+import { truncate } from "../../util/unicode";
 import { estimateTokens } from "../../protocol/usage";
 import type { Reader, Reading } from "../../workspace/tools/reader";
 import { maskSecrets } from "../../workspace/privacy/secrets";

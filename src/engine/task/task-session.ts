@@ -4,9 +4,9 @@ import type { Model, ModelReply, PromptPrefix, ToolResult } from "../../models/m
 import { modelFor } from "../../models/seats";
 import type { Role } from "../../protocol/roles";
 import type { Task } from "../../protocol/run/run";
-import { wellFormed } from "../../protocol/unicode";
+import { wellFormed } from "../../util/unicode";
 import { estimateTokens } from "../../protocol/usage";
-import { formatDuration, formatUsd } from "../../protocol/wording";
+import { formatDuration, formatUsd } from "../../util/wording";
 import type { RunContext } from "../context";
 import { tokensOf } from "../estimate";
 import { reservedUsage } from "../typical-usage";

@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { ModelReply, ToolResult } from "../../models/model";
 import { salvage, withRecoveredItems, type Salvaged } from "../../protocol/rounds/salvage";
 import type { SubmitTool } from "../../protocol/rounds/submissions";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import type { TaskFailure, TaskSession } from "./task-session";
 import type { ReadingTools } from "./reading-tools";
 import { submissionIn, type Submission } from "./submission";

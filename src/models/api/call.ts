@@ -1,5 +1,5 @@
 import { fromJson } from "../../protocol/rounds/lenient";
-import { formatDuration } from "../../protocol/wording";
+import { formatDuration } from "../../util/wording";
 import type { Failure } from "../model";
 import type { CallOptions, Connection } from "./api";
 import { ABORTED, connectionFailure, keyFailure, serverFailure, type ServerError } from "./failure";

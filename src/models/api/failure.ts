@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { JsonObject } from "../../protocol/rounds/lenient";
-import { truncate } from "../../protocol/unicode";
+import { truncate } from "../../util/unicode";
 import type { Failure } from "../model";
 import type { Connection } from "./api";
 

@@ -1,5 +1,5 @@
 import type { Usage } from "../../protocol/usage";
-import { formatCount } from "../../protocol/wording";
+import { formatCount } from "../../util/wording";
 import type { PromptPrefix } from "../model";
 import type { ModelOptions, Turn } from "./api";
 

@@ -1,5 +1,5 @@
 import type OpenAI from "openai";
-import { sha256 } from "../../protocol/hash";
+import { sha256 } from "../../util/hash";
 import { JsonObject } from "../../protocol/rounds/lenient";
 import type { ModelOptions, Turn } from "../api/api";
 import { outputLimit } from "../catalogue";

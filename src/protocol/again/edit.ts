@@ -1,9 +1,9 @@
 import { splitLines, type ArtifactFile, type Hunk, type Snapshot } from "../snapshot";
-import type { LineRange } from "../line-range";
+import type { LineRange } from "../../util/line-range";
 import { collapseSpaces } from "../citations/quote";
 import type { Run } from "../run/run";
 import { estimateTokens } from "../usage";
-import { sum } from "../sum";
+import { sum } from "../../util/sum";
 
 // An edit is what changed between two reviews of one target: a list of files, each with its hunks.
 

@@ -3,7 +3,8 @@ import { collapseSpaces } from "../citations/quote";
 import type { Role } from "../roles";
 import type { SubmittedRecheck } from "../rounds/submissions";
 import { withCitation } from "../run/answers";
-import type { Again, Finding, Run } from "../run/run";
+import type { Again } from "./again";
+import type { Finding, Run } from "../run/run";
 import { addsText } from "./edit";
 
 /** In characters. */

@@ -1,4 +1,4 @@
-import type { Again } from "../run/run";
+import type { Again } from "./again";
 import { isOpen, type AssessedFinding } from "../synthesis/assess";
 
 /** What Review Again found. Remarks are left out. */

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { LineRange } from "../line-range";
+import type { LineRange } from "../../util/line-range";
 import { contextAt, findOccurrences } from "./match-lines";
 import {
   hasNeighbourNear,

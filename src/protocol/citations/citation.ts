@@ -3,7 +3,7 @@ import { Anchor, createAnchor } from "./anchor";
 import { findQuote, indexLines, type LineIndex } from "./quote";
 import { cellOf, isNotebook } from "../notebook";
 import { baseText } from "../base-text";
-import { LineRange } from "../line-range";
+import { LineRange } from "../../util/line-range";
 import { splitLines, WorkspacePath, type ArtifactFile } from "../snapshot";
 
 export const Citation = z.discriminatedUnion("kind", [

@@ -2,7 +2,7 @@ import { followAnchor, insertedAround, type Anchor } from "./anchor";
 import type { AssessedFinding } from "../synthesis/assess";
 import { areEqual, fitReplacement } from "./replacement";
 import { MASK } from "../snapshot";
-import type { LineRange } from "../line-range";
+import type { LineRange } from "../../util/line-range";
 
 export const FIX_REFUSALS = {
   "not-local": "This fix is not a local change. Use Copy as Prompt to hand it to an agent.",

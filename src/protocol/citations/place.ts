@@ -1,5 +1,5 @@
 import { splitLines } from "../snapshot";
-import type { LineRange } from "../line-range";
+import type { LineRange } from "../../util/line-range";
 import type { AssessedFinding } from "../synthesis/assess";
 import { followAnchor } from "./anchor";
 import type { Citation } from "./citation";

@@ -1,4 +1,4 @@
-import type { LineRange } from "../line-range";
+import type { LineRange } from "../../util/line-range";
 
 /** Lines as one string with their white space collapsed, and the offset at which each begins. */
 export interface LineIndex {

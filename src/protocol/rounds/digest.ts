@@ -1,5 +1,5 @@
 import { formatLines } from "../citations/citation";
-import { shuffle } from "../hash";
+import { shuffle } from "../../util/hash";
 import type { Digest, Finding, Run } from "../run/run";
 import { sanitisePath } from "../sanitise/path";
 

@@ -1,6 +1,6 @@
 import type { Claim } from "../run/answers";
 import type { Citation } from "../citations/citation";
-import { shuffle } from "../hash";
+import { shuffle } from "../../util/hash";
 import type { DigestLog, Finding, Run } from "../run/run";
 import type { Sanitised, Sanitiser } from "../sanitise/sanitise";
 import { mostSimilar, RELATED, similarity } from "../citations/signature";

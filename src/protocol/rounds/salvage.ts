@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { JsonObject, fromJson } from "./lenient";
 import type { SubmitTool } from "./submissions";
-import { truncate } from "../unicode";
+import { truncate } from "../../util/unicode";
 import { isBlocking, SEVERITIES } from "../vocabulary";
 
 /** The usable part of an answer, and what was wrong with the rest. */

@@ -1,4 +1,4 @@
-import { shuffle } from "../hash";
+import { shuffle } from "../../util/hash";
 import { MODES } from "../modes";
 import type { Finding, Run } from "../run/run";
 import { isBlocking } from "../vocabulary";

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { Citation } from "../citations/citation";
 import { REVIEWERS, ROLES, type Role } from "../roles";
-import { LineRange } from "../line-range";
+import { LineRange } from "../../util/line-range";
 import { MASK } from "../snapshot";
 import { matchSpelling } from "../rounds/lenient";
 import type { SubmittedFinding } from "../rounds/submissions";

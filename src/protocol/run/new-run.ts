@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { InputError } from "../input-error";
+import { InputError } from "../../util/input-error";
 import { MODES, reviewersFor, type Mode, type ThirdReviewer } from "../modes";
 import { RUN_VERSION, type Run } from "./run";
 import { canContinue } from "./progress";

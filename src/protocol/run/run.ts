@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { Claim, PartIndex, Rebuttal, Recheck, Reply, Round1Answer, Verification } from "./answers";
+import { Again } from "../again/again";
 import { MODE_IDS, STEPS } from "../modes";
 import { REVIEWERS, ROLES } from "../roles";
 import { FindingSignature } from "../citations/signature";
-import { ArtifactFile, Snapshot } from "../snapshot";
+import { Snapshot } from "../snapshot";
 import { Usage } from "../usage";
 import { FINDING_TYPES, SEVERITIES } from "../vocabulary";
 
@@ -89,27 +90,6 @@ const Halt = z.object({
   seat: z.enum(ROLES).optional(),
 });
 export type Halt = z.infer<typeof Halt>;
-
-/** What Review Again works from. Each list holds ids of findings. */
-const Again = z.object({
-  /** The number of the review whose findings it took over, and the highest id among them. */
-  after: z.int(),
-  lastId: z.int(),
-  /** The files that changed since that review, with the hunks of that edit. */
-  edit: z.array(ArtifactFile),
-  changedElsewhere: z.array(z.string()),
-  wasOpen: z.array(z.int()),
-  /** The verifier must answer for the touched findings, and may for the untouched. */
-  touched: z.array(z.int()),
-  untouched: z.array(z.int()),
-  /** Their quote is gone, which does not make them fixed. */
-  lost: z.array(z.int()),
-  /** Touched findings that got no answer that counts. */
-  unanswered: z.array(z.int()).optional(),
-  /** The faults that the reviewer of the edit raised. */
-  claims: z.array(Claim).optional(),
-});
-export type Again = z.infer<typeof Again>;
 
 /** The whole state of a run. It is stored as `run.json`, and every report and view is built from it. */
 export const Run = z.object({

@@ -1,4 +1,4 @@
-import { sha256 } from "../hash";
+import { sha256 } from "../../util/hash";
 import type { Snapshot } from "../snapshot";
 
 /** Leaves room, within 60 characters, for the hash and for the `-2` of a concurrent run. */

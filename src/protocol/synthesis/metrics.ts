@@ -2,7 +2,7 @@ import { digestItems } from "../rounds/digest";
 import type { Run } from "../run/run";
 import { sectionsOf } from "./sections";
 import { synthesise } from "./synthesis";
-import { formatDate } from "../wording";
+import { formatDate } from "../../util/wording";
 
 export const METRIC_COLUMNS = [
   "date",

@@ -2,11 +2,11 @@ import { allRefuted, isStanding, type AssessedFinding } from "./assess";
 import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
 import { MODES } from "../modes";
-import { plural } from "../wording";
+import { plural } from "../../util/wording";
 import { sectionsOf } from "./sections";
 import type { Seat } from "./seat-verdicts";
 import { isBlocking, SEVERITIES, type Verdict } from "../vocabulary";
-import { sum } from "../sum";
+import { sum } from "../../util/sum";
 
 export interface Conclusion {
   /** Null when the review is inconclusive, and when the run has not finished. */

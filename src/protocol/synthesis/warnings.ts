@@ -7,7 +7,7 @@ import { STEP_NAMES } from "../run/progress";
 import { ROLE_NAMES, type Role } from "../roles";
 import type { Run } from "../run/run";
 import { harshness, isBlocking } from "../vocabulary";
-import { plural } from "../wording";
+import { plural } from "../../util/wording";
 
 export const UNCERTAIN_WARNING =
   "More than 75% of all responses were UNCERTAIN. Run the review again, or review by hand.";

@@ -1,7 +1,7 @@
 import { citedPaths, type CurrentFile } from "../../protocol/again/carry-over";
 import { areNear, rangesAfter, rangesBefore } from "../../protocol/again/edit";
 import type { EditComparison } from "../../protocol/again/new-again";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
 import { splitLines, type ArtifactFile, type Hunk, type Snapshot } from "../../protocol/snapshot";
 import { openFiles, type Files } from "../files/files";

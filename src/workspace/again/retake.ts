@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { mapRange } from "../../protocol/again/edit";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
 import { splitLines, type Omission, type Snapshot } from "../../protocol/snapshot";
 import { revisionsOf, targetOf } from "../../protocol/stored-target";

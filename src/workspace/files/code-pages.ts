@@ -1,4 +1,4 @@
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 
 const SAMPLE_BYTES = 4_096;
 const WESTERN = "windows-1252";

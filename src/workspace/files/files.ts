@@ -1,7 +1,7 @@
 import type { Dirent } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import { isMissing, readBytes } from "./bytes";
 import { readContent, unsavedContent } from "./content";
 import type { Decoded } from "./decode";

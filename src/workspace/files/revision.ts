@@ -3,7 +3,7 @@ import { BlobReader } from "../git/blobs";
 import { listTree, type TreeEntry } from "../git/list-tree";
 import { MAX_FILE_BYTES } from "../limits";
 import { type Cause, isPrivate } from "../omissions";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { parentOf } from "../privacy/ignore-rules";
 import { readContent } from "./content";
 import { type Entry, type Files, type Located, pathBelow } from "./files";

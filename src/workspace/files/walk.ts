@@ -1,5 +1,5 @@
 import type { Cause } from "../omissions";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import type { Entry, Files } from "./files";
 
 /**

@@ -1,4 +1,4 @@
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Revisions, Snapshot } from "../../protocol/snapshot";
 import type { ChangesTarget } from "../../protocol/target";
 import { isAncestor } from "./history";

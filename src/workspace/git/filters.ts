@@ -1,9 +1,9 @@
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import { readBytes } from "../files/bytes";
 import { MAX_FILE_BYTES } from "../limits";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { BlobReader } from "./blobs";
 import { gitFields, runGit } from "./run-git";
 

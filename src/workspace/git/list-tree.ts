@@ -1,4 +1,4 @@
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { obstacleOfMode } from "./parse-changes";
 import { gitFields } from "./run-git";
 

@@ -1,4 +1,4 @@
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 
 /** One changed path. A side that does not exist has no blob. */
 export interface Change {

@@ -7,7 +7,7 @@ import {
 import { existsSync } from "node:fs";
 import { devNull } from "node:os";
 import { dirname, join, sep } from "node:path";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import { GIT_TIMEOUT_SECONDS, MAX_GIT_OUTPUT_BYTES } from "../limits";
 
 /** A repository's own configuration can name programs. These settings override it. */

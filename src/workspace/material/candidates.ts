@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { splitLines } from "../../protocol/snapshot";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { type Definition, enclosing, type Outline } from "../syntax/definition";
 import { isTestFile, languageOf } from "../syntax/languages";
 import { looksDefinedIn, namesIn, type NameUse } from "../syntax/names";

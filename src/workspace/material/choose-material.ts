@@ -1,8 +1,8 @@
 import type { ArtifactFile, RelatedFile } from "../../protocol/snapshot";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { estimateTokens } from "../../protocol/usage";
 import type { Files } from "../files/files";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { maskSecrets } from "../privacy/secrets";
 import { type Candidate, CandidateFinder } from "./candidates";
 import { licenceLength } from "./licence";

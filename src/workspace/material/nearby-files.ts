@@ -3,7 +3,7 @@ import { kindOfText, kindsByName } from "../files/file-kinds";
 import type { Files } from "../files/files";
 import { walk } from "../files/walk";
 import { runGit } from "../git/run-git";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { parentOf } from "../privacy/ignore-rules";
 import { languageOf } from "../syntax/languages";
 

@@ -1,4 +1,4 @@
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 
 /** Saying that a gap is there takes as much room as showing this many lines. */
 const MAX_FILLED_GAP = 2;

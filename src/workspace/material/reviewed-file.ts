@@ -1,5 +1,5 @@
 import { type ArtifactFile, splitLines } from "../../protocol/snapshot";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { type Definition, type Outline } from "../syntax/definition";
 import { namesIn } from "../syntax/names";
 import { outlineOf } from "../syntax/outline";

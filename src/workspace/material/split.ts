@@ -1,11 +1,11 @@
 import { splitLines, type ArtifactFile, type Hunk, type Part, type Snapshot } from "../../protocol/snapshot";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { estimateTokens } from "../../protocol/usage";
 import { revisionsOf } from "../../protocol/stored-target";
 import { openFiles } from "../files/files";
 import { atRevision } from "../files/revision";
 import { type Workspace, workspaceAfter } from "../workspace";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { chooseMaterial } from "./choose-material";
 
 /** The share of a part that the lines under review may fill. The rest is for the code around them. */

@@ -1,7 +1,7 @@
 import { baseText } from "../../protocol/base-text";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { isDocument } from "../files/file-kinds";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import type { Definition } from "../syntax/definition";
 import { isDataFile, isTestFile } from "../syntax/languages";
 import { namesIn, type NameUse } from "../syntax/names";

@@ -1,7 +1,7 @@
 import { join, relative, sep } from "node:path";
 import { filtersOf } from "../git/filters";
 import { gitFields } from "../git/run-git";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { ENCRYPTING_FILTER } from "./encrypted-files";
 import { enclosingRepository, isRepository, parentOf } from "./ignore-rules";
 

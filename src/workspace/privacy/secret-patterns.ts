@@ -1,6 +1,6 @@
 import { CREDENTIAL_FORMATS } from "../../protocol/credential-formats";
 import { MASK } from "../../protocol/snapshot";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import type { Span } from "./span";
 
 // Every repetition here is bounded or cannot backtrack, so no text can make a pattern slow.

@@ -1,5 +1,5 @@
 import type { rules } from "@secretlint/secretlint-rule-preset-recommend";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import type { Span } from "./span";
 
 type Rule = (typeof rules)[number];

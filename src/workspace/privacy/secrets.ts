@@ -1,5 +1,5 @@
 import { MASK } from "../../protocol/snapshot";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { findPlainSecrets } from "./secret-patterns";
 import { findProviderKeys } from "./secretlint";
 import type { Span } from "./span";

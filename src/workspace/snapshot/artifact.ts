@@ -1,11 +1,11 @@
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import { type ArtifactFile, type Omission, splitLines } from "../../protocol/snapshot";
-import type { LineRange } from "../../protocol/line-range";
-import { formatCount } from "../../protocol/wording";
+import type { LineRange } from "../../util/line-range";
+import { formatCount } from "../../util/wording";
 import type { Decoded } from "../files/decode";
 import { MAX_FILES, MAX_HELD_CHARACTERS, MAX_SHOWN_CHARACTERS } from "../limits";
 import { type Cause, omission } from "../omissions";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { maskSecrets } from "../privacy/secrets";
 
 /** The files of a review as they are gathered. It refuses as soon as they pass a limit. */

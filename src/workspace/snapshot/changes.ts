@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { Dismissal } from "../../protocol/citations/dismissal";
 import { type ArtifactFile, splitLines } from "../../protocol/snapshot";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import type { Files } from "../files/files";
 import { atRevision } from "../files/revision";
 import { type Comparison, resolveComparison } from "../git/comparison";
@@ -10,7 +10,7 @@ import { listChanges } from "../git/list-changes";
 import type { Change } from "../git/parse-changes";
 import { commitOf } from "../git/repository";
 import { MAX_INTENT_CHARACTERS, MAX_INTENT_COMMITS } from "../limits";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { maskSecrets } from "../privacy/secrets";
 import type { ChangesTarget } from "../../protocol/target";
 import { Artifact, listSome } from "./artifact";

@@ -17,7 +17,7 @@ import { filtersOf } from "../git/filters";
 import type { Change } from "../git/parse-changes";
 import { MAX_NEW_MINIFIED_CHARACTERS } from "../limits";
 import { type Cause, isGap } from "../omissions";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { parentOf } from "../privacy/ignore-rules";
 
 /** A changed file to review. An added file has no `before`, and a deleted one has no `after`. */

@@ -1,6 +1,6 @@
 import { type ChangeObject, diffArrays } from "diff";
 import type { Hunk } from "../../protocol/snapshot";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 
 /** A file with more moved lines than this is shown as if it were rewritten. */
 const MAX_EDITS = 3_000;

@@ -1,5 +1,5 @@
-import { InputError } from "../../protocol/input-error";
-import type { LineRange } from "../../protocol/line-range";
+import { InputError } from "../../util/input-error";
+import type { LineRange } from "../../util/line-range";
 import { type Snapshot, splitLines } from "../../protocol/snapshot";
 import type { Target } from "../../protocol/target";
 import { Artifact, listSome, wholeFile } from "./artifact";

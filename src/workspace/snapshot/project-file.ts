@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { InputError, messageOf } from "../../protocol/input-error";
+import { InputError, messageOf } from "../../util/input-error";
 import { MODE_IDS } from "../../protocol/modes";
 import { type Files, openFiles } from "../files/files";
 import { atRevision } from "../files/revision";

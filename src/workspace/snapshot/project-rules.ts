@@ -1,5 +1,5 @@
 import type { SourceFile } from "../../protocol/snapshot";
-import { formatCount } from "../../protocol/wording";
+import { formatCount } from "../../util/wording";
 import { type Artifact, listSome } from "./artifact";
 import type { Files } from "../files/files";
 import { MAX_RULES_CHARACTERS } from "../limits";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { InputError } from "../../protocol/input-error";
+import { InputError } from "../../util/input-error";
 import type { Omission, Snapshot } from "../../protocol/snapshot";
 import { revisionsOf, targetOf } from "../../protocol/stored-target";
 import { listSome } from "./artifact";

@@ -1,4 +1,4 @@
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 
 /** Something that a file defines. Its range includes the comments and decorators above it. */
 export interface Definition extends LineRange {

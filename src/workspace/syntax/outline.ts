@@ -1,6 +1,6 @@
 import { type SourceFile, splitLines } from "../../protocol/snapshot";
 import { isDocument } from "../files/file-kinds";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import type { Outline } from "./definition";
 import { languageOf } from "./languages";
 import { withSyntaxTree } from "./parser";

@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type * as TreeSitter from "@vscode/tree-sitter-wasm";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 
 /** The parser yields to the event loop after this long, and then resumes. */
 const SLICE_MILLISECONDS = 25;

@@ -1,6 +1,6 @@
 import type { Node } from "@vscode/tree-sitter-wasm";
-import type { LineRange } from "../../protocol/line-range";
-import { pace } from "../pace";
+import type { LineRange } from "../../util/line-range";
+import { pace } from "../../util/pace";
 import { type Definition, type Outline, startOfComments } from "./definition";
 
 const types = (names: string): Set<string> => new Set(names.trim().split(/\s+/));

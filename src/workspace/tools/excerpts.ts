@@ -1,4 +1,4 @@
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { MAX_LISTED_ENTRIES, MAX_READ_CHARACTERS, MAX_READ_LINE_CHARACTERS, MAX_READ_LINES } from "../limits";
 
 /** Lines `from` to `to`, numbered, as far as the limits allow, and then how to get the rest. It also says which were shown. */

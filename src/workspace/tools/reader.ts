@@ -1,12 +1,12 @@
 import pLimit from "p-limit";
-import { messageOf } from "../../protocol/input-error";
+import { messageOf } from "../../util/input-error";
 import { baseText } from "../../protocol/base-text";
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { type Snapshot, type SourceFile, splitLines } from "../../protocol/snapshot";
 import { listing, numberedLines } from "./excerpts";
 import { hasBinaryName } from "../files/file-kinds";
 import { reasonFor } from "../omissions";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { createSearch, formatMatches, type SearchOptions, type SearchResult } from "./search";
 import { describeSymbol } from "./symbols";
 import { type Workspace, workspaceAfter } from "../workspace";

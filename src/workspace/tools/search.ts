@@ -1,7 +1,7 @@
 import { MASK, type SourceFile, splitLines } from "../../protocol/snapshot";
-import { plural } from "../../protocol/wording";
+import { plural } from "../../util/wording";
 import { MAX_HIT_CHARACTERS, MAX_SEARCH_HITS } from "../limits";
-import { pace } from "../pace";
+import { pace } from "../../util/pace";
 import { wholeWord } from "../syntax/names";
 import { type BloomFilter, bloomFilterOf, mayContain } from "./bloom-filter";
 import { clip } from "./excerpts";

@@ -1,4 +1,4 @@
-import type { LineRange } from "../../protocol/line-range";
+import type { LineRange } from "../../util/line-range";
 import { isDocument } from "../files/file-kinds";
 import { contains } from "../material/ranges";
 import { enclosing, type Outline } from "../syntax/definition";

@@ -1,18 +1,18 @@
 import { Option } from "commander";
-import { MODES } from "../protocol/modes";
-import { sectionsOf } from "../protocol/synthesis/sections";
-import { synthesise, type Synthesis } from "../protocol/synthesis/synthesis";
-import { formatDate } from "../protocol/wording";
-import { stringify } from "../report/json";
-import { headlineOf, spendOf } from "../report/phrases";
-import { terminalLine } from "../report/text";
-import { readDismissals } from "../store/dismissals";
-import type { OutputFolder } from "../store/folder";
-import { listLatestRuns, newestFirst } from "../store/runs";
-import { EXIT } from "./exit";
-import { locationOfChanges, openLocation } from "./open-location";
-import type { LocationOptions } from "./options";
-import { alignColumns, printStatus } from "./terminal";
+import { MODES } from "../../protocol/modes";
+import { sectionsOf } from "../../protocol/synthesis/sections";
+import { synthesise, type Synthesis } from "../../protocol/synthesis/synthesis";
+import { formatDate } from "../../util/wording";
+import { stringify } from "../../report/formats/json";
+import { headlineOf, spendOf } from "../../report/phrases";
+import { terminalLine } from "../../report/formats/text";
+import { readDismissals } from "../../store/dismissals";
+import type { OutputFolder } from "../../store/folder";
+import { listLatestRuns, newestFirst } from "../../store/runs";
+import { EXIT } from "../exit";
+import { locationOfChanges, openLocation } from "../open-location";
+import type { LocationOptions } from "../options";
+import { alignColumns, printStatus } from "../terminal";
 
 export const listOptions = (): Option[] => [
   new Option("--format <format>", "the output format").choices(["text", "json"]).default("text"),

@@ -1,13 +1,13 @@
 import { Option } from "commander";
-import { InputError } from "../protocol/input-error";
-import { NOTHING_CHANGED, planAgain, type AgainPlan } from "../runner/plan-again";
-import { findLastFinished } from "../store/runs";
-import { runLive } from "./review-commands";
-import { locationOfRun } from "./open-location";
-import type { RunningOptions } from "./options";
-import { printResult } from "./output";
-import { withConfirmation } from "./resolve-target";
-import { confirm, printStatus } from "./terminal";
+import { InputError } from "../../util/input-error";
+import { NOTHING_CHANGED, planAgain, type AgainPlan } from "../../runner/plan-again";
+import { findLastFinished } from "../../store/runs";
+import { runLive } from "./review";
+import { locationOfRun } from "../open-location";
+import type { RunningOptions } from "../options";
+import { printResult } from "../output";
+import { withConfirmation } from "../resolve-target";
+import { confirm, printStatus } from "../terminal";
 
 export const againOptions = (): Option[] => [
   new Option("--full", "review everything again, not only the edits"),

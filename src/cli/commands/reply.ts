@@ -1,15 +1,15 @@
-import { checkReply, replyToFinding } from "../engine/reply-to-finding";
-import { answerOf } from "../report/follow-up";
-import { spendOf } from "../report/phrases";
-import { logLine } from "../report/progress-lines";
-import { fixAsText, terminalLine } from "../report/text";
-import { findRun } from "../store/runs";
-import { connect, limitsOf } from "./connect-from-flags";
-import { findFinding } from "./dismiss-commands";
-import { EXIT } from "./exit";
-import { locationOfRun } from "./open-location";
-import type { ConnectionOptions, LocationOptions } from "./options";
-import { interruptSignal, printStatus } from "./terminal";
+import { checkReply, replyToFinding } from "../../engine/reply-to-finding";
+import { answerOf } from "../../report/follow-up";
+import { spendOf } from "../../report/phrases";
+import { logLine } from "../../report/progress-lines";
+import { fixAsText, terminalLine } from "../../report/formats/text";
+import { findRun } from "../../store/runs";
+import { connect, limitsOf } from "../connect-from-flags";
+import { findFinding } from "./dismiss";
+import { EXIT } from "../exit";
+import { locationOfRun } from "../open-location";
+import type { ConnectionOptions, LocationOptions } from "../options";
+import { interruptSignal, printStatus } from "../terminal";
 
 /** Sends a question or an objection on a finding to the verifier, and prints its answer. */
 export async function reply(

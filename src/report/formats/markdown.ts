@@ -1,17 +1,17 @@
-import { allRefuted, type AssessedFinding } from "../protocol/synthesis/assess";
-import { locationOf } from "../protocol/citations/citation";
-import { counted } from "../protocol/rounds/debate";
-import { MODES } from "../protocol/modes";
-import { ROLE_NAMES } from "../protocol/roles";
-import { sectionsOf, type Sections } from "../protocol/synthesis/sections";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { isBlocking, type Stance } from "../protocol/vocabulary";
-import { formatDate, plural } from "../protocol/wording";
-import { bullets, folded, paragraphs, section } from "./blocks";
-import { evidenceMarkdown, findingMarkdown } from "./finding";
-import { codeSpan, escapeInline } from "./escape";
-import { againLists, replyLines } from "./follow-up";
-import * as phrases from "./phrases";
+import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/assess";
+import { locationOf } from "../../protocol/citations/citation";
+import { counted } from "../../protocol/rounds/debate";
+import { MODES } from "../../protocol/modes";
+import { ROLE_NAMES } from "../../protocol/roles";
+import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { isBlocking, type Stance } from "../../protocol/vocabulary";
+import { formatDate, plural } from "../../util/wording";
+import { bullets, folded, paragraphs, section } from "../blocks";
+import { evidenceMarkdown, findingMarkdown } from "../finding";
+import { codeSpan, escapeInline } from "../escape";
+import { againLists, replyLines } from "../follow-up";
+import * as phrases from "../phrases";
 
 /** The synthesis, as it is archived and exported. */
 export function toMarkdown(synthesis: Synthesis): string {

@@ -1,13 +1,13 @@
-import { againSentence } from "../protocol/again/summary";
-import { sectionsOf } from "../protocol/synthesis/sections";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import type { AssessedFinding } from "../protocol/synthesis/assess";
-import { compareSeverity } from "../protocol/vocabulary";
-import { plural } from "../protocol/wording";
-import { paragraphs } from "./blocks";
-import { codeSpan, escapeInline } from "./escape";
-import { statementMarkdown } from "./finding";
-import { headlineOf } from "./phrases";
+import { againSentence } from "../../protocol/again/summary";
+import { sectionsOf } from "../../protocol/synthesis/sections";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import type { AssessedFinding } from "../../protocol/synthesis/assess";
+import { compareSeverity } from "../../protocol/vocabulary";
+import { plural } from "../../util/wording";
+import { paragraphs } from "../blocks";
+import { codeSpan, escapeInline } from "../escape";
+import { statementMarkdown } from "../finding";
+import { headlineOf } from "../phrases";
 
 /**
  * A review's findings as one task for a coding agent, the most severe first.

@@ -1,11 +1,11 @@
-import { linesInFile } from "../protocol/citations/citation";
-import { collapseSpaces } from "../protocol/citations/quote";
-import { sha256 } from "../protocol/hash";
-import { isWorkspacePath } from "../protocol/snapshot";
-import type { LineRange } from "../protocol/line-range";
-import { isStanding, type AssessedFinding } from "../protocol/synthesis/assess";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { alsoReported, headlineOf, otherPlacesOf, REPLAY_NOTICE, unverifiableNote } from "./phrases";
+import { linesInFile } from "../../protocol/citations/citation";
+import { collapseSpaces } from "../../protocol/citations/quote";
+import { sha256 } from "../../util/hash";
+import { isWorkspacePath } from "../../protocol/snapshot";
+import type { LineRange } from "../../util/line-range";
+import { isStanding, type AssessedFinding } from "../../protocol/synthesis/assess";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { alsoReported, headlineOf, otherPlacesOf, REPLAY_NOTICE, unverifiableNote } from "../phrases";
 
 // What the formats for code hosts have in common. All text here is plain, and each format escapes it.
 

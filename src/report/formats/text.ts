@@ -1,15 +1,15 @@
-import { locationOf } from "../protocol/citations/citation";
-import { MODES } from "../protocol/modes";
-import { counted } from "../protocol/rounds/debate";
-import { splitLines } from "../protocol/snapshot";
-import { allRefuted, type AssessedFinding } from "../protocol/synthesis/assess";
-import { sectionsOf, type Sections } from "../protocol/synthesis/sections";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { compareSeverity, isBlocking } from "../protocol/vocabulary";
-import { plural } from "../protocol/wording";
-import { plainLine, plainText } from "./escape";
-import { againLists, recheckNote, replyLines } from "./follow-up";
-import * as phrases from "./phrases";
+import { locationOf } from "../../protocol/citations/citation";
+import { MODES } from "../../protocol/modes";
+import { counted } from "../../protocol/rounds/debate";
+import { splitLines } from "../../protocol/snapshot";
+import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/assess";
+import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { compareSeverity, isBlocking } from "../../protocol/vocabulary";
+import { plural } from "../../util/wording";
+import { plainLine, plainText } from "../escape";
+import { againLists, recheckNote, replyLines } from "../follow-up";
+import * as phrases from "../phrases";
 
 /**
  * The synthesis for a terminal: the verdict, then each finding once, the most serious first. Every line is

@@ -2,12 +2,12 @@ import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import type * as z from "zod";
-import { version } from "../../../package.json";
-import { messageOf } from "../../protocol/input-error";
-import { terminalLine } from "../../report/text";
-import { EXIT } from "../exit";
-import { openLocation } from "../open-location";
-import { interruptSignal } from "../terminal";
+import { version } from "../../package.json";
+import { messageOf } from "../util/input-error";
+import { terminalLine } from "../report/formats/text";
+import { EXIT } from "../cli/exit";
+import { openLocation } from "../cli/open-location";
+import { interruptSignal } from "../cli/terminal";
 import * as inputs from "./inputs";
 import {
   readFindings,

@@ -1,9 +1,9 @@
-import type { Mode } from "../protocol/modes";
-import type { Omission } from "../protocol/snapshot";
-import { sectionsOf } from "../protocol/synthesis/sections";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
+import type { Mode } from "../../protocol/modes";
+import type { Omission } from "../../protocol/snapshot";
+import { sectionsOf } from "../../protocol/synthesis/sections";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import type { AnnotationOptions } from "./annotations";
-import { codeSpan } from "./escape";
+import { codeSpan } from "../escape";
 import { githubSummary, toGithub } from "./github";
 import { gitlabReport, toGitlab } from "./gitlab";
 import { emptyEnvelope, toJson } from "./json";

@@ -1,12 +1,12 @@
-import { hasDroppedOut } from "../protocol/run/events";
-import { STEP_NAMES } from "../protocol/run/progress";
-import { isMostlyUncertain } from "../protocol/rounds/debate";
-import { RESPONSE_FAULTS } from "../protocol/rounds/response-faults";
-import type { Run } from "../protocol/run/run";
-import { UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
-import { plural } from "../protocol/wording";
-import { bullets, paragraphs, section } from "./blocks";
-import { codeSpan, escapeInline } from "./escape";
+import { hasDroppedOut } from "../../protocol/run/events";
+import { STEP_NAMES } from "../../protocol/run/progress";
+import { isMostlyUncertain } from "../../protocol/rounds/debate";
+import { RESPONSE_FAULTS } from "../../protocol/rounds/response-faults";
+import type { Run } from "../../protocol/run/run";
+import { UNCERTAIN_WARNING } from "../../protocol/synthesis/warnings";
+import { plural } from "../../util/wording";
+import { bullets, paragraphs, section } from "../blocks";
+import { codeSpan, escapeInline } from "../escape";
 
 const STRIPPED_KINDS: Record<string, string> = {
   code: "Code",

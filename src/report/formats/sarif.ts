@@ -1,13 +1,13 @@
 import type { Location, Log, Notification, ReportingDescriptor, Result } from "sarif";
-import { linesInFile } from "../protocol/citations/citation";
-import type { AssessedFinding } from "../protocol/synthesis/assess";
-import type { LineRange } from "../protocol/line-range";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { FINDING_TYPES, type FindingType, type Severity } from "../protocol/vocabulary";
+import { linesInFile } from "../../protocol/citations/citation";
+import type { AssessedFinding } from "../../protocol/synthesis/assess";
+import type { LineRange } from "../../util/line-range";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { FINDING_TYPES, type FindingType, type Severity } from "../../protocol/vocabulary";
 import { annotationsOf, gapLines } from "./annotations";
-import { plainLine } from "./escape";
+import { plainLine } from "../escape";
 import { stringify } from "./json";
-import { alsoReported, headlineOf, labelsOf, REPLAY_NOTICE, unverifiableNote } from "./phrases";
+import { alsoReported, headlineOf, labelsOf, REPLAY_NOTICE, unverifiableNote } from "../phrases";
 
 const LEVELS: Record<Severity, Result.level> = { P0: "error", P1: "warning", P2: "note", P3: "note" };
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { MODE_IDS, MODES } from "../../protocol/modes";
+import { MODE_IDS, MODES } from "../protocol/modes";
 
 // All that an agent may choose. The server, the key, the model, the cost limit and consent to send a secret file
 // are the user's, so no tool has an argument for them, and an unknown argument is refused.

@@ -1,14 +1,14 @@
 import { Option } from "commander";
-import { InputError } from "../protocol/input-error";
-import { assess, type AssessedFinding, isOpen } from "../protocol/synthesis/assess";
-import { addDismissal, readDismissals, removeDismissal } from "../store/dismissals";
-import type { OutputFolder } from "../store/folder";
-import { findRun } from "../store/runs";
-import { maskSecrets } from "../workspace/privacy/secrets";
-import { EXIT } from "./exit";
-import { locationOfRun } from "./open-location";
-import type { LocationOptions } from "./options";
-import { printStatus } from "./terminal";
+import { InputError } from "../../util/input-error";
+import { assess, type AssessedFinding, isOpen } from "../../protocol/synthesis/assess";
+import { addDismissal, readDismissals, removeDismissal } from "../../store/dismissals";
+import type { OutputFolder } from "../../store/folder";
+import { findRun } from "../../store/runs";
+import { maskSecrets } from "../../workspace/privacy/secrets";
+import { EXIT } from "../exit";
+import { locationOfRun } from "../open-location";
+import type { LocationOptions } from "../options";
+import { printStatus } from "../terminal";
 
 export const dismissOptions = (): Option[] => [
   new Option("--reason <text>", "why the finding needs no fix").makeOptionMandatory(),

@@ -1,8 +1,8 @@
-import { sha256 } from "../protocol/hash";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import type { Severity } from "../protocol/vocabulary";
+import { sha256 } from "../../util/hash";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import type { Severity } from "../../protocol/vocabulary";
 import { annotationsOf, detailsOf, failureOf, type AnnotationOptions } from "./annotations";
-import { plainLine } from "./escape";
+import { plainLine } from "../escape";
 import { stringify } from "./json";
 
 interface Issue {

@@ -1,15 +1,15 @@
-import type { Claim, PartIndex, Rebuttal, Round1Answer } from "../protocol/run/answers";
-import { locationOf } from "../protocol/citations/citation";
-import { digestText } from "../protocol/rounds/digest";
-import { hasDroppedOut } from "../protocol/run/events";
-import { sha256 } from "../protocol/hash";
-import { RESPONSE_FAULTS } from "../protocol/rounds/response-faults";
-import { ROLE_NAMES, type Role } from "../protocol/roles";
-import type { Run, Task } from "../protocol/run/run";
-import { bullets, paragraphs, section } from "./blocks";
-import { claimMarkdown, evidenceMarkdown } from "./finding";
-import { escapeParagraphs, codeSpan, escapeInline } from "./escape";
-import { REPLAY_NOTICE } from "./phrases";
+import type { Claim, PartIndex, Rebuttal, Round1Answer } from "../../protocol/run/answers";
+import { locationOf } from "../../protocol/citations/citation";
+import { digestText } from "../../protocol/rounds/digest";
+import { hasDroppedOut } from "../../protocol/run/events";
+import { sha256 } from "../../util/hash";
+import { RESPONSE_FAULTS } from "../../protocol/rounds/response-faults";
+import { ROLE_NAMES, type Role } from "../../protocol/roles";
+import type { Run, Task } from "../../protocol/run/run";
+import { bullets, paragraphs, section } from "../blocks";
+import { claimMarkdown, evidenceMarkdown } from "../finding";
+import { escapeParagraphs, codeSpan, escapeInline } from "../escape";
+import { REPLAY_NOTICE } from "../phrases";
 import { transparencyLog } from "./transparency-log";
 
 /** The Markdown files of `runs/<slug>/`, by their names. */

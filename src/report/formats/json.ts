@@ -1,9 +1,9 @@
-import type { AgainSummary } from "../protocol/again/summary";
-import type { AssessedFinding } from "../protocol/synthesis/assess";
-import { type Citation, linesInFile } from "../protocol/citations/citation";
-import type { Omission } from "../protocol/snapshot";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { NO_USAGE, type Usage } from "../protocol/usage";
+import type { AgainSummary } from "../../protocol/again/summary";
+import type { AssessedFinding } from "../../protocol/synthesis/assess";
+import { type Citation, linesInFile } from "../../protocol/citations/citation";
+import type { Omission } from "../../protocol/snapshot";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { NO_USAGE, type Usage } from "../../protocol/usage";
 
 /** The v1 envelope, the same in every mode. Its names are public: add to it, and change nothing. */
 export function toJson(synthesis: Synthesis): string {

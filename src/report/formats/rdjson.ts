@@ -1,13 +1,13 @@
-import { fitReplacement } from "../protocol/citations/replacement";
-import { MASK } from "../protocol/snapshot";
-import type { LineRange } from "../protocol/line-range";
-import { linesInFile } from "../protocol/citations/citation";
-import type { AssessedFinding } from "../protocol/synthesis/assess";
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import type { Severity } from "../protocol/vocabulary";
+import { fitReplacement } from "../../protocol/citations/replacement";
+import { MASK } from "../../protocol/snapshot";
+import type { LineRange } from "../../util/line-range";
+import { linesInFile } from "../../protocol/citations/citation";
+import type { AssessedFinding } from "../../protocol/synthesis/assess";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import type { Severity } from "../../protocol/vocabulary";
 import { annotationsOf, detailsOf, failureOf, type Annotation, type AnnotationOptions } from "./annotations";
-import { paragraphs } from "./blocks";
-import { escapeInline } from "./escape";
+import { paragraphs } from "../blocks";
+import { escapeInline } from "../escape";
 import { stringify } from "./json";
 
 /** With no columns, it covers whole lines, the last included. */

@@ -1,7 +1,7 @@
-import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { compareSeverity, type Severity } from "../protocol/vocabulary";
+import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { compareSeverity, type Severity } from "../../protocol/vocabulary";
 import { annotationsOf, detailsOf, failureOf, verdictLine, type AnnotationOptions } from "./annotations";
-import { plainLine, plainText } from "./escape";
+import { plainLine, plainText } from "../escape";
 
 type Level = "error" | "warning" | "notice";
 
