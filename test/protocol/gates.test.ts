@@ -156,7 +156,18 @@ describe("a ruling", () => {
       severity: "P1",
       evidence: evidenceOf(length),
       citation,
+      effect: "",
+      assumed: "",
     }) as const;
+
+  it("may correct the effect of a real fault, and shows what it assumed", () => {
+    const given = { ...ruled(100), effect: "One cent is lost.", assumed: "The gateway rounds down." };
+    expect(gateRulings([{ ...given, verdict: "demoted" }], ITEMS)).toMatchObject([
+      { effect: given.effect, evidence: `${evidenceOf(100)} Assumed, not read: ${given.assumed}` },
+    ]);
+    expect(gateRulings([given], ITEMS)[0]).not.toHaveProperty("effect");
+    expect(gateRulings([{ ...given, evidence: evidenceOf(99) }], ITEMS)[0]?.counted).toBe(false);
+  });
 
   it.each([
     ["100 characters and a true quote", ruled(100), true],
@@ -180,6 +191,13 @@ describe("evidence that need not be repeated", () => {
   it("lets a reviewer agree with its own finding on its Round 1 evidence", () => {
     expect(gateResponses([{ ...bare("AGREE"), severity: "P2" }], ITEMS, "security")).toMatchObject([
       { fault: undefined, severity: "P2", evidence: aClaim().body, citation: citationAt(1) },
+    ]);
+  });
+
+  it("keeps the few words with which a reviewer explains a new severity", () => {
+    const given = said("AGREE", "Only admins reach it.", 1, GLOBAL);
+    expect(gateResponses([given], ITEMS, "security")).toMatchObject([
+      { fault: undefined, evidence: `${aClaim().body} Only admins reach it.` },
     ]);
   });
 

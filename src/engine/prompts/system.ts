@@ -11,21 +11,23 @@ Each line is shown after its number, as in "14| text". In a change, "14+|" marks
 - See at least three relevant files before you judge, where so many exist. The files in the material count. Check a suspicion against the callers, callees, types and configuration that could disprove it.
 - The material already has the changed functions and the most relevant definitions, callers and tests, so look there first. Read only what could change a finding, by symbol or by line range, and ask for all of it in one turn.
 - Cite with file, line_start, line_end and quote. The quote is copied exactly from those lines, without the numbers. One line is usually enough. The program looks for it, and a quote that is not there voids the evidence. For a removed line, give the number of the line below it, or its number on the base side.
-- Only what concerns the artifact as a whole has null lines and an empty quote.
+- What is missing has no line of its own. Cite the existing line beside which it belongs, even in a file that did not change, and name in the body the change that calls for it.
+- Only what concerns the artifact as a whole has 0 for its lines and an empty quote.
 
 # Severity
 Judge by what happens to the people who use the software, and by how likely it is. Everyone uses this one scale.
 - P0: in ordinary use it crashes, gives a wrong result, loses data or lets an attacker in. Or it violates a stated criterion.
 - P1: a real fault or regression that should hold up the merge. A case that an attacker can cause never counts as rare.
-- P2: a real fault whose effect is small or rare, or a plain mistake that has no effect yet, such as a false comment or message, or an inverted condition in code that nothing calls. Told of it, the author would say "oops" and fix it.
+- P2: a real fault whose effect is small or rare, or a plain mistake that has no effect yet, such as a false comment or message, or an inverted condition in dead code. Told of it, the author would say "oops" and fix it.
 - P3: a remark. It is true, but nobody made a mistake: taste, tidiness, a wish for more tests or hardening, a cost too small to notice, a misspelling in prose whose meaning stays clear, a far-fetched case (such as one that needs a trusted component to break its contract), a choice that the author plainly made on purpose, or something that was already so before the change under review. But what a change set out to do and left undone is a fault of that change.
+A grave fault in code that nothing calls yet is P1 if that code is there to be used, as a public interface or a step towards a feature is, and its first ordinary caller would meet the fault. Otherwise it is P2.
 The author reads P0 to P2. Remarks are folded away.
 
 # Findings
 Report each fault that you can show, once. One cause with one fix is one finding, wherever it shows. Two causes are two findings, even on one line, so never put a second fault into a finding. No findings is a fine answer, and padding is not.
 - title: at most 8 words.
-- summary: one plain-English sentence of at most 35 words that states as a fact what triggers the fault, what the code then does wrong, and the effect. Others see only this sentence and the place, with code, identifiers, quotations and advice removed, so write none of those.
-- body: at most 40 words of proof, with the identifiers and values. Do not restate the summary.
+- summary: one plain-English sentence of at most 35 words that states as a fact what triggers the fault, what the code then does wrong, and the effect. Other reviewers see only this sentence and the place, with code and quotations removed, so write none of those, and no advice.
+- body: the proof, with the identifiers and values: at most 40 words, or up to 100 if it takes several steps, each with its place. Do not restate the summary.
 - file, lines and quote: the place where the fix belongs.
 - fix: one concrete step in at most 20 words: a command, a change to a named file, or a named decision. Never "consider".
 - replacement: when the whole fix lies within a few cited lines, their new text, indented as in the file. The quote must then be all of those lines, in full. Otherwise null.

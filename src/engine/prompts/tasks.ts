@@ -1,4 +1,4 @@
-import { formatLines } from "../../protocol/citations/citation";
+import { formatLines, type Citation } from "../../protocol/citations/citation";
 import { hasStep } from "../../protocol/modes";
 import { ROLE_NAMES, type Reviewer } from "../../protocol/roles";
 import { describeItem, digestItems, digestText, templateLine } from "../../protocol/rounds/digest";
@@ -41,7 +41,7 @@ export function responseTask(run: Run, reviewer: Reviewer, round: 2 | 3): string
   const ownRule =
     own.length === 0
       ? ""
-      : `\n- You raised ${own.length === 1 ? "item" : "items"} ${own.join(", ")} yourself. If you still agree, give only the stance, the severity and same_as, with empty evidence, file and quote, and null lines.`;
+      : `\n- You raised ${own.length === 1 ? "item" : "items"} ${own.join(", ")} yourself. Check each again against the code, as you would a stranger's, and withdraw a mistaken one with a DISAGREE. If you still agree, your first evidence stands: leave the file and quote empty and the lines 0, and write evidence only to explain a new severity or a same_as.`;
   return `# Your task
 You are the ${ROLE_NAMES[reviewer]}.
 
@@ -62,10 +62,10 @@ Is it true? (stance)
 Does it matter? (severity, with an AGREE, and otherwise null)
 - Weigh each item afresh on the severity scale, your own as strictly as the others. Ask who would meet it, how often, and whether the author made a mistake. True but trivial is an AGREE at P3, never a DISAGREE.
 
-Is it the same as another item? (same_as: that item's number, or null)
+Is it the same as another item? (same_as: that item's number, or 0)
 - Two items are the same when they have one cause and one fix removes both, even if one cites the cause and the other an effect, a test or another copy. So are several cases that one new check or mechanism fails to cover. Items that need unrelated fixes are not the same. It is enough to say it under one of the two.
 
-Evidence is 20 to 30 words on what you traced. Under 100 characters it is thrown out, as is evidence that repeats the item or that you use twice. Quote only the few words that decide it.
+Evidence is 20 to 30 words on what you traced, or up to 60 if it takes several steps. Under 100 characters it is thrown out, as is evidence that repeats the item or that you use twice. Quote only the few words that decide it.
 - For items that are the same, give the evidence once, and leave it empty under the others.${ownRule}
 
 Finish with one call to ${SUBMIT_RESPONSES.tool}.
@@ -131,6 +131,12 @@ function roleOf({ snapshot }: Run, reviewer: Reviewer): string {
 }
 
 function brief({ severity, title, body, citation }: Claim): Record<string, string> {
-  const lines = citation.kind !== "global" && citation.lines ? `:${formatLines(citation.lines)}` : "";
-  return { severity, title, at: citation.file + lines, body };
+  return { severity, title, at: placeOf(citation), body };
+}
+
+/** "src/a.ts:3-5", with the lines as the material numbers them. */
+export function placeOf(citation: Citation): string {
+  return (
+    citation.file + (citation.kind !== "global" && citation.lines ? `:${formatLines(citation.lines)}` : "")
+  );
 }

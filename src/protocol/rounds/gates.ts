@@ -70,11 +70,13 @@ export function ownClaim({ claims }: Finding, reviewer: Reviewer): Claim | undef
   return claims.find(({ author, citation }) => author === reviewer && citation.kind !== "unvalidated");
 }
 
-/** An AGREE with the reviewer's own finding rests on the evidence with which it raised the finding. */
+/** An AGREE with the reviewer's own finding rests on the evidence with which it raised it, and may add to that. */
 function withOwnEvidence(response: Response, finding: Finding, reviewer: Reviewer): Response {
   const claim = response.fault && response.stance === "AGREE" ? ownClaim(finding, reviewer) : undefined;
   if (!claim) return response;
-  return { ...response, evidence: claim.body || claim.summary, citation: claim.citation, fault: undefined };
+  const added = response.fault === "thin" || response.fault === "unquoted" ? response.evidence : "";
+  const evidence = `${claim.body || claim.summary} ${added}`.trim();
+  return { ...response, evidence, citation: claim.citation, fault: undefined };
 }
 
 /** Whether a verdict changed without two cited responses that point the same way. */
@@ -114,7 +116,12 @@ export function gateRulings(
         ? lengthOf(evidence) >= MIN_EXPLANATION
         : lengthOf(evidence) >= MIN_EVIDENCE && isQuoted(ruling, finding);
     const severity = ruling.severity ?? finding.severity;
-    byFinding.set(finding.id, { finding: finding.id, verdict, severity, evidence, citation, counted });
+    const [effect, assumed] = [ruling.effect.trim(), ruling.assumed.trim()];
+    byFinding.set(finding.id, {
+      ...{ finding: finding.id, verdict, severity, citation, counted },
+      evidence: assumed ? `${evidence} Assumed, not read: ${assumed}` : evidence,
+      ...(effect && (verdict === "confirmed" || verdict === "demoted") && { effect }),
+    });
   }
   return [...byFinding.values()];
 }

@@ -5,7 +5,12 @@ import { FINDING_TYPES, REVIEWER_VERDICTS, RULING_VERDICTS, SEVERITIES, STANCES 
 // The answers that models submit. These schemas describe the submit tools and check the answers.
 
 const number = z.preprocess(asNumber, z.int());
-const line = z.preprocess((value) => asNumber(value) || null, z.int().positive().nullable());
+/** A service allows few unions in strict schemas, so a model is asked for a plain integer, and writes 0 for none. */
+const ZERO_FOR_NONE = { type: "integer", anyOf: undefined };
+const line = z.preprocess(
+  (value) => asNumber(value) || null,
+  z.int().positive().nullable().meta(ZERO_FOR_NONE),
+);
 const required = z.string().trim().min(1);
 const optional = z.preprocess((value) => value ?? "", z.string());
 /** A severity that is missing or unknown does not spoil the rest of the item. */
@@ -15,7 +20,7 @@ const optionalSeverity = z.preprocess(
 );
 const optionalItem = z.preprocess(
   (value) => z.int().positive().safeParse(asNumber(value)).data ?? null,
-  z.int().nullable(),
+  z.int().nullable().meta(ZERO_FOR_NONE),
 );
 /** Each is "path:line". */
 const places = z.preprocess(
@@ -23,7 +28,7 @@ const places = z.preprocess(
   z.array(z.string()),
 );
 const checks = z.preprocess((value) => fromJson(value) ?? [], z.array(z.string()));
-/** Any text is accepted here. A finding with an unknown type is excluded from the digest later. */
+/** Any text is accepted here. A finding with an unknown type becomes an OTHER_RISK. */
 const findingType = optional.meta({ enum: [...FINDING_TYPES] });
 const cited = { file: optional, line_start: line, line_end: line, quote: optional };
 
@@ -57,6 +62,8 @@ const ruling = z.object({
   severity: optionalSeverity,
   evidence: optional,
   ...cited,
+  effect: optional,
+  assumed: optional,
 });
 export type SubmittedRuling = z.infer<typeof ruling>;
 

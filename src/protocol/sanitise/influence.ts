@@ -119,6 +119,7 @@ const LEFTOVER_RATING = pattern("g")`(?<![\w/.-])(?:P[0-3]|CRITICAL|HIGH|${VERDI
 const ROLE = anyOf(`
   security auditor, performance analyst, simplicity advocate, integration engineer, devil'?s'?[ -]advocate,
   (?:security|performance|simplicity|integration|DA) reviewer`);
+export const ROLE_NAME = everyMatch`\b${ROLE}`;
 const NOTICED = anyOf(`
   found, finds?, noticed?, notes?, noted, observed?, thinks?, believes?, suspects?, says?, flagged, flags,
   argues, reports, warns, see, verified, confirmed, checked`);
