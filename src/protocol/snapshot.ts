@@ -20,9 +20,17 @@ export type Hunk = z.infer<typeof Hunk>;
 const SourceFile = z.object({ path: WorkspacePath, text: z.string() });
 export type SourceFile = z.infer<typeof SourceFile>;
 
+/** A hunk that a request counts and does not print. `at` is the hunk's own. */
+const Summarised = z.object({
+  at: z.int(),
+  /** The hunk, printed in the same request, that makes the same edit. Without one, only white space changed. */
+  sameAs: z.object({ path: WorkspacePath, at: z.int() }).optional(),
+});
+
 export const ArtifactFile = SourceFile.extend({
   /** The lines that go into the prompt, in order. Reviewers can read the others with a tool. */
   shown: z.array(LineRange),
+  summarised: z.array(Summarised).optional(),
   /** Set for a notebook, whose `text` is its cells: the line of the file that holds each line of `text`. */
   fileLines: z.array(z.int()).optional(),
   /** Some of the definitions in the lines that are not shown. */
