@@ -55,7 +55,7 @@ async function confirmCostLimit(run: Run, { model, limits }: RunResources): Prom
     .map(
       ({ id }) => `The price of ${id} is unknown, so --max-cost cannot limit its cost. Set it with --price.`,
     );
-  if (run.status !== "running") {
+  if (run.status !== "new") {
     for (const line of [...(model.seats ? [`Resuming with ${models}.`] : []), ...warnings]) printStatus(line);
     return limits.maxCost;
   }

@@ -7,7 +7,6 @@ import { applyEvent, type RunEvent } from "../protocol/run/events";
 import type { Halt, Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
 import type { Sanitiser } from "../protocol/sanitise/sanitise";
-import { totalTokens } from "../protocol/usage";
 import type { OutputFolder } from "../store/folder";
 import type { Recorder } from "../store/recorder";
 import { createReader, type Reader } from "../workspace/tools/reader";
@@ -58,7 +57,7 @@ export class RunContext {
   readonly costLimiter: CostLimiter;
   /** The roles whose model refused its task or had no room for it. Resuming with the same model will not help. */
   readonly rolesNeedingAnotherModel = new Set<Role>();
-  private readonly laterPrefixes = new Map<PartIndex, Promise<PromptPrefix>>();
+  private readonly laterPrefixes = new Map<string, Promise<PromptPrefix>>();
   private readonly cached = new Map<Model, Set<PromptPrefix>>();
   private readonly aborter = new AbortController();
   private firstHalt: Halted | undefined;
@@ -93,20 +92,20 @@ export class RunContext {
   /** What the tasks of the current step start with in one part. */
   async prefixFor(part: PartIndex): Promise<PromptPrefix> {
     if (this.state.step === "r1" || this.state.again) return sharedPrefix(this.state, part);
+    const key = `${this.state.step} ${part ?? ""}`;
     const prefix =
-      this.laterPrefixes.get(part) ??
+      this.laterPrefixes.get(key) ??
       laterPrefix(this.state, part, this.reader, smallestWindow(this.model, readersOf(this.state)));
-    this.laterPrefixes.set(part, prefix);
+    this.laterPrefixes.set(key, prefix);
     return prefix;
   }
 
   /** Locks the run's slug, and switches to the stored state if that is newer. */
   async lockRun(isNew: boolean): Promise<void> {
     const claimed = await this.recorder.open(this.state, isNew);
-    const notices = [...new Set([...claimed.notices, ...this.state.notices])];
-    // If no tokens have been used yet, the cost is known exactly when the current model has a price.
-    const cost = totalTokens(claimed.usage) === 0 ? this.model.cost(claimed.usage) : claimed.cost;
-    this.state = { ...claimed, notices, cost };
+    const { notices } = this.state;
+    this.state = claimed;
+    for (const message of notices) this.notice(message);
   }
 
   emit(event: RunEvent, at: string = new Date().toISOString()): void {

@@ -2,7 +2,8 @@ import type { Model, PromptPrefix } from "../models/model";
 import { modelFor, type WithSeats } from "../models/seats";
 import { recheckRoles } from "../protocol/again/rechecks";
 import { InputError } from "../util/input-error";
-import { stepsOf, type Step } from "../protocol/modes";
+import type { Step } from "../protocol/modes";
+import { stepsOf } from "../protocol/run/kinds";
 import type { Role } from "../protocol/roles";
 import { findingsToVerify } from "../protocol/rounds/verifier-input";
 import { partsOf, runInPart, snapshotOfPart } from "../protocol/run/parts";
@@ -57,6 +58,9 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
 
 function pendingRoles(run: Run, step: Step): Role[] {
   const { reviewers, tasks } = run;
+  if (run.reopened && step !== "verify") {
+    return tasks.flatMap((task) => (task.step === step && task.status !== "done" ? task.role : []));
+  }
   const roles: Role[] = /^r\d$/.test(step) ? reviewers : [step === "verify" ? "verifier" : "clerk"];
   return (step === "recheck" ? recheckRoles(run) : roles).filter(
     (role) => !tasks.some((task) => task.step === step && task.role === role && task.status === "done"),

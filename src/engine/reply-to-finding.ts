@@ -106,6 +106,7 @@ function failureOf({ halted, run, limits }: RunContext): ReplyResult["failure"] 
     const message = `The review has cost ${formatUsd(run.cost ?? 0)}, and an answer would pass its limit of ${formatUsd(limits.maxCost)}. Raise the limit and reply again.`;
     return { cause: "max-cost", message };
   }
-  const cause = halted?.halt?.message ?? run.gaps?.[0] ?? (run.tasks[0]?.detail || "The time limit ran out.");
+  const cause =
+    halted?.halt?.message ?? run.gaps?.[0]?.detail ?? (run.tasks[0]?.detail || "The time limit ran out.");
   return { cause: "error", message: `The verifier gave no answer. ${cause}` };
 }

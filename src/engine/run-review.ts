@@ -1,7 +1,11 @@
 import { mapSeats } from "../models/choice";
 import { modelsFor, type ReviewModels } from "../models/seats";
 import { InputError, messageOf } from "../util/input-error";
-import { stepAfter, type Step } from "../protocol/modes";
+import type { Step } from "../protocol/modes";
+import { KINDS, stepAfter } from "../protocol/run/kinds";
+import { resumableGaps, unsentLines } from "../protocol/synthesis/account";
+import { NO_USAGE } from "../protocol/usage";
+import { unsavedFiles } from "../workspace/snapshot/unsaved";
 import { applyEvent, type Decision } from "../protocol/run/events";
 import type { Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
@@ -15,6 +19,7 @@ import { RunContext, type Environment } from "./context";
 import { assertFits, estimateRest } from "./estimate";
 import { fitToModels } from "./fit-to-models";
 import { hideOutputFromGit } from "./gitignore";
+import { admit } from "./steps/admit";
 import { approve } from "./steps/approve";
 import { list, merge } from "./steps/merge";
 import { recheck } from "./steps/recheck";
@@ -36,19 +41,21 @@ const STEP_WORK: Record<
   r3: (context) => runResponseRound(context, 3),
   "merge-r3": (context) => merge(context, 3),
   recheck,
+  admit,
   verify,
 };
 
 /**
  * Runs a new or halted review until it stops, and returns its final state: finished, paused, failed or
- * cancelled. A run that waits for approval continues when it is given a `decision`.
+ * cancelled. A run that waits for approval continues when it is given a `decision`. A finished one that lacks
+ * answers is reopened, and asks only for those.
  *
  * It rejects, with an InputError and before any request, only when the artifact does not fit the model, or
  * another process holds the run or has taken the decision already.
  */
 export async function runReview(given: Run, environment: Environment, decision?: Decision): Promise<Run> {
-  const isNew = given.status === "running";
-  const fitted = isNew ? await fitToModels(given, environment.workspace, environment.model) : given;
+  const isNew = given.status === "new";
+  const fitted = await fitToModels(given, environment.workspace, environment.model);
   const masked = { ...fitted, criteria: await maskSecrets(given.criteria) };
   const stops = decision?.action === "stop" && given.step === "approval";
   if (!stops) {
@@ -71,10 +78,20 @@ export async function runReview(given: Run, environment: Environment, decision?:
     );
   }
   try {
+    const missing =
+      given.status === "finished" && context.run.status === "finished" ? resumableGaps(context.run) : [];
+    if (missing.length > 0) context.emit({ type: "reopened", gaps: missing });
     if (context.run.status !== "finished") {
       // Stopping makes no request, so keep the model that did the work in the report.
       const { model, seats } = context.run;
-      context.emit({ type: "started", ...(stops ? { model, seats } : recordOf(environment.model)) });
+      const isFresh = isNew && KINDS[context.run.kind].readsAfresh;
+      context.emit({
+        type: "started",
+        ...(stops ? { model, seats } : recordOf(environment.model)),
+        isPriced: environment.model.cost(NO_USAGE) !== null,
+        unsaved: isFresh ? await unsavedFiles(environment.workspace, context.run) : undefined,
+      });
+      for (const gap of isFresh ? unsentLines(context.run) : []) context.emit({ type: "gap", gap });
       if (decision && context.run.step === "approval") context.emit({ type: "decided", ...decision });
       if (isNew) pauseIfOverLimit(context);
       if (!stops) await checkModels(context);

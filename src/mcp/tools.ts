@@ -94,7 +94,7 @@ export async function resumeReview({ slug }: z.infer<typeof inputs.Resume>, call
   const stored = await findRun(location.folder, slug);
   if (stored.status === "finished" || stored.replay || awaitsApproval(stored))
     return answerFor(stored, location);
-  return run(stored.status === "running" ? { ...stored, status: "paused" } : stored, location, call);
+  return run(stored, location, call);
 }
 
 export async function readFindings(

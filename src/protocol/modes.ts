@@ -15,6 +15,7 @@ export const STEPS = [
   "r3",
   "merge-r3",
   "recheck",
+  "admit",
   "verify",
   "reply",
   "done",
@@ -36,8 +37,8 @@ interface ModeSettings {
   asksThirdReviewer: boolean;
   usesCheaperModel: boolean;
   /**
-   * The verifier is the only check on the findings. So it cannot be switched off, it gets each finding in
-   * full, and a P2 or P3 counts only once it is verified.
+   * The verifier is the only check on the findings. So it cannot be switched off, and it gets each finding
+   * in full.
    */
   reliesOnVerifier: boolean;
   /** Whether the report is built around the reviewers' debate or one reviewer's list of checks. */
@@ -101,16 +102,6 @@ export function reviewersFor(mode: Mode, prose: boolean, third: ThirdReviewer = 
 
 export function hasStep(mode: Mode, step: Step): boolean {
   return MODES[mode].steps.includes(step);
-}
-
-/** Review Again has the same steps in every mode. */
-export function stepsOf({ mode, again }: { mode: Mode; again?: object }): readonly Step[] {
-  return again ? ["recheck", "verify"] : MODES[mode].steps;
-}
-
-export function stepAfter(run: Parameters<typeof stepsOf>[0], step: Step): Step {
-  const steps = stepsOf(run);
-  return steps[steps.indexOf(step) + 1] ?? "done";
 }
 
 /** Round 1 needs 4 of 5, or 2 of 3. Later rounds need a majority. */

@@ -5,7 +5,7 @@ import { isMostlyUncertain } from "../protocol/rounds/debate";
 import type { RunEvent } from "../protocol/run/events";
 import { describeTask, progressOf, taskName } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
-import { UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
+import { describeGap, UNCERTAIN_WARNING } from "../protocol/synthesis/warnings";
 import { totalTokens, type Usage } from "../protocol/usage";
 import { formatUsd, plural } from "../util/wording";
 import { spendOf } from "./phrases";
@@ -51,8 +51,9 @@ export function logLine(run: Run, event: RunEvent): string | undefined {
     case "step":
       return event.step === "done" && isMostlyUncertain(run) ? UNCERTAIN_WARNING : undefined;
     case "notice":
-    case "gap":
       return event.message;
+    case "gap":
+      return describeGap(run, event.gap);
     case "halted":
       return event.halt?.message ?? "The review was cancelled.";
     default:

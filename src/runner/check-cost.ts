@@ -19,7 +19,7 @@ export interface CostCheck {
 export function checkCost(run: Run, model: WithSeats<Pick<Model, "cost">>, maxCost: number): CostCheck {
   const estimate = estimateRest(run, model);
   const expected = (run.cost ?? 0) + (estimate.cost ?? 0);
-  const isNew = run.status === "running";
+  const isNew = run.status === "new";
   const shouldAsk = expected > maxCost && (isNew || run.halt?.cause === "max-cost");
   return {
     estimate,

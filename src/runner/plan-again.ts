@@ -4,7 +4,7 @@ import { InputError } from "../util/input-error";
 import { THIRD_REVIEWERS } from "../protocol/modes";
 import { newRun } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
-import { gapsOf } from "../protocol/synthesis/warnings";
+import { lastingGaps } from "../protocol/synthesis/account";
 import { compareWithReview } from "../workspace/again/compare";
 import type { RetakeOptions } from "../workspace/again/retake";
 import type { Workspace } from "../workspace/workspace";
@@ -37,9 +37,7 @@ export async function planAgain(
   const { current, ...comparison } = await compareWithReview(workspace, earlier, options);
   const run = newAgainRun(earlier, comparison);
   const rewritten = isRewrite(comparison.edit, earlier.snapshot);
-  // A file that could not be read is tried again, but no other gap is ever closed.
-  const staysIncomplete =
-    gapsOf({ ...earlier, snapshot: { ...earlier.snapshot, notReviewed: [] } }).length > 0;
+  const staysIncomplete = lastingGaps(earlier).length > 0;
   return {
     run: run && rewritten ? { ...run, notices: [REWRITE_WARNING] } : run,
     fullReviewReason: staysIncomplete ? INCOMPLETE : rewritten ? REWRITTEN : undefined,

@@ -30,6 +30,7 @@ export interface ArchiveSlot {
 
 /** Which review of its slug this run is. The slug's lock keeps the answer true until it is archived. */
 export async function archiveSlot(folder: OutputFolder, run: Run): Promise<ArchiveSlot> {
+  if (run.number !== undefined) return { number: run.number, previous: run.previous, isArchived: true };
   const names = await folder.list(`archive/${run.slug}`);
   const numberOf = (name: string): number => Number(/-review-(\d{1,9})\.(md|json)$/.exec(name)?.[1] ?? 0);
   const read = async (number: number): Promise<z.infer<typeof Archived> | undefined> => {

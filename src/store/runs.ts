@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { isUnderWay } from "../protocol/run/progress";
 import { applyEvent } from "../protocol/run/events";
 import { InputError, messageOf } from "../util/input-error";
 import { Run, RUN_VERSION } from "../protocol/run/run";
@@ -105,11 +106,13 @@ export async function readRun(
 
 async function currentRun(folder: OutputFolder, slug: string, known?: Known): Promise<Run | undefined> {
   const run = await readRun(folder, slug, undefined, known);
-  return run?.status === "running" && (await holderOf(folder, slug)) === undefined ? asInterrupted(run) : run;
+  return run && isUnderWay(run.status) && (await holderOf(folder, slug)) === undefined
+    ? asInterrupted(run)
+    : run;
 }
 
 function asInterrupted(run: Run): Run {
-  if (run.status !== "running") return run;
+  if (!isUnderWay(run.status)) return run;
   const halt = { cause: "interrupted", message: "The review was interrupted. Resume it to finish." } as const;
   return applyEvent(run, { type: "halted", status: "paused", halt }, run.updatedAt);
 }

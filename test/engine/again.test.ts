@@ -164,17 +164,25 @@ describe("Review Again", () => {
     });
   });
 
-  it("does not forget that the first review was incomplete", async () => {
-    for (const stage of ["r1", "verifier"] as const) {
-      const { first, edit, again, planFor } = await reviewed({
-        intercept: (call) => (isVictim(call, stage) ? { text: "No." } : undefined),
-      });
-      edit(FIXED);
-      const second = resultOf(await again(first, FIXES_PERMISSION));
-      expect(second).toMatchObject({ status: "incomplete", verdict: null });
-      expect(second.warnings).toEqual(resultOf(first).warnings);
-      expect((await planFor(first)).fullReviewReason).toContain("incomplete");
-    }
+  it.each([
+    [
+      "r1",
+      { status: "incomplete", verdict: null, gaps: [{ kind: "no-answer", step: "r1", role: "security" }] },
+    ],
+    [
+      "verifier",
+      {
+        status: "complete",
+        findings: expect.arrayContaining([expect.objectContaining({ tier: "STANDARD: VERIFIED" })]),
+      },
+    ],
+  ] as const)("keeps a gap of the first review unless it closes it: %s", async (stage, expected) => {
+    const { first, edit, again, planFor } = await reviewed({
+      intercept: (call) => (isVictim(call, stage) ? { text: "No." } : undefined),
+    });
+    edit(FIXED);
+    expect(resultOf(await again(first, FIXES_PERMISSION))).toMatchObject(expected);
+    expect((await planFor(first)).fullReviewReason !== undefined).toBe(stage === "r1");
   });
 
   it("stops at the cost limit, fails without an answer, and resumes without repeating a task", async () => {

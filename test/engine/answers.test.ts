@@ -105,7 +105,7 @@ describe("an answer with nothing in it", () => {
   });
 
   it.each([
-    [{ verdict: "REJECT" }, "APPROVE", "a blocking verdict came from the Code Reviewer"],
+    [{ verdict: "REJECT" }, null, "Code Reviewer lists no fault, and says REJECT"],
     [{ checks_run: ["AC-1: FAIL — anybody can pay"] }, null, "says that AC-1 fails"],
   ])("does not pass in silence when it objects: %j", async (objection, verdict, warning) => {
     const input = { ...fields([]), ...objection };

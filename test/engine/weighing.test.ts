@@ -94,18 +94,13 @@ describe("a Standard review", () => {
 });
 
 describe("a Two-pass review with only a P2", () => {
-  it("counts it in the verdict's line, and verifies it when continued", async () => {
+  it("verifies it, shows it and fails on it", async () => {
     const { cli, service } = await setUpCli();
     service.script = aScript([aFault(ROUNDING)]);
-    const first = await cli(`review ${FILE} --mode two-pass`);
-    expect(first.stdout).toMatch(
-      /^Verdict: APPROVE\. .*1 P2 finding is not verified\.[^]*miroprism continue pay-ts-/,
-    );
-
-    const second = await cli("continue pay");
-    expect(second.stdout).toMatch(
-      /^Verdict: APPROVE WITH CONDITIONS[^]*One cent short[^]*0 new, 1 still open/,
-    );
+    expect(await cli(`review ${FILE} --mode two-pass --fail-on P2`)).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/^Verdict: APPROVE WITH CONDITIONS[^]*One cent short/),
+    });
     expect(service.calls.map(({ role }) => role)).toEqual(["code", "verifier"]);
     expect(await cli("continue pay")).toMatchObject({
       code: 2,
@@ -114,9 +109,8 @@ describe("a Two-pass review with only a P2", () => {
   });
 
   it("lets it stand once the verifier says that it cannot be checked", async () => {
-    const { review, drive } = await setUp({ script: aScript([aFault({ ...ROUNDING, ruling: UNKNOWN })]) });
-    const first = await review({ mode: "two-pass" });
-    const result = resultOf(await drive(continuation(first, { reviewDigest: false, verify: true })));
+    const { review } = await setUp({ script: aScript([aFault({ ...ROUNDING, ruling: UNKNOWN })]) });
+    const result = resultOf(await review({ mode: "two-pass" }));
     expect(result).toMatchObject({ verdict: "APPROVE WITH CONDITIONS", findings: [{ state: "standing" }] });
     expect(toText(result, Infinity)).toMatch(/To fix[^]*One cent short[^]*could not check this/);
   });

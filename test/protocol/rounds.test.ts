@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { quorum, reviewersFor, stepAfter } from "../../src/protocol/modes";
+import { quorum, reviewersFor } from "../../src/protocol/modes";
+import { stepAfter } from "../../src/protocol/run/kinds";
 import { compileDigest, digestItems, digestText, round3Trigger } from "../../src/protocol/rounds/digest";
 import { findingsToVerify } from "../../src/protocol/rounds/verifier-input";
 import type { Run } from "../../src/protocol/run/run";
@@ -39,10 +40,10 @@ describe("modes", () => {
   });
 
   it("has a third round in Extended only, never a fourth, and no verifier in Quick", () => {
-    expect(stepAfter({ mode: "standard" }, "merge-r2")).toBe("verify");
-    expect(stepAfter({ mode: "extended" }, "merge-r2")).toBe("r3");
-    expect(stepAfter({ mode: "extended" }, "merge-r3")).toBe("verify");
-    expect(stepAfter({ mode: "quick" }, "merge")).toBe("done");
+    expect(stepAfter({ kind: "full", mode: "standard" }, "merge-r2")).toBe("verify");
+    expect(stepAfter({ kind: "full", mode: "extended" }, "merge-r2")).toBe("r3");
+    expect(stepAfter({ kind: "full", mode: "extended" }, "merge-r3")).toBe("verify");
+    expect(stepAfter({ kind: "full", mode: "quick" }, "merge")).toBe("done");
   });
 
   it.each([
@@ -99,7 +100,7 @@ describe("the digest", () => {
 
 describe("what the verifier rules on", () => {
   const required = (run: Partial<Run>) =>
-    findingsToVerify(aRun(run))
+    findingsToVerify(aRun({ verify: true, ...run }))
       .map(({ id }) => id)
       .sort();
   const minor = { severity: "P2" } as const;
@@ -124,10 +125,11 @@ describe("what the verifier rules on", () => {
     expect(required({ findings, rebuttals, verify: false })).toEqual([]);
   });
 
-  it("in Two-pass requires all findings once one blocks, and none for prose", () => {
+  it("in Two-pass requires all findings once one is more than a remark, and none for prose", () => {
     const mode = "two-pass";
     expect(required({ mode, findings: findingsOf({}, minor) })).toEqual([1, 2]);
-    expect(required({ mode, findings: findingsOf(minor) })).toEqual([]);
+    expect(required({ mode, findings: findingsOf(minor) })).toEqual([1]);
+    expect(required({ mode, findings: findingsOf({ severity: "P3" }) })).toEqual([]);
     expect(required({ mode, findings: findingsOf({}), snapshot: aSnapshot({ prose: true }) })).toEqual([]);
   });
 });

@@ -22,6 +22,11 @@ const of = (run: Partial<Run>) => synthesise(aRun(run), []);
 const one = (severity: Severity) => [aFinding({ severity })];
 const rejectedBy = (count: number) =>
   SPECIALISTS.map((reviewer, seat) => aReview({ reviewer, verdict: seat < count ? "REJECT" : "NEEDS WORK" }));
+const raising = (reviews: Run["reviews"]) => reviews.with(0, { ...reviews[0]!, claims: aFinding().claims });
+const withLoss = aRun({ findings: one("P2") }).reviews.with(
+  1,
+  aReview({ reviewer: "performance", lost: ["it is bad"] }),
+);
 const TIMED_OUT = [aTask({ role: "da", status: "timed-out" })];
 
 describe("the final verdict", () => {
@@ -34,8 +39,28 @@ describe("the final verdict", () => {
     expect(of({ findings: one(severity) })).toMatchObject({ verdict, status: "complete" });
   });
 
-  it("approves with no findings, whatever the reviewers said", () => {
-    expect(of({ reviews: rejectedBy(5) }).verdict).toBe("APPROVE");
+  it("is inconclusive, with their reasons, when most reviewers block and list no fault", () => {
+    expect(of({ reviews: rejectedBy(5) })).toMatchObject({
+      verdict: null,
+      resumable: false,
+      rationale: expect.stringContaining("Most reviewers block"),
+      warnings: expect.arrayContaining([expect.stringContaining("REJECT: The risk is medium.")]),
+    });
+    const reviews = SPECIALISTS.map((reviewer, seat) =>
+      aReview({ reviewer, verdict: seat < 2 ? "REJECT" : "APPROVE" }),
+    );
+    expect(of({ reviews })).toMatchObject({
+      verdict: "APPROVE",
+      warnings: [expect.stringContaining("a blocking verdict")],
+    });
+  });
+
+  it("says what was struck, dismissed or unsaved", () => {
+    expect(of({ findings: [aFinding({ struck: true })] }).rationale).toContain("1 P1 finding was struck");
+    expect(synthesise(aRun({ findings: one("P1") }), [aDismissal(aFinding())]).rationale).toContain(
+      "was dismissed",
+    );
+    expect(of({ unsaved: ["src/a.ts"] }).rationale).toContain("unsaved text in src/a.ts");
   });
 
   it("is REJECT only for a P0 and a majority of those who finished", () => {
@@ -52,7 +77,7 @@ describe("the final verdict", () => {
     const turned = (drifted: boolean) =>
       of({
         findings: one("P0"),
-        reviews: rejectedBy(2),
+        reviews: raising(rejectedBy(2)),
         rebuttals: [aRebuttal({ reviewer: "da", verdict: "REJECT", drifted })],
       });
     expect(turned(false)).toMatchObject({ verdict: "REJECT", warnings: [] });
@@ -96,15 +121,24 @@ describe("an incomplete review", () => {
       "Verifier failed: overloaded",
       { tasks: [aTask({ step: "verify", role: "verifier", status: "failed", detail: "overloaded" })] },
     ],
-    ["R1 answer was lost", { reviews: [aReview({ lost: ["findings[0] is bad"] })] }],
+    ["R1 answer was lost", { reviews: withLoss }],
     ["R2 answer was lost", { rebuttals: [aRebuttal({ lost: ["verdict is missing"] })] }],
-    ["Verifier's answer was lost", { verification: { ...aVerification(), lost: ["it was cut off"] } }],
+    [
+      "Verifier's answer was lost",
+      { verify: false, verification: { ...aVerification(), lost: ["it was cut off"] } },
+    ],
     ["1 file could not be reviewed", { snapshot: omitted(true) }],
+    ["Verifier failed: It was never asked", { verify: true }],
+    [
+      "Advocate failed in R1: It was never asked",
+      { reviews: aRun({ findings: one("P2") }).reviews.slice(0, 4) },
+    ],
+    ["which is in no finding", { rebuttals: [aRebuttal({ claims: aFinding({ title: "Another" }).claims })] }],
     ["More than 75%", { rebuttals: debate("UNCERTAIN") }],
   ])("never approves, but can block: %s", (cause, run) => {
     const { status, verdict, warnings } = of({ findings: one("P2"), ...run });
     expect({ status, verdict }).toEqual({ status: "incomplete", verdict: null });
-    expect(warnings).toEqual([expect.stringContaining("second run"), expect.stringContaining(cause)]);
+    expect(warnings).toEqual([expect.stringContaining("is incomplete"), expect.stringContaining(cause)]);
     expect(of({ findings: one("P1"), ...run }).verdict).toBe("NEEDS WORK");
   });
 
@@ -117,7 +151,6 @@ describe("an incomplete review", () => {
     expect(status).toBe("complete");
     expect(warnings).toEqual([
       expect.stringContaining("[FLAGGED: UNVALIDATED CITATION]"),
-      expect.stringContaining("a blocking verdict"),
       expect.stringContaining("clerk failed"),
     ]);
   });
@@ -127,8 +160,9 @@ describe("the verdict of Two-pass", () => {
   const mode = "two-pass";
   const rejected = aVerification(aRuling("rejected"));
 
-  it("counts a P2 only once it is verified", () => {
-    expect(of({ mode, findings: one("P2") }).verdict).toBe("APPROVE");
+  it("counts a P2 with or without a ruling, unless an earlier release finished the review", () => {
+    expect(of({ mode, findings: one("P2") }).verdict).toBe("APPROVE WITH CONDITIONS");
+    expect(of({ mode, findings: one("P2"), finishedIn: 2 }).verdict).toBe("APPROVE");
     const verification = aVerification(aRuling("confirmed", { severity: "P2" }));
     expect(of({ mode, findings: one("P2"), verification }).verdict).toBe("APPROVE WITH CONDITIONS");
   });

@@ -27,7 +27,7 @@ describe("the JSON envelope", () => {
     const json = envelope({
       mode,
       cost: 0.1 + 0.2,
-      reviews: [aReview({ verdict: "APPROVE", checksRun: ["Read it"] })],
+      reviews: aRun({ mode }).reviews.map((one) => ({ ...one, verdict: "APPROVE", checksRun: ["Read it"] })),
     });
     expect(json).toMatchObject({
       schema_version: "v1",

@@ -8,6 +8,7 @@ import { toMarkdown } from "../../src/report/formats/markdown";
 import { readDismissals } from "../../src/store/dismissals";
 import { readMetrics } from "../../src/store/metrics-file";
 import { listRuns } from "../../src/store/runs";
+import { answering, FIXES_PERMISSION } from "../support/again";
 import { git, gitRepository, writeFiles } from "../support/folders";
 import { filesIn, setUp } from "../support/review";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
@@ -129,5 +130,61 @@ describe("what 599f3bd stored", () => {
     expect(result).toMatchObject({ status: "complete", verdict: "NEEDS WORK" });
     expect(titlesOf(result.findings)).toEqual(titlesOf(printed.findings));
     expect(new Set(service.calls.map(({ stage }) => stage))).toEqual(new Set(["r2", "verifier"]));
+  });
+});
+
+describe("what 02678ae stored", () => {
+  async function openReview(path: string) {
+    const fixture = join(RELEASED, "02678ae", path);
+    const bench = await open(join(fixture, "stored"));
+    const printed = JSON.parse(readFileSync(join(fixture, "printed.json"), "utf8"));
+    return { ...bench, run: bench.runs[0]!, printed };
+  }
+
+  it.each(readdirSync(join(RELEASED, "02678ae/finished")))("finished, %s: keeps its result", async (name) => {
+    const { run, folder, printed } = await openReview(`finished/${name}`);
+    const result = JSON.parse(toJson(synthesise(run, (await readDismissals(folder)).dismissals)));
+    // The advice on an incomplete review now names Resume.
+    const advised = printed.run.status === "incomplete" && {
+      rationale: expect.any(String),
+      warnings: [expect.stringContaining("incomplete"), ...printed.run.warnings.slice(1)],
+    };
+    expect(result).toMatchObject({ ...printed, run: { ...printed.run, ...advised } });
+  });
+
+  it.each([
+    ["two-pass-unverified", "APPROVE WITH CONDITIONS"],
+    ["quick", "NEEDS WORK"],
+  ])("%s can be continued", async (name, verdict) => {
+    const { run, drive } = await openReview(`finished/${name}`);
+    const next = await drive(continuation(run, { reviewDigest: false, verify: true }));
+    expect(synthesise(next, [])).toMatchObject({ status: "complete", verdict, number: 2, verified: true });
+  });
+
+  it.each([
+    ["finished/no-verifier", ["verifier"]],
+    ["finished/no-reviewer", ["security", "verifier"]],
+  ])("%s is completed with only the missing answers", async (name, roles) => {
+    const { run, resume, service } = await openReview(name);
+    const result = synthesise(await resume(run), []);
+    expect(result).toMatchObject({ status: "complete", verdict: "NEEDS WORK", number: 1 });
+    expect(service.calls.map(({ role }) => role)).toEqual(roles);
+  });
+
+  it("a review that waits at its digest goes on", async () => {
+    const { run, resume } = await openReview("paused/at-digest");
+    expect(synthesise(await resume(run, APPROVE), [])).toMatchObject({
+      status: "complete",
+      verdict: "NEEDS WORK",
+    });
+  });
+
+  it("a Review Again that was cancelled goes on", async () => {
+    const { run, resume, service } = await openReview("paused/in-again");
+    service.intercept = answering(FIXES_PERMISSION);
+    expect(synthesise(await resume(run), [])).toMatchObject({
+      verdict: "APPROVE WITH CONDITIONS",
+      again: { fixed: [{}] },
+    });
   });
 });

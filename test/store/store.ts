@@ -28,7 +28,7 @@ export async function record(
   const recorder = new Recorder(folder, (problem) => problems.push(problem));
   let run = await recorder.open(given, isNew);
   if (run.status === "finished") {
-    const slot = await recorder.slot(run);
+    const slot = await recorder.slot({ ...run, number: undefined });
     run = applyEvent(run, { type: "finished", number: slot.number, previous: slot.previous }, run.updatedAt);
     await recorder.archive(run, slot);
   }

@@ -179,8 +179,10 @@ export function aRun(overrides: Partial<Run> = {}): Run {
   const { mode = "standard", snapshot = aSnapshot(), findings = [] } = overrides;
   const order = findings.filter((one) => one.origin === "r1" && !one.exclusion).map(({ id }) => id);
   const claims = findings.filter(({ origin }) => origin === "r1").flatMap((finding) => finding.claims);
+  const reviewers = reviewersFor(mode, snapshot.prose);
   return {
     ...newRun(snapshot, { mode, criteria: "", reviewDigest: false, verify: true }),
+    verify: overrides.verification !== undefined,
     seed: "seed",
     startedAt: NOON,
     updatedAt: NOON,
@@ -188,8 +190,12 @@ export function aRun(overrides: Partial<Run> = {}): Run {
     status: "finished",
     step: "done",
     number: 1,
-    reviews: reviewersFor(mode, snapshot.prose).map((reviewer) =>
-      aReview({ reviewer, claims: claims.filter(({ author }) => author === reviewer) }),
+    reviews: reviewers.map((reviewer) =>
+      aReview({
+        reviewer,
+        verdict: claims.some(({ severity }) => severity !== "P3") ? "NEEDS WORK" : "APPROVE",
+        claims: claims.filter(({ author }) => (reviewers.length > 1 ? author === reviewer : true)),
+      }),
     ),
     digests: mode === "two-pass" ? [] : [{ round: 2, order, splitPoints: [], compiledAt: NOON }],
     ...overrides,

@@ -52,8 +52,7 @@ export async function resume(slug: string, options: RunningOptions): Promise<num
     printStatus(`${run.slug} has already finished.`);
     return printResult(run, location, options);
   }
-  // The engine treats a "running" run as new, so mark a stored one as paused.
-  return runLive(run.status === "running" ? { ...run, status: "paused" } : run, location, options);
+  return runLive(run, location, options);
 }
 
 export async function continueReview(slug: string, options: RunningOptions & RoundOptions): Promise<number> {

@@ -1,8 +1,9 @@
 import { estimateRest } from "../../engine/estimate";
 import { locationOf } from "../../protocol/citations/citation";
-import { MODES, stepsOf, type Step } from "../../protocol/modes";
+import { MODES, type Step } from "../../protocol/modes";
+import { stepsOf } from "../../protocol/run/kinds";
 import { digestItems } from "../../protocol/rounds/digest";
-import { awaitsApproval, describeTask, taskName } from "../../protocol/run/progress";
+import { isUnderWay, awaitsApproval, describeTask, taskName } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { describeModels } from "../../protocol/run/seat-models";
 import { formatDate } from "../../util/wording";
@@ -60,7 +61,7 @@ export function runView(openRun: OpenRun, { runs, strikes, tracker }: RunViewSta
     title: plainLine(run.snapshot.title),
     facts: plainLine(facts.filter(Boolean).join(" · ")),
     replayNotice: replay ? REPLAY_NOTICE : undefined,
-    warnings: (run.status === "running" ? run.notices : openRun.synthesis.warnings).map(plainLine),
+    warnings: (isUnderWay(run.status) ? run.notices : openRun.synthesis.warnings).map(plainLine),
     notes: run.snapshot.notes.map(plainLine),
     body,
   };
@@ -72,7 +73,7 @@ function progressView(openRun: OpenRun, isActive: boolean): ProgressView {
   const steps = all.filter((step) => MILESTONES[step] && (step !== "verify" || run.verify));
   const reached = run.step === "done" ? all.length : all.indexOf(run.step);
   const current = steps.findLastIndex((step) => all.indexOf(step) <= reached);
-  const isRunning = run.status === "running";
+  const isRunning = isUnderWay(run.status);
   const doing = isActive
     ? MILESTONES[steps[current] ?? "r1"]?.about
     : "This review is running in another window or a terminal.";

@@ -37,7 +37,7 @@ export async function runInEditor(
   options: Options = {},
 ): Promise<OpenRun | undefined> {
   const work = (): Promise<OpenRun | undefined> => connectAndRun(app, run, location, options);
-  return run.status === "running" ? app.runs.startOnce(run, location, work) : work();
+  return run.status === "new" ? app.runs.startOnce(run, location, work) : work();
 }
 
 async function connectAndRun(
@@ -76,13 +76,13 @@ async function connectAndRun(
   const writeLog = (line: string, { slug }: Run): void => log.info(plainLine(`${slug}: ${line}`));
   const onEvent = (run: Run, event: RunEvent): void => {
     // A stopped run offers Approve or Resume, which work only once it is saved and no longer active.
-    if (run.status === "running") runs.update(run, location);
+    if (run.status === "new") runs.update(run, location);
     if (event.type !== "started") return;
     writeLog(
       `${run.again ? "Review Again" : `${MODES[run.mode].name} review`} with ${describeModels(run)}`,
       run,
     );
-    if (!token) void bringIntoView(app, run, given.status === "running");
+    if (!token) void bringIntoView(app, run, given.status === "new");
   };
   await runs.whileActive(given.id, given.replay ? undefined : estimateTotal(given, model), async (signal) => {
     const cancellation = token?.onCancellationRequested(() => runs.cancel(given.id));

@@ -46,7 +46,7 @@ export async function confirmCost(
       `Your cost limit cannot be applied. The review will use ${estimateOf(estimate)}.`,
     );
   }
-  if (unpriced.length > 0 && run.status === "running") {
+  if (unpriced.length > 0 && run.status === "new") {
     const names = unpriced.map(({ id }) => id).join(" and ");
     warnOnce(
       app,

@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import type { Estimate } from "../../engine/estimate";
 import type { Dismissal } from "../../protocol/citations/dismissal";
 import { InputError } from "../../util/input-error";
+import { isUnderWay } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 
 import type { OutputFolder } from "../../store/folder";
@@ -116,7 +117,7 @@ export class OpenRuns implements vscode.Disposable {
   /** Records a state that was read from disk, unless this window has a later one. */
   adopt(run: Run, location: ReviewLocation): void {
     const known = this.byId.get(run.id)?.run;
-    const isNewer = !known || run.updatedAt > known.updatedAt || known.status === "running";
+    const isNewer = !known || run.updatedAt > known.updatedAt || isUnderWay(known.status);
     if (isNewer && !this.active.has(run.id)) this.put(run, location);
   }
 

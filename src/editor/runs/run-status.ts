@@ -1,4 +1,4 @@
-import { awaitsApproval } from "../../protocol/run/progress";
+import { isUnderWay, awaitsApproval } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { sectionsOf } from "../../protocol/synthesis/sections";
 import { plural } from "../../util/wording";
@@ -16,7 +16,7 @@ export function shortTitle({ kind, title }: Run["snapshot"]): string {
 /** A run's state in a few words: "R2 3/5 · $0.21", "Approve the digest", "NEEDS WORK". */
 export function statusOf(openRun: OpenRun): { icon: string; text: string } {
   const { run } = openRun;
-  if (run.status === "running") return { icon: "loading~spin", text: statusLine(run) };
+  if (isUnderWay(run.status)) return { icon: "loading~spin", text: statusLine(run) };
   if (awaitsApproval(run)) return { icon: "bell-dot", text: "Approve the digest" };
   if (run.status !== "finished") {
     return { icon: UNFINISHED_ICONS[run.status], text: headlineOf({ verdict: null, status: run.status }) };

@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
-import { MODES, stepsOf } from "../../protocol/modes";
+import { MODES } from "../../protocol/modes";
+import { stepsOf } from "../../protocol/run/kinds";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
-import { awaitsApproval, describeTask, STEP_NAMES } from "../../protocol/run/progress";
+import { isUnderWay, awaitsApproval, describeTask, STEP_NAMES } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { describeModels } from "../../protocol/run/seat-models";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
@@ -48,7 +49,7 @@ function subjectRows(state: State): Row[] {
     const earlierRows = earlier.map((other) => runRow(state, other, nameOf(other.run), false, []));
     const history = group(openRun.run, "Earlier reviews", "history", false, earlierRows);
     const title = `${openRun.run.replay ? "Sample: " : ""}${shortTitle(openRun.run.snapshot)}`;
-    return runRow(state, openRun, title, index === 0 || openRun.run.status === "running", history);
+    return runRow(state, openRun, title, index === 0 || isUnderWay(openRun.run.status), history);
   });
 }
 
@@ -63,7 +64,7 @@ function runRow(state: State, openRun: OpenRun, label: string, open: boolean, mo
     id: run.id,
     runId: run.id,
     label,
-    description: run.replay && run.status !== "running" ? `${text} · replay` : text,
+    description: run.replay && !isUnderWay(run.status) ? `${text} · replay` : text,
     tooltip: [run.snapshot.title, facts, note].map(plainLine).join("\n").trim(),
     iconPath: new vscode.ThemeIcon(icon),
     contextValue: ["run", run.status, ...actionsOn(run, state.runs)].join(" "),

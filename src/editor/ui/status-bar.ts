@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { awaitsApproval } from "../../protocol/run/progress";
+import { isUnderWay, awaitsApproval } from "../../protocol/run/progress";
 import { plainLine } from "../../report/escape";
 import { spendOf } from "../../report/phrases";
 import { estimateOf } from "../../report/progress-lines";
@@ -20,7 +20,7 @@ export function registerStatusBar(runs: OpenRuns): vscode.Disposable {
     const { icon, text } = statusOf(openRun);
     const estimate = runs.estimateFor(run.id);
     const progress = estimate ? `${text} of ${estimateOf(estimate)}` : text;
-    const label = run.status === "running" ? progress : `${statusWithCounts(openRun)} · ${spendOf(run)}`;
+    const label = isUnderWay(run.status) ? progress : `${statusWithCounts(openRun)} · ${spendOf(run)}`;
     item.text = `$(${icon}) ${label}`;
     item.tooltip = `MiroPRISM: Show the review of ${plainLine(run.snapshot.title)}`;
     item.accessibilityInformation = { label: `MiroPRISM: ${label}`, role: "button" };

@@ -54,8 +54,10 @@ async function reviewEdit(context: RunContext, again: Again, role: Role, ticket:
     claims.push({ ...toClaim(role, finding, finding.citation), alsoAt });
   }
   if (answer.lost.length > 0) {
-    const message = `[INCOMPLETE] Part of the ${ROLE_NAMES[role]}'s answer on the edit was lost: ${answer.lost.join("; ")}.`;
-    context.emit({ type: "gap", message });
+    context.emit({
+      type: "gap",
+      gap: { kind: "lost-answer", step: "recheck", role, detail: answer.lost.join("; ") },
+    });
   }
   context.emit({ type: "edit-reviewed", role, claims });
 }

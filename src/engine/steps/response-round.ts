@@ -1,6 +1,7 @@
 import { digestItems } from "../../protocol/rounds/digest";
 import { gateResponses, hasDrifted } from "../../protocol/rounds/gates";
 import { SUBMIT_RESPONSES } from "../../protocol/rounds/submissions";
+import type { Role } from "../../protocol/roles";
 import { toClaim } from "../../protocol/run/answers";
 import { partsOf, runInPart } from "../../protocol/run/parts";
 import { seatOf } from "../../protocol/synthesis/seat-verdicts";
@@ -16,7 +17,12 @@ export async function runResponseRound(context: RunContext, round: 2 | 3): Promi
   const assignments = partsOf(start).flatMap((part) => {
     const run = runInPart(start, part);
     const lastRound = round === 2 ? run.reviews : run.rebuttals.filter((one) => one.round === 2);
-    const roles = lastRound.map(({ reviewer }) => reviewer);
+    // A reviewer whose earlier answer came late sits this round out.
+    const wasInvited = (role: Role): boolean =>
+      run.tasks.some((one) => one.step === run.step && one.role === role);
+    const roles = lastRound
+      .map(({ reviewer }) => reviewer)
+      .filter((role) => !run.reopened || wasInvited(role));
     return digestItems(run, round).length > 0 && roles.length > 0 ? { part, roles } : [];
   });
 

@@ -54,6 +54,7 @@ async function verifyPart(context: RunContext, part: PartIndex, items: readonly 
     rulings: [...earlier.rulings.filter(({ finding }) => !ids.includes(finding)), ...rulings],
     checksRun: [...earlier.checksRun, ...checksRun],
     required: [...new Set([...earlier.required, ...ids])],
+    claims: [...(run.verification?.claims ?? []), ...claims],
     lost: [...earlier.lost, ...answer.lost],
   };
   const findings = addObservations({ ...run, verification }, claims, context.sanitiser);

@@ -3,6 +3,7 @@ import { isFatal, type Conversation, type Failure, type Outcome } from "../../mo
 import type { Model, ModelReply, PromptPrefix, ToolResult } from "../../models/model";
 import { modelFor } from "../../models/seats";
 import type { Role } from "../../protocol/roles";
+import type { PartIndex } from "../../protocol/run/answers";
 import type { Task } from "../../protocol/run/run";
 import { wellFormed } from "../../util/unicode";
 import { estimateTokens } from "../../protocol/usage";
@@ -31,6 +32,7 @@ export interface TaskFailure {
 
 interface Options {
   role: Role;
+  part: PartIndex;
   prefix: PromptPrefix;
   submitTool: string;
   timeoutMs: number;
@@ -131,8 +133,13 @@ export class TaskSession {
       usage: outcome.usage,
       cost: this.model.cost(outcome.usage) ?? outcome.cost ?? null,
     });
-    // Every task is truncated by the same context window, so report it only once.
-    if (outcome.gap && !context.run.gaps?.length) context.emit({ type: "gap", message: outcome.gap });
+    if (outcome.gap) {
+      const { role, part } = this.options;
+      context.emit({
+        type: "gap",
+        gap: { kind: "cut-prompt", step: context.run.step, role, part, detail: outcome.gap },
+      });
+    }
     // Stop the run now, before the cache gate starts another task that would fail the same way.
     if ("failure" in outcome && isFatal(outcome.failure.kind)) {
       context.failOnModel(this.options.role, outcome.failure.kind, outcome.failure.message);

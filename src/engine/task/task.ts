@@ -44,6 +44,7 @@ export async function runTask<Shape extends z.ZodRawShape>(
 
   const session = new TaskSession(context, {
     role,
+    part,
     prefix,
     submitTool: submitTool.tool,
     timeoutMs,

@@ -3,7 +3,7 @@ import { freshStart, newSeed } from "../run/new-run";
 import type { Run } from "../run/run";
 import type { ArtifactFile, Snapshot } from "../snapshot";
 import { assess, isOpen } from "../synthesis/assess";
-import { gapsOf } from "../synthesis/warnings";
+import { inheritedGaps } from "../synthesis/account";
 import { compareSeverity } from "../vocabulary";
 import { carryOver, type CurrentFile } from "./carry-over";
 
@@ -54,15 +54,15 @@ export function newAgainRun(earlier: Run, comparison: EditComparison): Run | und
   const next: Run = {
     ...earlier,
     ...freshStart(),
-    ...{ seed: newSeed(), continued: undefined, number: undefined, previous: undefined },
+    seed: newSeed(),
+    kind: "again",
     step: "recheck",
     tasks: earlier.tasks.filter(({ step }) => step !== "recheck" && step !== "verify"),
   };
-  const kept = gapsOf(next);
   return {
     ...next,
     ...carried,
-    gaps: [...(earlier.gaps ?? []), ...gapsOf(earlier).filter((gap) => !kept.includes(gap))],
+    gaps: inheritedGaps(earlier),
     snapshot,
     again: {
       after: earlier.number ?? 1,

@@ -1,5 +1,6 @@
 import { shuffle } from "../../util/hash";
-import { MODES } from "../modes";
+import { hasStep, MODES } from "../modes";
+import { KINDS } from "../run/kinds";
 import type { Finding, Run } from "../run/run";
 import { isBlocking } from "../vocabulary";
 import { debateOn, weighedSeverity } from "./debate";
@@ -11,22 +12,27 @@ import { isWithdrawn } from "./replies";
  * index N - 1. With none, the verifier is not called.
  */
 export function findingsToVerify(run: Run): Finding[] {
-  if (!run.verify) return [];
-  if (run.again && !run.continued) {
-    return run.findings.slice(run.again.lastId).filter(({ severity }) => severity !== "P3");
-  }
-  if (MODES[run.mode].reliesOnVerifier) {
-    if (run.continued) return awaitingVerifier(run);
-    return !run.snapshot.prose && run.findings.some(({ severity }) => isBlocking(severity))
-      ? run.findings
-      : [];
-  }
-  const findings = distinctFindings(run).flatMap((finding) => {
-    if (finding.struck || finding.exclusion) return [];
-    const severity = weighedSeverity(finding.severity, debateOn(run, finding).responses);
-    return severity !== "P3" || isBlocking(finding.severity) ? [{ ...finding, severity }] : [];
-  });
-  return shuffle(findings, `${run.seed}:verifier`);
+  if (KINDS[run.kind].repeatsVerifier) return awaitingVerifier(run);
+  const due = dueForVerifier(run);
+  return MODES[run.mode].reliesOnVerifier ? due : shuffle(due, `${run.seed}:verifier`);
+}
+
+/** The findings that the verifier has yet to be given. In Two-pass, remarks go along with any other. */
+export function dueForVerifier(run: Run): Finding[] {
+  const { reliesOnVerifier } = MODES[run.mode];
+  const isVerified = ({ origin }: Finding): boolean =>
+    origin === "edit" ||
+    (origin !== "verify" && hasStep(run.mode, "verify") && !(reliesOnVerifier && run.snapshot.prose));
+  const findings = distinctFindings(run)
+    .filter((one) => run.verify && isVerified(one) && !run.verification?.required.includes(one.id))
+    .filter((one) => !one.struck && !one.exclusion && !one.fixed && !isWithdrawn(one))
+    .map((one) => ({ ...one, severity: weighedSeverity(one.severity, debateOn(run, one).responses) }));
+  const faults = findings.filter(
+    ({ id, severity }) => severity !== "P3" || isBlocking(run.findings[id - 1]?.severity ?? severity),
+  );
+  return reliesOnVerifier && !run.again && faults.some(({ severity }) => severity !== "P3")
+    ? findings
+    : faults;
 }
 
 /** The findings of a Two-pass review, remarks aside, that the verifier has not answered. */

@@ -104,6 +104,8 @@ export type Ruling = z.infer<typeof Ruling>;
 
 export const Verification = z.object({
   lost: common.lost,
+  /** Its own observations. */
+  claims: z.array(Claim).optional(),
   rulings: z.array(Ruling),
   /** The ids of the findings that it had to rule on. */
   required: z.array(z.int()),

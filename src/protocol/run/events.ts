@@ -1,6 +1,8 @@
 import type { Claim, PartIndex, Rebuttal, Round1Answer, Verification } from "./answers";
 import type { Step } from "../modes";
 import type { Role } from "../roles";
+import { isSameGap, isSameTask, type Gap } from "./gap";
+import { stepsOf } from "./kinds";
 import type { Digest, DigestLog, Finding, Halt, Run, Task } from "./run";
 import { addUsage, totalTokens, type Usage } from "../usage";
 
@@ -12,7 +14,11 @@ export interface Decision {
 
 /** Everything that can happen in a run. */
 export type RunEvent =
-  | ({ type: "started" } & Pick<Run, "model" | "endpoint" | "provider" | "seats">)
+  | ({ type: "started"; isPriced?: boolean } & Pick<
+      Run,
+      "model" | "endpoint" | "provider" | "seats" | "unsaved"
+    >)
+  | { type: "reopened"; gaps: Gap[] }
   | { type: "step"; step: Step }
   | { type: "task"; task: Omit<Task, "at"> }
   | { type: "spent"; usage: Usage; cost: number | null }
@@ -25,7 +31,7 @@ export type RunEvent =
   | { type: "edit-reviewed"; role: Role; claims: Claim[] }
   | { type: "replied"; finding: Finding }
   | { type: "notice"; message: string }
-  | { type: "gap"; message: string }
+  | { type: "gap"; gap: Gap }
   | { type: "halted"; status: "paused" | "failed" | "cancelled"; halt?: Halt }
   | { type: "finished"; number: number; previous: Run["previous"] };
 
@@ -58,7 +64,12 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
         endpoint: event.endpoint ?? run.endpoint,
         provider: event.provider ?? run.provider,
         seats: event.seats,
+        unsaved: event.unsaved ?? run.unsaved,
+        // Until tokens are used, the cost is known exactly when the current model has a price.
+        ...(totalTokens(run.usage) === 0 && { cost: event.isPriced === false ? null : 0 }),
       };
+    case "reopened":
+      return reopened(run, event.gaps, at);
     case "step":
       return { step: event.step };
     case "task":
@@ -67,7 +78,7 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
       return totalTokens(event.usage) === 0 ? {} : withSpending(run, event);
     case "reviewed":
       return {
-        reviews: inSeatOrder(run, [...run.reviews, event.review]),
+        reviews: withAnswer(run, run.reviews, event.review),
         tasks: done(event.review.reviewer, event.review.part),
       };
     case "merged": {
@@ -91,9 +102,7 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
       return event.action === "stop" ? { findings, mode: "quick", step: "done" } : { findings, step: "r2" };
     }
     case "rebutted": {
-      const rebuttals = inSeatOrder(run, [...run.rebuttals, event.rebuttal]).sort(
-        (a, b) => a.round - b.round,
-      );
+      const rebuttals = withAnswer(run, run.rebuttals, event.rebuttal);
       return { rebuttals, tasks: done(event.rebuttal.reviewer, event.rebuttal.part) };
     }
     case "verified":
@@ -118,7 +127,7 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
     case "notice":
       return { notices: [...new Set([...run.notices, event.message])] };
     case "gap":
-      return { gaps: [...(run.gaps ?? []), event.message] };
+      return { gaps: [...(run.gaps ?? []).filter((one) => !isSameGap(one, event.gap)), event.gap] };
     case "halted": {
       const idle = (task: Task): Task =>
         isSettled(task) ? task : { ...task, status: "waiting", detail: "" };
@@ -127,6 +136,31 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
     case "finished":
       return { status: "finished", number: event.number, previous: event.previous };
   }
+}
+
+/** Sets the tasks with these gaps waiting again. The verifier is asked about whatever lacks a sound ruling. */
+function reopened(run: Run, gaps: readonly Gap[], at: string): Partial<Run> {
+  const { verification, findings } = run;
+  const waiting = gaps.flatMap(({ step, role, part }): Task[] =>
+    step && role ? [{ step, role, part, status: "waiting", detail: "", at }] : [],
+  );
+  const cut = gaps.filter(({ kind, step }) => kind === "cut-prompt" && step === "verify");
+  const rulings = verification?.rulings.filter(
+    ({ finding }) => !cut.some(({ part }) => part === findings[finding - 1]?.claims[0].part),
+  );
+  return {
+    ...{ status: "paused" as const, reopened: true, finishedIn: undefined },
+    step: stepsOf({ ...run, reopened: true })[0],
+    tasks: waiting.reduce(withTask, run.tasks).filter(({ step }) => step !== "verify"),
+    gaps: run.gaps?.filter((gap) => !gaps.includes(gap)),
+    verification: verification &&
+      rulings && {
+        ...verification,
+        lost: [],
+        rulings,
+        required: rulings.flatMap(({ finding, counted }) => (counted ? finding : [])),
+      },
+  };
 }
 
 function withSpending(run: Run, { usage, cost }: { usage: Usage; cost: number | null }): Partial<Run> {
@@ -140,16 +174,21 @@ function withSpending(run: Run, { usage, cost }: { usage: Usage; cost: number | 
 }
 
 function withTask(tasks: readonly Task[], task: Task): Task[] {
-  const index = tasks.findIndex(
-    ({ step, role, part }) => step === task.step && role === task.role && part === task.part,
-  );
+  const index = tasks.findIndex((one) => isSameTask(one, task));
   return index < 0 ? [...tasks, task] : tasks.with(index, task);
 }
 
-/** The report must not depend on who happened to finish first. */
-function inSeatOrder<T extends Round1Answer | Rebuttal>(run: Run, answers: T[]): T[] {
-  return answers.sort(
-    (a, b) =>
-      (a.part ?? 0) - (b.part ?? 0) || run.reviewers.indexOf(a.reviewer) - run.reviewers.indexOf(b.reviewer),
-  );
+/**
+ * An answer that was asked for again replaces the first, and keeps its claims. Answers are sorted, so that the
+ * report does not depend on who happened to finish first.
+ */
+function withAnswer<T extends Round1Answer | Rebuttal>(run: Run, answers: readonly T[], answer: T): T[] {
+  const roundOf = (one: Round1Answer | Rebuttal): number => ("round" in one ? one.round : 1);
+  const compare = (a: T, b: T): number =>
+    roundOf(a) - roundOf(b) ||
+    (a.part ?? 0) - (b.part ?? 0) ||
+    run.reviewers.indexOf(a.reviewer) - run.reviewers.indexOf(b.reviewer);
+  const first = answers.find((one) => compare(one, answer) === 0);
+  const claims = [...(first?.claims ?? []), ...answer.claims];
+  return [...answers.filter((one) => one !== first), { ...answer, claims }].sort(compare);
 }

@@ -19,6 +19,7 @@ export function newRun(snapshot: Snapshot, { mode, third, criteria, reviewDigest
   return {
     ...freshStart(),
     version: RUN_VERSION,
+    kind: "full",
     slug: slugOf(snapshot),
     replay: false,
     seed: newSeed(),
@@ -46,31 +47,27 @@ export function continuation(run: Run, choices: Pick<Plan, "reviewDigest" | "ver
       "There is nothing to continue. Only a finished Quick review with findings, or a Two-pass review with unverified findings, can be continued.",
     );
   }
-  const next: Run = {
-    ...run,
-    ...freshStart(),
-    continued: true,
-    legacyRanking: undefined,
-    number: undefined,
-    previous: undefined,
-  };
+  const next: Run = { ...run, ...freshStart() };
   if (MODES[run.mode].reliesOnVerifier) {
-    return { ...next, step: "verify", tasks: run.tasks.filter(({ step }) => step !== "verify") };
+    const tasks = run.tasks.filter(({ step }) => step !== "verify");
+    return { ...next, kind: "verification", step: "verify", tasks };
   }
   const { reviewDigest, verify } = choices;
   const mode = run.reviewers.length === 3 ? "budget" : "standard";
-  return { ...next, reviewDigest, verify, mode, step: "approval" };
+  return { ...next, kind: "continuation", reviewDigest, verify, mode, step: "approval" };
 }
 
 type Start = Pick<
   Run,
-  "id" | "startedAt" | "updatedAt" | "elapsedMs" | "status" | "usage" | "cost" | "knownCost" | "notices"
->;
+  "id" | "startedAt" | "updatedAt" | "elapsedMs" | "status" | "usage" | "cost" | "notices"
+> &
+  Record<"knownCost" | "number" | "previous" | "finishedIn" | "reopened", undefined>;
 
 export function newSeed(): string {
   return randomBytes(8).toString("hex");
 }
 
+/** What a run does not take over from the one that it follows. */
 export function freshStart(): Start {
   const now = new Date().toISOString();
   return {
@@ -78,10 +75,14 @@ export function freshStart(): Start {
     startedAt: now,
     updatedAt: now,
     elapsedMs: 0,
-    status: "running",
+    status: "new",
     usage: NO_USAGE,
     cost: 0,
     knownCost: undefined,
+    number: undefined,
+    previous: undefined,
+    finishedIn: undefined,
+    reopened: undefined,
     notices: [],
   };
 }

@@ -1,8 +1,9 @@
-import { isSettled } from "./events";
+import { applyEvent, isSettled } from "./events";
 import { hasStep, MODES, type Step } from "../modes";
 import { isOpenToDebate } from "../rounds/digest";
 import { awaitingVerifier } from "../rounds/verifier-input";
 import { ROLE_NAMES } from "../roles";
+import { resumableGaps } from "../synthesis/account";
 import { partName } from "./parts";
 import type { Run, Task } from "./run";
 import type { ReviewerVerdict } from "../vocabulary";
@@ -17,6 +18,7 @@ export const STEP_NAMES: Record<Step, string> = {
   r3: "R3",
   "merge-r3": "Merging",
   recheck: "Checking the edit",
+  admit: "Merging",
   verify: "Verifying",
   reply: "Replying",
   done: "Finishing",
@@ -51,8 +53,21 @@ export function awaitsApproval({ status, halt }: Pick<Run, "status" | "halt">): 
   return status === "paused" && halt?.cause === "approval";
 }
 
-export function canResume(run: Pick<Run, "status" | "halt">): boolean {
-  return run.status !== "running" && run.status !== "finished" && !awaitsApproval(run);
+/** It is about to start, or has started and not stopped. */
+export function isUnderWay(status: Run["status"]): status is "new" | "running" {
+  return status === "new" || status === "running";
+}
+
+/** A run can be resumed when it stopped early, or finished without answers that can still be asked for. */
+export function canResume(run: Run): boolean {
+  if (run.status === "finished") return resumableGaps(run).length > 0;
+  return !isUnderWay(run.status) && !awaitsApproval(run);
+}
+
+/** The run as Resume would take it up: a finished one is reopened. Use it to estimate what is left. */
+export function asResumed(run: Run): Run {
+  const gaps = run.status === "finished" ? resumableGaps(run) : [];
+  return gaps.length > 0 ? applyEvent(run, { type: "reopened", gaps }, run.updatedAt) : run;
 }
 
 /** A Quick review can go on to Round 2, and a Two-pass review can have its unverified findings verified. */

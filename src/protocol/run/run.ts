@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { Claim, PartIndex, Rebuttal, Recheck, Reply, Round1Answer, Verification } from "./answers";
 import { Again } from "../again/again";
+import { Gap } from "./gap";
+import { KIND_IDS } from "./kinds";
 import { MODE_IDS, STEPS } from "../modes";
 import { REVIEWERS, ROLES } from "../roles";
 import { FindingSignature } from "../citations/signature";
@@ -8,7 +10,7 @@ import { Snapshot } from "../snapshot";
 import { Usage } from "../usage";
 import { FINDING_TYPES, SEVERITIES } from "../vocabulary";
 
-export const RUN_VERSION = 2;
+export const RUN_VERSION = 3;
 
 /** One fault, with every claim that reported it. */
 const Finding = z.object({
@@ -100,12 +102,14 @@ export const Run = z.object({
   /** Which of this slug's reviews it is. Set when it finishes. */
   number: z.int().optional(),
   /**
-   * It was finished in format version 1, and keeps that version's results: severities as raised, no folded
-   * remarks, and a Contested tier where the verifier tried to unblock a finding.
+   * The earlier format version in which it was finished. It keeps that version's results. In both, Two-pass
+   * counts a P2 only once it is verified. In version 1, severities are as raised, no remark is folded, and a
+   * finding that the verifier tried to unblock is Contested.
    */
-  legacyRanking: z.boolean().optional(),
-  /** It continues a finished review, whose answers it starts with. */
-  continued: z.boolean().optional(),
+  finishedIn: z.literal([1, 2]).optional(),
+  kind: z.enum(KIND_IDS),
+  /** It finished with answers missing, and was resumed. */
+  reopened: z.boolean().optional(),
   /** Set for Review Again, which starts with a finished review's findings and examines the edit since. */
   again: Again.optional(),
   /** The answers were scripted, not given by a live model. */
@@ -137,7 +141,7 @@ export const Run = z.object({
   verify: z.boolean(),
   snapshot: Snapshot,
 
-  status: z.enum(["running", "paused", "finished", "failed", "cancelled"]),
+  status: z.enum(["new", "running", "paused", "finished", "failed", "cancelled"]),
   halt: Halt.optional(),
   step: z.enum(STEPS),
   tasks: z.array(Task),
@@ -148,8 +152,10 @@ export const Run = z.object({
   knownCost: z.number().optional(),
   /** Warnings that only the engine can know of, such as a failure to save. */
   notices: z.array(z.string()),
-  /** Reasons why the review is incomplete that only the engine can know of, such as a truncated prompt. */
-  gaps: z.array(z.string()).optional(),
+  /** The gaps that cannot be worked out from the answers. `gapsOf` gives all. */
+  gaps: z.array(Gap).optional(),
+  /** The reviewed files whose text came from an editor, and was not on disk. */
+  unsaved: z.array(z.string()).optional(),
 
   reviews: z.array(Round1Answer),
   findings: z.array(Finding),

@@ -37,7 +37,7 @@ export interface AssessedFinding
   ruling: Ruling | undefined;
   /** The verifier could not check it. Its evidence says what would settle the matter. */
   unverifiable: Ruling | undefined;
-  /** "unverified" is a P2 or P3 of Two-pass that the verifier has not answered. It does not affect the verdict. */
+  /** "unverified" does not affect the verdict: a remark of Two-pass with no ruling, or such a P2 of an earlier release. */
   state: "standing" | "refuted" | "struck" | "dismissed" | "unverified" | "fixed" | "withdrawn";
   dismissal: Dismissal | undefined;
   /** Whether the slug's last review reported it. Undefined in a first review. */
@@ -78,8 +78,9 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
   const quotedDisagree = disagrees.filter((response) => isQuoted(response, finding)).length;
   const blocking = agrees.filter(({ severity = finding.severity }) => isBlocking(severity)).length;
   const tally = { agree: agrees.length, disagree: disagrees.length, quotedDisagree, blocking, asked };
+  const isFirstFormat = run.finishedIn === 1;
   const weighed = weighedSeverity(finding.severity, responses);
-  const { tier, severity } = (run.legacyRanking ? legacyRank : rank)(weighed, tally, ruling);
+  const { tier, severity } = (isFirstFormat ? legacyRank : rank)(weighed, tally, ruling);
   const supporters = ruling && ruling.verdict !== "rejected" ? [ruling, ...agrees] : agrees;
   // Review Again keeps a carried finding's own citation up to date, but not its supporters'.
   const isCarried = finding.id <= (run.again?.lastId ?? 0);
@@ -91,12 +92,13 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
   if (citation.kind === "unvalidated") flags.push("FLAGGED: UNVALIDATED CITATION");
 
   const signature = signatureOf(finding.claims);
+  const needsRuling = run.finishedIn ? !isBlocking(severity) : severity === "P3";
   let state: AssessedFinding["state"] = "standing";
   if (struck) state = "struck";
   else if (tier === "REFUTED") state = "refuted";
   else if (finding.fixed) state = "fixed";
   else if (isWithdrawn(finding)) state = "withdrawn";
-  else if (MODES[run.mode].reliesOnVerifier && !answer && !isBlocking(severity)) state = "unverified";
+  else if (MODES[run.mode].reliesOnVerifier && !answer && needsRuling) state = "unverified";
 
   return {
     ...kept,
@@ -105,10 +107,10 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
     dismissal: undefined,
     originalSeverity: finding.severity,
     weighedSeverity: weighed,
-    remark: severity === "P3" && !run.legacyRanking,
-    locations: locationsOf(citation, run.legacyRanking ? [] : finding.claims),
+    remark: severity === "P3" && !isFirstFormat,
+    locations: locationsOf(citation, isFirstFormat ? [] : finding.claims),
     joined: joinedFindings(run, finding).map(({ id }) => id),
-    otherSummaries: run.legacyRanking ? [] : otherSummaries(run, finding),
+    otherSummaries: isFirstFormat ? [] : otherSummaries(run, finding),
     seenBefore:
       run.again?.wasOpen.includes(finding.id) ??
       run.previous?.findings.some((earlier) => isSameFault(earlier, signature)),

@@ -20,10 +20,10 @@ export type MetricsRow = { date: string; slug: string } & Record<Measure, number
 
 const RUNS_BEFORE_ADVICE = 10;
 
-/** The row of a finished run. A replay, Review Again, or a run that had no Round 2, has none. */
+/** The row of a finished run. A replay, Review Again, a reopened run, or one that had no Round 2, has none. */
 export function metricsOf(run: Run): MetricsRow | undefined {
   const second = run.rebuttals.filter(({ round }) => round === 2);
-  if (run.replay || run.again || second.length === 0) return undefined;
+  if (run.replay || run.again || run.reopened || second.length === 0) return undefined;
   const synthesis = synthesise(run, []);
   const uncertain = second
     .flatMap(({ responses }) => responses)

@@ -2,7 +2,7 @@ import { againSentence, summariseAgain, type AgainSummary } from "../again/summa
 import { assess, type AssessedFinding } from "./assess";
 import { hasStep } from "../modes";
 import { filesOfFailedParts } from "../run/parts";
-import { canContinue } from "../run/progress";
+import { canContinue, canResume } from "../run/progress";
 import { round3Trigger } from "../rounds/digest";
 import type { Dismissal } from "../citations/dismissal";
 import type { Role } from "../roles";
@@ -11,8 +11,10 @@ import { describeModels, seatModelsOf } from "../run/seat-models";
 import { seatOf, type Seat } from "./seat-verdicts";
 import { isSameFault, signatureOf, type FindingSignature } from "../citations/signature";
 import type { Omission } from "../snapshot";
-import { conclude, confidenceOf, type Conclusion } from "./verdict";
-import { warningsOf, gapsOf } from "./warnings";
+import { conclude, confidenceOf, remedyFor, type Conclusion } from "./verdict";
+import { describeGap, gapWarnings, warningsOf } from "./warnings";
+import { gapsOf } from "./account";
+import type { Gap } from "../run/gap";
 
 /** The result of a run as plain data, from which every report and view is drawn. */
 export interface Synthesis
@@ -32,6 +34,10 @@ export interface Synthesis
   confidence: number | null;
   seats: Seat[];
   warnings: string[];
+  /** What keeps it from being complete. */
+  gaps: (Gap & { message: string })[];
+  /** Resume would ask for answers that it lacks. */
+  resumable: boolean;
   /** Notes about the reviewed files, such as a guessed encoding. */
   notes: string[];
   /** All findings in rank order, including the refuted and dismissed ones. */
@@ -55,6 +61,7 @@ export interface Synthesis
 }
 
 const UNFINISHED: Record<Exclude<Run["status"], "finished">, string> = {
+  new: "The review has not started.",
   running: "The review is still running.",
   paused: "The review is paused.",
   failed: "The review failed.",
@@ -70,19 +77,19 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
   const outcome: Pick<Synthesis, "status" | "confidence" | keyof Conclusion> =
     run.status === "finished"
       ? {
-          ...conclude(run, findings, seats, gaps.length > 0),
+          ...conclude(run, findings, seats, gaps),
           status: gaps.length > 0 ? "incomplete" : "complete",
           confidence: confidenceOf(findings, seats),
         }
       : {
-          status: run.status,
+          status: run.status === "new" ? "running" : run.status,
           confidence: null,
           verdict: null,
           rationale: run.halt?.message ?? UNFINISHED[run.status],
         };
   const again = run.again && run.status === "finished" ? summariseAgain(run.again, findings) : undefined;
-  const advice =
-    outcome.status === "incomplete" ? ["This review is incomplete. A second run is recommended."] : [];
+  const resumable = !replay && canResume(run);
+  const advice = outcome.status === "incomplete" ? [`This review is incomplete. ${remedyFor(run)}`] : [];
 
   return {
     ...{ id, slug, number, mode, model, replay, startedAt, usage, cost, elapsedMs, seats, findings },
@@ -92,7 +99,9 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
     ...(again && { rationale: `${againSentence(again)} ${outcome.rationale}` }),
     again,
     title: snapshot.title,
-    warnings: [...advice, ...gaps, ...warningsOf(run, findings)],
+    warnings: [...advice, ...gapWarnings(run, gaps), ...warningsOf(run, findings, gaps)],
+    gaps: gaps.map((gap) => ({ ...gap, message: describeGap(run, gap) })),
+    resumable,
     notes: snapshot.notes,
     debated: run.rebuttals.length > 0,
     verified: run.verification !== undefined,

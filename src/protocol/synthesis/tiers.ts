@@ -27,7 +27,7 @@ export function rank(weighed: Severity, tally: Tally, ruling: Decided | undefine
   return { tier: tierOf(tally, ruling), severity: staysBlocking ? "P1" : ruled };
 }
 
-/** The rules for a run with `legacyRanking`. */
+/** The rules for a run that was finished in format version 1. */
 export function legacyRank(raised: Severity, tally: Tally, ruling: Decided | undefined): Rank {
   const severity = severityAfter(raised, ruling);
   const overruled =

@@ -1,6 +1,8 @@
 import { allRefuted, isStanding, type AssessedFinding } from "./assess";
 import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
+import type { Gap } from "../run/gap";
+import { resumableGaps } from "./account";
 import { MODES } from "../modes";
 import { plural } from "../../util/wording";
 import { sectionsOf } from "./sections";
@@ -19,18 +21,42 @@ export function conclude(
   run: Run,
   findings: readonly AssessedFinding[],
   seats: readonly Seat[],
-  incomplete: boolean,
+  gaps: readonly Gap[],
 ): Conclusion {
   const { standing, remarks, setAside } = sectionsOf({ findings, verdict: null });
-  const unverified = run.legacyRanking ? 0 : setAside.filter(({ state }) => state === "unverified").length;
+  const unverified = run.finishedIn === 1 ? 0 : setAside.filter(({ state }) => state === "unverified").length;
   const tally = standing.length === 0 && unverified > 0 ? "No verified finding stands" : tallyOf(standing);
-  const { verdict, rationale } = applyRules(run, findings, seats, incomplete, tally);
+  const { verdict, rationale } = applyRules(run, findings, seats, gaps, tally);
   const sentences = [
     rationale,
+    ...(run.finishedIn ? [] : reservations(run, findings)),
     unverified > 0 && `${plural(unverified, "P2 finding")} ${unverified === 1 ? "is" : "are"} not verified.`,
     remarks.length > 0 && `There ${remarks.length === 1 ? "is" : "are"} ${plural(remarks.length, "remark")}.`,
   ];
   return { verdict, rationale: sentences.filter(Boolean).join(" ") };
+}
+
+/** How to complete an incomplete review. */
+export function remedyFor(run: Run): string {
+  return resumableGaps(run).length > 0
+    ? "Resume it to ask only for the missing answers."
+    : "A second run is recommended.";
+}
+
+/** What the verdict rests on besides the saved code and the models' judgement. */
+function reservations({ unsaved = [] }: Run, findings: readonly AssessedFinding[]): string[] {
+  const setAside = (["struck", "dismissed"] as const).flatMap((state) => {
+    const all = findings.filter((finding) => finding.state === state);
+    const counts = countsOf(all);
+    return counts
+      ? `${counts} ${all.length === 1 ? "finding was" : "findings were"} ${state}, and not counted.`
+      : [];
+  });
+  const where = unsaved.length > 3 ? plural(unsaved.length, "file") : unsaved.join(", ");
+  return [
+    ...setAside,
+    ...(where ? [`This holds for unsaved text in ${where}, and not for what is on disk.`] : []),
+  ];
 }
 
 /** The first rule that matches wins. */
@@ -38,7 +64,7 @@ function applyRules(
   run: Run,
   findings: readonly AssessedFinding[],
   seats: readonly Seat[],
-  incomplete: boolean,
+  gaps: readonly Gap[],
   tally: string,
 ): Conclusion {
   const standing = findings.filter((finding) => isStanding(finding) && !finding.remark);
@@ -60,11 +86,11 @@ function applyRules(
       rationale: `${tally}. A P0 or P1 blocks until it is fixed or ruled out.`,
     };
   }
-  if (incomplete) {
-    return {
-      verdict: null,
-      rationale: "The review is incomplete, so it cannot approve. A second run is recommended.",
-    };
+  if (gaps.length > 0) {
+    const rationale = gaps.every(({ kind }) => kind === "unexplained-verdict")
+      ? "Most reviewers block, and list no fault. Read their reasons in the warnings."
+      : `The review is incomplete, so it cannot approve. ${remedyFor(run)}`;
+    return { verdict: null, rationale };
   }
   if (MODES[run.mode].reliesOnVerifier && allRefuted(findings)) {
     return {
@@ -109,9 +135,14 @@ export function confidenceOf(findings: readonly AssessedFinding[], seats: readon
 /** "2 P0 and 1 P2 findings stand". */
 function tallyOf(standing: readonly AssessedFinding[]): string {
   if (standing.length === 0) return "No finding stands";
+  return `${countsOf(standing)} ${standing.length === 1 ? "finding stands" : "findings stand"}`;
+}
+
+/** "2 P0 and 1 P2". */
+function countsOf(findings: readonly AssessedFinding[]): string {
   const counts = SEVERITIES.flatMap((severity) => {
-    const count = standing.filter((finding) => finding.severity === severity).length;
+    const count = findings.filter((finding) => finding.severity === severity).length;
     return count > 0 ? [`${count} ${severity}`] : [];
   });
-  return `${counts.join(", ").replace(/, (?=[^,]*$)/, " and ")} ${standing.length === 1 ? "finding stands" : "findings stand"}`;
+  return counts.join(", ").replace(/, (?=[^,]*$)/, " and ");
 }

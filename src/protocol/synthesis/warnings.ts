@@ -1,10 +1,10 @@
 import { allRefuted, isOpen, type AssessedFinding } from "./assess";
 import { MODES } from "../modes";
-import { isMostlyUncertain } from "../rounds/debate";
 import { hasDroppedOut } from "../run/events";
 import { contentsOf, partName } from "../run/parts";
 import { STEP_NAMES } from "../run/progress";
-import { ROLE_NAMES, type Role } from "../roles";
+import type { Gap } from "../run/gap";
+import { ROLE_NAMES } from "../roles";
 import type { Run } from "../run/run";
 import { harshness, isBlocking } from "../vocabulary";
 import { plural } from "../../util/wording";
@@ -12,47 +12,43 @@ import { plural } from "../../util/wording";
 export const UNCERTAIN_WARNING =
   "More than 75% of all responses were UNCERTAIN. Run the review again, or review by hand.";
 
-/** The reasons why a review is incomplete. While there is one, it cannot approve. */
-export function gapsOf(run: Run): string[] {
-  const dropouts = run.tasks
-    .filter((task) => hasDroppedOut(task) && task.role !== "clerk")
-    .map(({ role, part, step, status, detail }) => {
-      const files = part === undefined ? undefined : run.snapshot.parts?.[part];
-      const where = files ? ` on ${partName(run.snapshot, part)} (${contentsOf(files)})` : "";
-      const when = (role === "verifier" || step === "recheck" ? "" : ` in ${STEP_NAMES[step]}`) + where;
-      return `The ${ROLE_NAMES[role]} ${status === "failed" ? `failed${when}: ${detail}` : `timed out${when}.`}`;
-    });
-  const lost = (role: Role, round: string, parts: readonly string[]): string[] =>
-    parts.length === 0
-      ? []
-      : [`[INCOMPLETE] Part of the ${ROLE_NAMES[role]}'s ${round}answer was lost: ${parts.join("; ")}.`];
-  const unread = run.snapshot.notReviewed.filter(({ gap }) => gap);
+/** A gap as a sentence. */
+export function describeGap({ snapshot }: Pick<Run, "snapshot">, gap: Gap): string {
+  const { kind, step = "r1", role = "code", part, path = "", detail } = gap;
+  const name = ROLE_NAMES[role];
+  const round = /^r\d$/.test(step) ? STEP_NAMES[step] : "";
+  const files = part === undefined ? undefined : snapshot.parts?.[part];
+  const where =
+    (round && ` in ${round}`) + (files ? ` on ${partName(snapshot, part)} (${contentsOf(files)})` : "");
+  const sentences: Record<Gap["kind"], string> = {
+    "unread-file": `${path} was not reviewed: ${detail}`,
+    "unsent-lines": `No model was sent ${path} ${detail}.`,
+    "cut-prompt": detail,
+    "no-answer": `The ${name} ${detail ? `failed${where}: ${detail}` : `timed out${where}.`}`,
+    "lost-answer": `[INCOMPLETE] Part of the ${name}'s ${round && `${round} `}answer was lost: ${detail}.`,
+    "lost-claim": `[INCOMPLETE] The ${name} raised ${detail}, which is in no finding.`,
+    "failed-criterion": `[INCOMPLETE] The ${name} says that ${detail} fails, but no P0 or P1 was raised.`,
+    "unexplained-verdict": `The ${name} lists no fault, and says ${detail}`,
+    "mostly-uncertain": UNCERTAIN_WARNING,
+    other: detail,
+  };
+  return sentences[kind];
+}
 
+/** Each gap once. Files are only counted, since reports list them apart. */
+export function gapWarnings(run: Run, gaps: readonly Gap[]): string[] {
+  const unread = gaps.filter(({ kind }) => kind === "unread-file").length;
+  // One small window cuts the prompts of all tasks.
+  const firstCut = gaps.find(({ kind }) => kind === "cut-prompt");
+  const others = gaps.filter((gap) => gap === firstCut || !["unread-file", "cut-prompt"].includes(gap.kind));
   return [
-    ...(run.gaps ?? []),
-    ...dropouts,
-    ...run.reviews.flatMap((review) => lost(review.reviewer, "R1 ", review.lost)),
-    ...run.rebuttals.flatMap((rebuttal) => lost(rebuttal.reviewer, `R${rebuttal.round} `, rebuttal.lost)),
-    ...lost("verifier", "", run.verification?.lost ?? []),
-    ...unreportedCriteria(run),
-    ...(unread.length > 0 ? [`${plural(unread.length, "file")} could not be reviewed.`] : []),
-    ...(isMostlyUncertain(run) ? [UNCERTAIN_WARNING] : []),
+    ...new Set(others.map((gap) => describeGap(run, gap))),
+    ...(unread > 0 ? [`${plural(unread, "file")} could not be reviewed.`] : []),
   ];
 }
 
-/** A failed acceptance criterion is always a P0. An answer that reports one and raises no blocker is incomplete. */
-function unreportedCriteria({ reviews }: Run): string[] {
-  if (reviews.some(({ claims }) => claims.some(({ severity }) => isBlocking(severity)))) return [];
-  return reviews.flatMap(({ reviewer, checksRun }) => {
-    const failed = checksRun.map((check) => /^(AC-\w+): FAIL\b/.exec(check)?.[1]).find(Boolean);
-    return failed
-      ? `[INCOMPLETE] The ${ROLE_NAMES[reviewer]} says that ${failed} fails, but no P0 or P1 was raised.`
-      : [];
-  });
-}
-
 /** What the reader should know, though it does not make the review incomplete. */
-export function warningsOf(run: Run, findings: readonly AssessedFinding[]): string[] {
+export function warningsOf(run: Run, findings: readonly AssessedFinding[], gaps: readonly Gap[]): string[] {
   const cautions: string[] = [];
   const { reliesOnVerifier } = MODES[run.mode];
   for (const { reviewer, round, drifted, responses } of run.rebuttals) {
@@ -79,7 +75,10 @@ export function warningsOf(run: Run, findings: readonly AssessedFinding[]): stri
     );
   }
   const objectors = run.reviews.filter(
-    ({ verdict }) => verdict && harshness(verdict) >= harshness("NEEDS WORK"),
+    ({ verdict, reviewer }) =>
+      verdict &&
+      harshness(verdict) >= harshness("NEEDS WORK") &&
+      !gaps.some(({ kind, role }) => kind === "unexplained-verdict" && role === reviewer),
   );
   if (run.status === "finished" && findings.length === 0 && objectors.length > 0) {
     const who = objectors.map(({ reviewer }) => `the ${ROLE_NAMES[reviewer]}`).join(", ");

@@ -19,6 +19,8 @@ export function toJson(synthesis: Synthesis): string {
       ...(synthesis.seatModels && { seat_models: synthesis.seatModels }),
       ...{ rationale, warnings, notes, reviewed, rules },
       not_reviewed: synthesis.notReviewed.map(omissionJson),
+      gaps: synthesis.gaps.map(gapJson),
+      resumable: synthesis.resumable,
       usage: usageJson(usage),
       cost_usd: cost === null ? null : Number(cost.toFixed(6)),
     },
@@ -33,12 +35,35 @@ export function emptyEnvelope(
 ): string {
   const status = notReviewed.some(({ gap }) => gap) ? "incomplete" : "complete";
   const omitted = notReviewed.map(omissionJson);
+  const gaps = notReviewed.flatMap(({ path, reason, gap }) =>
+    gap
+      ? gapJson({ kind: "unread-file", path, detail: reason, message: `${path} was not reviewed: ${reason}` })
+      : [],
+  );
   const run = {
     ...{ id: null, slug: null, number: null, title: null, mode, model: null, replay: false },
-    ...{ status, verdict: null, confidence: null, rationale, warnings: [rationale] },
+    ...{ status, verdict: null, confidence: null, rationale, warnings: [rationale], gaps, resumable: false },
     ...{ notes: [], reviewed: [], rules: [], not_reviewed: omitted, usage: usageJson(NO_USAGE), cost_usd: 0 },
   };
   return stringify({ schema_version: "v1", findings: [], checks_run: [], run });
+}
+
+function gapJson({
+  kind,
+  step,
+  role,
+  part,
+  path,
+  message,
+}: Synthesis["gaps"][number]): Record<string, unknown> {
+  return {
+    kind,
+    step: step ?? null,
+    role: role ?? null,
+    part: part === undefined ? null : part + 1,
+    path: path ?? null,
+    message,
+  };
 }
 
 export function omissionJson({ path, reason, gap }: Omission): Record<string, unknown> {

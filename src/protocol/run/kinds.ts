@@ -1,0 +1,57 @@
+import { MODES, type Mode, type Step } from "../modes";
+
+export const KIND_IDS = ["full", "continuation", "verification", "again"] as const;
+export type Kind = (typeof KIND_IDS)[number];
+
+/** Everything that differs between kinds of run. Other code reads these fields, and does not test a kind's id. */
+interface KindSettings {
+  name: (mode: Mode) => string;
+  steps: (mode: Mode) => readonly Step[];
+  /** It has a snapshot of its own, of which no model has seen the lines under review. */
+  readsAfresh: boolean;
+  /** The verifier is asked about findings that it left without a ruling before. */
+  repeatsVerifier: boolean;
+}
+
+const BY_MODE = {
+  name: (mode) => `${MODES[mode].name} review`,
+  steps: (mode) => MODES[mode].steps,
+} satisfies Partial<KindSettings>;
+
+export const KINDS: Record<Kind, KindSettings> = {
+  full: { ...BY_MODE, readsAfresh: true, repeatsVerifier: false },
+  /** Takes a Quick review on to Round 2. */
+  continuation: { ...BY_MODE, readsAfresh: false, repeatsVerifier: false },
+  /** Verify Remaining Findings. */
+  verification: { ...BY_MODE, steps: () => ["verify"], readsAfresh: false, repeatsVerifier: true },
+  again: {
+    name: () => "Review Again",
+    steps: () => ["recheck", "verify"],
+    readsAfresh: true,
+    repeatsVerifier: false,
+  },
+};
+
+interface Kinded {
+  kind: Kind;
+  mode: Mode;
+  reopened?: boolean;
+}
+
+/** A reopened run asks for the answers that it lacks, and admits their claims with no second debate. */
+const WHEN_REOPENED: readonly Step[] = ["r1", "r2", "r3", "admit", "verify"];
+
+export function stepsOf({ kind, mode, reopened }: Kinded): readonly Step[] {
+  const steps = KINDS[kind].steps(mode);
+  return reopened ? WHEN_REOPENED.filter((step) => step === "admit" || steps.includes(step)) : steps;
+}
+
+export function stepAfter(run: Kinded, step: Step): Step {
+  const steps = stepsOf(run);
+  return steps[steps.indexOf(step) + 1] ?? "done";
+}
+
+/** "Standard review", "Review Again". */
+export function kindName({ kind, mode }: Kinded): string {
+  return KINDS[kind].name(mode);
+}
