@@ -5,6 +5,23 @@ import { TREE_SITTER_FILES } from "../../src/workspace/syntax/languages";
 import { ROOT } from "../paths";
 
 const TREE_SITTER_FOLDER = "node_modules/@vscode/tree-sitter-wasm/wasm";
+const SECCOMP_FOLDER = "node_modules/@anthropic-ai/sandbox-runtime/vendor/seccomp";
+
+/** Files that a module loads by path, and the folder beside the programs that they are shipped in. */
+const SHIPPED = [
+  {
+    module: "src/workspace/syntax/parser.ts",
+    from: TREE_SITTER_FOLDER,
+    to: "grammars",
+    files: TREE_SITTER_FILES,
+  },
+  {
+    module: "src/prove/sandbox/confine.ts",
+    from: SECCOMP_FOLDER,
+    to: "seccomp",
+    files: ["x64/apply-seccomp", "arm64/apply-seccomp"],
+  },
+];
 
 export interface Bundle {
   files: { path: string; contents: string | Uint8Array }[];
@@ -43,15 +60,16 @@ export async function bundleProgram(name: string, entry: string, outdir: string)
     const { code } = await transform(contents, { ...target, format: "cjs", supported, minify: true });
     return { path, contents: code };
   });
-  // A program that parses code loads tree-sitter and its grammars from `grammars/`, which all programs share.
-  const copied = inputs.includes("src/workspace/syntax/parser.ts") ? TREE_SITTER_FILES : [];
-  const copies = copied.map(async (file) => ({
-    path: join(outdir, "grammars", file),
-    contents: await readFile(join(ROOT, TREE_SITTER_FOLDER, file)),
+  const copied = SHIPPED.filter(({ module }) => inputs.includes(module)).flatMap(({ from, to, files }) =>
+    files.map((file) => ({ input: `${from}/${file}`, path: join(outdir, to, file) })),
+  );
+  const copies = copied.map(async ({ input, path }) => ({
+    path,
+    contents: await readFile(join(ROOT, input)),
   }));
   return {
     files: await Promise.all([...converted, ...copies]),
-    inputs: [...inputs, ...copied.map((file) => `${TREE_SITTER_FOLDER}/${file}`)],
+    inputs: [...inputs, ...copied.map(({ input }) => input)],
   };
 }
 

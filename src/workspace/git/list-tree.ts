@@ -4,6 +4,7 @@ import { gitFields } from "./run-git";
 
 export interface TreeEntry {
   id: string;
+  isExecutable: boolean;
   /** Why the entry is not a regular file. */
   obstacle: "link" | "submodule" | "conflict" | undefined;
 }
@@ -19,7 +20,11 @@ export async function listTree(root: string, revision: string): Promise<Map<stri
     // The index has "mode id stage", and a tree has "mode type id".
     const [mode, second = "", third = ""] = record.slice(0, tab).split(" ");
     const obstacle = isIndex && third !== "0" ? "conflict" : obstacleOfMode(mode);
-    entries.set(record.slice(tab + 1), { id: isIndex ? second : third, obstacle });
+    entries.set(record.slice(tab + 1), {
+      id: isIndex ? second : third,
+      isExecutable: mode === "100755",
+      obstacle,
+    });
   }
   return entries;
 }
