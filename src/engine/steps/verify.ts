@@ -1,17 +1,12 @@
-import { counted, debateOn } from "../../protocol/rounds/debate";
 import { findingsToVerify } from "../../protocol/rounds/verifier-input";
-import { MODES } from "../../protocol/modes";
-import { joinedFindings } from "../../protocol/rounds/join";
 import { gateRulings } from "../../protocol/rounds/gates";
 import { addObservations } from "../../protocol/rounds/observations";
 import { SUBMIT_VERDICTS } from "../../protocol/rounds/submissions";
 import { toClaim, type PartIndex } from "../../protocol/run/answers";
 import { partOf } from "../../protocol/run/parts";
 import type { Finding } from "../../protocol/run/run";
-import type { Stance } from "../../protocol/vocabulary";
-import { pace } from "../../util/pace";
 import type { RunContext } from "../context";
-import { debatedEntry, fullEntry, verifierTask } from "../prompts/tasks";
+import { rulingTask } from "../prompts/verifier-task";
 import { allSettled, runTasks } from "./round";
 import type { StepResult } from "./step";
 import { runTask } from "../task/task";
@@ -34,9 +29,7 @@ export async function verify(context: RunContext): Promise<StepResult> {
 }
 
 async function verifyPart(context: RunContext, part: PartIndex, items: readonly Finding[]): Promise<void> {
-  const entries: string[] = [];
-  for (const [index, finding] of items.entries()) entries.push(await entryFor(context, finding, index));
-  const message = verifierTask(entries);
+  const message = rulingTask(context.run, items);
   const answer = await runTask(context, { role: "verifier", part, message, submitTool: SUBMIT_VERDICTS });
   if (!answer) return;
 
@@ -59,26 +52,4 @@ async function verifyPart(context: RunContext, part: PartIndex, items: readonly 
   };
   const findings = addObservations({ ...run, verification }, claims, context.sanitiser);
   context.emit({ type: "verified", part, verification, findings });
-}
-
-async function entryFor({ run, sanitiser }: RunContext, finding: Finding, index: number): Promise<string> {
-  if (MODES[run.mode].reliesOnVerifier || run.again) return fullEntry(finding, index);
-  const { responses } = debateOn(run, finding);
-  // Show one piece of evidence for each side, since more would reveal the vote count.
-  const best = async (stance: Stance, ...fallback: string[]): Promise<string | undefined> => {
-    const given = counted(responses, stance).sort(
-      (a, b) => Number(a.own) - Number(b.own) || b.evidence.length - a.evidence.length,
-    );
-    for (const text of [...given.map(({ evidence }) => evidence), ...fallback]) {
-      await pace();
-      const sanitised = sanitiser.evidence(text);
-      if (sanitised.kept) return sanitised.text;
-    }
-    return undefined;
-  };
-  return debatedEntry(finding, index, {
-    joined: joinedFindings(run, finding),
-    pro: await best("AGREE", finding.claims[0].body),
-    contra: await best("DISAGREE"),
-  });
 }

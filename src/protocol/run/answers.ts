@@ -98,6 +98,8 @@ const Ruling = z.object({
   severity: z.enum(SEVERITIES),
   evidence: z.string(),
   citation: Citation,
+  /** What really happens, when the finding overstated it. */
+  effect: z.string().optional(),
   counted: z.boolean(),
 });
 export type Ruling = z.infer<typeof Ruling>;

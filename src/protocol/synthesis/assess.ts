@@ -102,8 +102,9 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
 
   return {
     ...kept,
-    ...{ title, summary, body, fix, replacement, confidence, criterion },
+    ...{ title, body, fix, replacement, confidence, criterion },
     ...{ responses, missing, asked, ruling, unverifiable, tier, flags, state, citation, severity },
+    summary: ruling?.effect ?? summary,
     dismissal: undefined,
     originalSeverity: finding.severity,
     weighedSeverity: weighed,
