@@ -11,16 +11,29 @@ const LAYERS = {
   report: ["protocol"],
   store: ["protocol", "report"],
   engine: ["protocol", "models", "workspace", "store"],
+  prove: ["protocol", "workspace"],
   sample: ["protocol", "models", "workspace", "store", "engine"],
-  runner: ["protocol", "models", "workspace", "store", "report", "engine", "sample"],
-  mcp: ["cli", "runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
-  cli: ["mcp", "runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
-  editor: ["runner", "protocol", "models", "workspace", "store", "report", "engine", "sample"],
+  runner: ["protocol", "models", "workspace", "store", "report", "engine", "prove"],
+  mcp: ["runner", "protocol", "report"],
+  cli: ["mcp", "runner", "protocol", "models", "workspace", "store", "report", "sample"],
+  editor: ["runner", "protocol", "models", "workspace", "store", "report", "sample"],
 };
+
+/** All that a front end may take from store and workspace. It reads code and changes reviews only through runner. */
+const PLUMBING = [
+  ...["store/folder", "store/metrics-file", "store/strikes-file"],
+  ...["workspace/files/", "workspace/git/", "workspace/omissions", "workspace/privacy/secrets"],
+  "workspace/snapshot/project-file",
+];
 
 const forbid = (files, patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 const NO_EDITOR = { regex: "^vscode$", message: "Only src/editor talks to VS Code." };
 const NO_IO = { regex: "^node:(?!crypto$)", message: "This folder does no I/O." };
+
+const THROUGH_RUNNER = {
+  regex: `^(\\.\\./)+(?!${PLUMBING.join("|")})(store|workspace)/`,
+  message: "A front end does this through src/runner.",
+};
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
   const others = Object.keys(LAYERS).filter((other) => ![layer, "util", ...allowed].includes(other));
@@ -28,6 +41,7 @@ const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
     [`src/${layer}/**`],
     [
       { regex: `^(\\.\\./)+(${others.join("|")})/`, message: `src/${layer} may not depend on that folder.` },
+      ...(allowed.includes("runner") ? [THROUGH_RUNNER] : []),
       ...(layer === "editor" ? [] : [NO_EDITOR]),
       ...(["protocol", "report"].includes(layer) ? [NO_IO] : []),
     ],

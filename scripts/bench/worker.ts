@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { openLocation, type ReviewLocation } from "../../src/cli/open-location";
+import { openProject } from "../../src/cli/open-project";
+import type { Project } from "../../src/runner/project";
 import { DEFAULT_LIMITS, type Environment } from "../../src/engine/context";
 import { fitToModels } from "../../src/engine/fit-to-models";
 import { runReview } from "../../src/engine/run-review";
@@ -55,9 +56,9 @@ async function engine({
   mode,
 }: JobInput): Promise<ResourceUse & { findings: number; parts: number; slug: string }> {
   const measure = startMeter();
-  const { location, run: planned } = await prepare(root, pause, changes, mode);
-  const environment = await connect(location, url);
-  const given = await fitToModels(planned, location.workspace, environment.model);
+  const { project, run: planned } = await prepare(root, pause, changes, mode);
+  const environment = await connect(project, url);
+  const given = await fitToModels(planned, project.workspace, environment.model);
   let run = await runReview(given, environment);
   if (pause) run = await runReview(run, environment, { action: "approve", struck: [] });
 
@@ -69,19 +70,19 @@ async function engine({
 
 async function again({ root, url, slug = "" }: JobInput): Promise<ResourceUse> {
   const measure = startMeter();
-  const location = await openLocation({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-  const { run } = await planAgain(await findRun(location.folder, slug), location.workspace);
+  const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const { run } = await planAgain(await findRun(project.folder, slug), project.workspace);
   if (!run) throw new Error(NOTHING_CHANGED);
-  const synthesis = synthesise(await runReview(run, await connect(location, url)), []);
+  const synthesis = synthesise(await runReview(run, await connect(project, url)), []);
   if (synthesis.status !== "complete" || !synthesis.again?.fixed.length)
     throw new Error(toMarkdown(synthesis));
   return measure();
 }
 
-async function connect(location: ReviewLocation, url: string): Promise<Environment> {
+async function connect(project: Project, url: string): Promise<Environment> {
   const { anthropicModel } = await import("../../src/models/anthropic");
   return {
-    ...location,
+    ...project,
     model: anthropicModel({ id: DEFAULT_MODEL, endpoint: url, apiKey: KEY }),
     limits: { ...DEFAULT_LIMITS, maxCost: Infinity },
     signal: new AbortController().signal,
@@ -100,7 +101,7 @@ async function baseline({ root, url }: JobInput): Promise<ResourceUse> {
 async function tools({
   root,
 }: JobInput): Promise<Record<"search" | "list", { first: number; later: number }>> {
-  const { location, run } = await prepare(root, false);
+  const { project, run } = await prepare(root, false);
   const time = async (call: (input: string) => Promise<Reading>, inputs: string[]) => {
     const times: number[] = [];
     for (const input of inputs) {
@@ -113,8 +114,8 @@ async function tools({
     return { first, later: Math.max(...later) };
   };
   // Each tool has a reader of its own, or the first would do the walk for both.
-  const lister = createReader(location.workspace, run.snapshot);
-  const searcher = createReader(location.workspace, run.snapshot);
+  const lister = createReader(project.workspace, run.snapshot);
+  const searcher = createReader(project.workspace, run.snapshot);
   return {
     list: await time((folder) => lister.listFiles(folder), ["", "packages", "packages/p7", ""]),
     // The first text is in no file, so that search has to read them all.
@@ -128,19 +129,19 @@ async function tools({
 /** Chooses the material for a review of the uncommitted changes. */
 async function snapshot({ root }: JobInput): Promise<ResourceUse> {
   const measure = startMeter();
-  const { workspace } = await openLocation({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const { workspace } = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
   await takeSnapshot(workspace, { kind: "changes", scope: "uncommitted" });
   return measure();
 }
 
 async function prepare(root: string, reviewDigest: boolean, changes = false, mode: Mode = "standard") {
-  const location = await openLocation({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-  const paths = [join(location.workspace.root, SAMPLE_FILE)];
+  const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const paths = [join(project.workspace.root, SAMPLE_FILE)];
   const snapshot = await takeSnapshot(
-    location.workspace,
+    project.workspace,
     changes ? { kind: "changes", scope: "uncommitted" } : { kind: "paths", paths },
   );
-  return { location, run: newRun(snapshot, { mode, criteria: "", reviewDigest, verify: true }) };
+  return { project, run: newRun(snapshot, { mode, criteria: "", reviewDigest, verify: true }) };
 }
 
 function startMeter(): () => ResourceUse {

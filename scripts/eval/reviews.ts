@@ -1,5 +1,6 @@
 import { connect, limitsOf, modelFacts } from "../../src/cli/connect-from-flags";
-import { openLocation, type ReviewLocation } from "../../src/cli/open-location";
+import { openProject } from "../../src/cli/open-project";
+import type { Project } from "../../src/runner/project";
 import { confirm, printStatus } from "../../src/cli/terminal";
 import { estimateRest, raisedLimit, type Estimate } from "../../src/engine/estimate";
 import { runReview } from "../../src/engine/run-review";
@@ -31,7 +32,7 @@ interface ReviewRequest {
 export interface PlannedReview {
   name: string;
   run: Run;
-  location: ReviewLocation;
+  project: Project;
   modelId: string;
   /** This needs the key, which an estimate does not. */
   connect: () => Promise<ReviewModels>;
@@ -47,15 +48,15 @@ export interface EndedReview {
 /** Does all that comes before the first request, so that bad input is found before anything is paid for. */
 export async function planReview(request: ReviewRequest, options: Options): Promise<PlannedReview> {
   const { name, mode, root, target, criteria = "" } = request;
-  const location = await openLocation({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-  const snapshot = await takeSnapshot(location.workspace, target).catch((error: unknown) => {
+  const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+  const snapshot = await takeSnapshot(project.workspace, target).catch((error: unknown) => {
     throw new InputError(`${name}: ${messageOf(error)}`);
   });
   const run = newRun(snapshot, { mode, criteria, reviewDigest: false, verify: true });
   const flags = { ...options, baseUrl: baseUrlFor(options, name, mode) };
   const models = modelFacts(run, flags);
   const estimate = estimateRest(run, models);
-  return { name, run, location, modelId: models.id, connect: () => connect(run, flags), estimate };
+  return { name, run, project, modelId: models.id, connect: () => connect(run, flags), estimate };
 }
 
 export function baseUrlFor({ baseUrl }: Options, name: string, mode: Mode | "judge"): string | undefined {
@@ -63,14 +64,14 @@ export function baseUrlFor({ baseUrl }: Options, name: string, mode: Mode | "jud
 }
 
 export function reviewTask(
-  { name, run: planned, location, connect }: PlannedReview,
+  { name, run: planned, project, connect }: PlannedReview,
   options: Options,
   onEnd: (review: EndedReview) => Promise<void>,
 ): PaidTask {
   return async (maxCost, signal) => {
     let requests = 0;
     const run = await runReview(planned, {
-      ...{ ...location, model: await connect(), signal },
+      ...{ ...project, model: await connect(), signal },
       limits: limitsOf({ ...options, maxCost }),
       onEvent: (_, { type }) => {
         if (type === "spent") requests++;

@@ -1,24 +1,7 @@
 #!/usr/bin/env node
-import { CommanderError } from "commander";
-import { InputError, messageOf } from "../util/input-error";
-import { registerSecret } from "../workspace/privacy/secrets";
-import { apiKeys } from "./environment";
-import { EXIT } from "./exit";
-import { createProgram } from "./program";
-import { printStatus } from "./terminal";
+import { runCommandLine } from "./program";
 
-// Ignore a closed pipe, as when the output goes to `head`.
+// `print` reports a result that could not be written. Nothing else is worth ending a paid review for.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
-for (const key of apiKeys()) registerSecret(key);
-
-createProgram((code) => (process.exitCode = code))
-  .parseAsync()
-  .catch((error: unknown) => {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
-      return;
-    }
-    printStatus(`miroprism: ${messageOf(error)}`);
-    process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.noResult;
-  });
+void runCommandLine(process.argv.slice(2)).then((code) => (process.exitCode = code));

@@ -1,11 +1,14 @@
-import { Command, type Option } from "commander";
+import { Command, CommanderError, type Option } from "commander";
 import { version } from "../../package.json";
-import { again, againOptions } from "./commands/again";
-import { continueReview, metrics, resume, review, sample, show } from "./commands/review";
+import { InputError, messageOf } from "../util/input-error";
+import { registerSecret } from "../workspace/privacy/secrets";
+import { again, againOptions, continueReview, resume, review, sample } from "./commands/review";
 import { printModels } from "./connect-from-flags";
-import { dismiss, dismissOptions, restore } from "./commands/dismiss";
-import { list, listOptions } from "./commands/list";
-import type { McpOptions } from "../mcp/tools";
+import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
+import { list, listOptions, metrics, show } from "./commands/stored";
+import { mcp } from "./commands/mcp";
+import { apiKeys } from "./environment";
+import { EXIT } from "./exit";
 import {
   archiveOptions,
   connectionOptions,
@@ -16,7 +19,7 @@ import {
   roundOptions,
   serverOptions,
 } from "./options";
-import { reply } from "./commands/reply";
+import { printStatus } from "./terminal";
 
 const EPILOGUE = `
 A slug is the name of a review, from "miroprism list". Any unique prefix works.
@@ -27,8 +30,23 @@ Exit codes:
   0    the review is complete, and has no finding at or above --fail-on
   1    the review has a finding at or above --fail-on
   2    bad usage or input
-  3    the review failed, is incomplete or inconclusive, or stopped at --max-cost
+  3    the review failed, is incomplete or inconclusive, or stopped at --max-cost;
+       or its report could not be written
   130  interrupted; it can be resumed`;
+
+/** Runs the command that the arguments name, and returns its exit code. */
+export async function runCommandLine(args: readonly string[]): Promise<number> {
+  for (const key of apiKeys()) registerSecret(key);
+  let exitCode: number = EXIT.ok;
+  try {
+    await createProgram((code) => (exitCode = code)).parseAsync(args, { from: "user" });
+    return exitCode;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
+    printStatus(`miroprism: ${messageOf(error)}`);
+    return error instanceof InputError ? EXIT.badInput : EXIT.noResult;
+  }
+}
 
 export function createProgram(onExit: (code: number) => void): Command {
   const program = new Command("miroprism")
@@ -64,7 +82,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     [reviewOptions(), roundOptions(), ...running()],
     review,
   );
-  add("resume <slug>", "resume a review that was paused, interrupted or failed", running(), resume);
+  add("resume <slug>", "finish a review that stopped, or that is missing answers", running(), resume);
   add(
     "continue <slug>",
     "run Round 2 of a Quick review, or verify the P2 findings of a Two-pass review",
@@ -96,7 +114,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     "mcp",
     "serve review tools to a coding agent, as an MCP server on stdio",
     [connectionOptions(), locationOptions(), archiveOptions(), excludeOptions()],
-    async (options: McpOptions) => (await import("../mcp/server")).serve(options),
+    mcp,
   );
   add("metrics", "print statistics about past reviews", [locationOptions()], metrics);
   add("models", "list the models that a server offers", [serverOptions()], printModels);

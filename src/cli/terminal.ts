@@ -1,5 +1,27 @@
+import { fstatSync, ftruncateSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
+import { promisify } from "node:util";
 import { terminalLine } from "../report/formats/text";
+import { messageOf } from "../util/input-error";
+
+/** Writes a result to stdout. It rejects if that fails, and then leaves no part of the result in a file. */
+export async function print(text: string): Promise<void> {
+  const { stdout } = process;
+  const before = fstatSync(stdout.fd);
+  try {
+    // Node's stream for a file takes a short write for a whole one.
+    if (before.isFile()) writeFileSync(stdout.fd, text);
+    else await promisify<string>(stdout.write.bind(stdout))(text);
+  } catch (error) {
+    // A reader such as `head` has closed the pipe, since it has all that it wants.
+    if ((error as NodeJS.ErrnoException).code === "EPIPE") return;
+    if (before.isFile() && fstatSync(stdout.fd).size > before.size) ftruncateSync(stdout.fd, before.size);
+    throw new Error(
+      `The output could not be written (${messageOf(error)}). Free some space, or write it elsewhere.`,
+      { cause: error },
+    );
+  }
+}
 
 /** Prints one line to stderr. It is escaped, since it may hold a path or a model's words. */
 export function printStatus(text: string): void {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
+import { connect } from "../../src/cli/connect-from-flags";
 import { newRun } from "../../src/protocol/run/new-run";
 import { aSnapshot } from "../support/builders";
 import { hintIn, setUpCli } from "../support/cli";
@@ -14,7 +15,8 @@ const ELSEWHERE = "[::ffff:7f00:1]";
 
 describe("the API key", () => {
   it("is in no prompt, file or output, though the file, the criteria, an answer and an error hold it", async () => {
-    const { cli, service, written } = await setUpCli({
+    // A process remembers the keys that it has seen, so this needs one of its own.
+    const { start, service, written } = await setUpCli({
       root: tempFolder({ [FILE]: `${SOURCE}// Ask for ${KEY} at the desk.\n` }),
       script: aScript([aFault({ ...UNAWAITED, finding: { body: `It is ${KEY}.` } })]),
       intercept: ({ role }) =>
@@ -22,7 +24,7 @@ describe("the API key", () => {
           ? { status: 400, type: "invalid_request_error", message: `Not for ${KEY}` }
           : undefined,
     });
-    const result = await cli(`${REVIEW} --criteria ${KEY}`);
+    const result = await start(`${REVIEW} --criteria ${KEY}`).ended;
     expect(result.stdout).toMatch(/Not for \[key\][^]*It is \[MASKED\]/);
     expect(JSON.stringify([result, written(), service.requests.map(({ body }) => body)])).not.toContain(KEY);
   });
@@ -99,14 +101,14 @@ describe("a run that is taken further", () => {
 
 describe("a proxy", () => {
   it("is used when HTTPS_PROXY names it", async () => {
-    const { cli, service } = await setUpCli();
+    const { start, service } = await setUpCli();
     const { port, tunnels, certificate } = await startProxy(service, { tls: true });
     const env = {
       ANTHROPIC_BASE_URL: service.url.replace("http:", "https:"),
       HTTPS_PROXY: `http://127.0.0.1:${port}`,
       NODE_EXTRA_CA_CERTS: join(tempFolder({ "ca.crt": certificate }), "ca.crt"),
     };
-    expect((await cli(REVIEW, { env })).code).toBe(0);
+    expect((await start(REVIEW, { env }).ended).code).toBe(0);
     expect(new Set(tunnels)).toEqual(new Set([new URL(service.url).host]));
   });
 
@@ -126,8 +128,7 @@ describe("Anthropic's own endpoint", () => {
   afterEach(() => vi.unstubAllEnvs());
 
   async function connectWith(key: string, endpoint?: string) {
-    vi.stubEnv("ANTHROPIC_API_KEY", key).resetModules();
-    const { connect } = await import("../../src/cli/connect-from-flags");
+    vi.stubEnv("ANTHROPIC_API_KEY", key);
     const run = newRun(aSnapshot(), { mode: "standard", criteria: "", reviewDigest: false, verify: true });
     return connect({ ...run, endpoint }, { maxCost: 3, concurrency: 5 });
   }

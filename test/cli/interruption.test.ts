@@ -81,7 +81,7 @@ describe.skipIf(process.platform === "win32")("Ctrl-C", () => {
 
 describe("twenty runs on one subject, started together from several processes", () => {
   it("each get a lock, an archive number and a row of metrics of their own", async () => {
-    const { cli, root, service, written } = await setUpCli();
+    const { start, root, service, written } = await setUpCli();
     const { review, folder } = await setUp({ root });
     // Nobody is answered until all have taken their slugs, and then all finish together.
     const leaders = new Set<unknown>();
@@ -90,7 +90,7 @@ describe("twenty runs on one subject, started together from several processes", 
     const slugs = await Promise.all([
       ...Array.from(
         { length: 4 },
-        async () => JSON.parse((await cli(`review ${FILE} ${flags}`)).stdout).run.slug as string,
+        async () => JSON.parse((await start(`review ${FILE} ${flags}`).ended).stdout).run.slug as string,
       ),
       ...Array.from(
         { length: 16 },

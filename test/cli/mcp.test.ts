@@ -3,9 +3,9 @@ import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import type { RequestOptions } from "@modelcontextprotocol/sdk/shared/protocol.js";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { ROOT } from "../../scripts/paths";
+
 import { answering, FIXED, FIXES_PERMISSION } from "../support/again";
-import { setUpCli, until } from "../support/cli";
+import { PROGRAM, setUpCli, until } from "../support/cli";
 import { tempFolder, writeFiles } from "../support/folders";
 import { FILE, SOURCE } from "../support/script";
 import { KEY, NEVER } from "../support/service";
@@ -18,7 +18,7 @@ async function connected(flags: string[] = [], cwd?: string) {
   await client.connect(
     new StdioClientTransport({
       command: process.execPath,
-      args: [join(ROOT, "dist/cli.js"), "mcp", ...flags],
+      args: [PROGRAM, "mcp", ...flags],
       cwd: cwd ?? bench.root,
       env: { ANTHROPIC_BASE_URL: bench.service.url, ANTHROPIC_API_KEY: KEY },
     }),

@@ -12,10 +12,10 @@ const BRIEF = "--mode two-pass --format json";
 describe("review", () => {
   it("reads a legacy code page, with the libraries that the bundle loads on demand", async () => {
     const comment = "// Opération échouée: le paiement a déjà été réglé à la caisse.";
-    const { cli, service } = await setUpCli({
+    const { start, service } = await setUpCli({
       root: tempFolder({ [FILE]: Buffer.from(`${SOURCE}${comment}\n`, "latin1") }),
     });
-    expect((await cli(`review ${FILE} ${BRIEF}`)).code).toBe(0);
+    expect((await start(`review ${FILE} ${BRIEF}`).ended).code).toBe(0);
     expect(service.calls[0]?.text).toContain(comment);
   });
 
@@ -27,8 +27,8 @@ describe("review", () => {
       "src/rates.ts": "class Rates {\n  lookUpRate() {\n    return 1.19;\n  }\n}\n",
       "node_modules/pad/index.js": "pad();\n",
     });
-    const { cli, service } = await setUpCli({ root });
-    expect((await cli(`review ${FILE} ${BRIEF} --intent Rounding --read-dependencies`)).code).toBe(0);
+    const { start, service } = await setUpCli({ root });
+    expect((await start(`review ${FILE} ${BRIEF} --intent Rounding --read-dependencies`).ended).code).toBe(0);
     for (const text of ["> Rounding", "return 1.19;", "node_modules/"])
       expect(service.calls[0]?.text).toContain(text);
   });
@@ -172,10 +172,10 @@ describe("the exit code", () => {
 describe("sample", () => {
   it("replays a review with no key, says so, and leaves nothing behind", async () => {
     const [root, temporary] = [tempFolder(), tempFolder()];
-    const { cli, service } = await setUpCli({ root });
-    const { code, stdout, stderr } = await cli("sample", {
+    const { start, service } = await setUpCli({ root });
+    const { code, stdout, stderr } = await start("sample", {
       env: { ANTHROPIC_API_KEY: "", TMPDIR: temporary },
-    });
+    }).ended;
 
     expect(code).toBe(0);
     for (const output of [stdout, stderr]) expect(output).toContain(REPLAY_NOTICE);

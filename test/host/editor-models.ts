@@ -121,12 +121,7 @@ test("an agent gets the standing findings from the review tool", async (fixture)
   const { content } = await askAsAgent({ paths: [FILE], mode: "two-pass" });
 
   const { value } = content[0] as vscode.LanguageModelTextPart;
-  const { findings } = JSON.parse(value.slice(value.indexOf("{")));
-  assert.match(value, /^NEEDS WORK/);
-  assert.deepEqual(
-    findings.map(({ line_start }: { line_start: number }) => line_start),
-    [2, 10],
-  );
+  assert.match(value, /^NEEDS WORK.*Slug: .*pay\.ts:2.*pay\.ts:10/s);
 });
 
 test("an agent cannot have a secret file reviewed", async (fixture) => {

@@ -1,84 +1,87 @@
 import { mkdtemp, realpath, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DEFAULT_LIMITS } from "../../engine/context";
-import { InputError } from "../../util/input-error";
-import { DEFAULT_MODE, MODES, type Mode } from "../../protocol/modes";
-import { continuation, newRun } from "../../protocol/run/new-run";
+import { Option } from "commander";
+import { MODES, type Mode } from "../../protocol/modes";
+import { continuation } from "../../protocol/run/new-run";
+import { canResume } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import { adviceOn, formatMetric, METRIC_COLUMNS } from "../../protocol/synthesis/metrics";
 import { REPLAY_NOTICE } from "../../report/phrases";
 import { previewJson, previewText } from "../../report/preview";
-import { previewOf } from "../../runner/build-preview";
+import { DEFAULT_LIMITS, forecastOf, previewOf } from "../../runner/cost";
+import { NOTHING_CHANGED, type AgainPlan } from "../../runner/plan-again";
+import { prepareAgain, prepareReview, type ConfirmFile } from "../../runner/prepare";
+import type { Project } from "../../runner/project";
+import { findLastFinished } from "../../runner/stored";
 import { newSampleRun, sampleModel } from "../../sample/sample";
 import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
-import { readMetrics } from "../../store/metrics-file";
-import { findLastFinished, findRun } from "../../store/runs";
+import { InputError } from "../../util/input-error";
 import { NothingReviewed } from "../../workspace/omissions";
-import { runInTerminal } from "../run-in-terminal";
 import { connect, limitsOf, modelFacts } from "../connect-from-flags";
 import { EXIT } from "../exit";
-import type { OutputOptions, LocationOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";
+import { openProject, openRun } from "../open-project";
+import type { OutputOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";
 import { printNothingReviewed, printResult } from "../output";
-import { locationOfRun, openLocation, type ReviewLocation } from "../open-location";
-import { resolveTarget, snapshotFor } from "../resolve-target";
-import { alignColumns, printStatus } from "../terminal";
+import { resolveTarget } from "../resolve-target";
+import { runInTerminal } from "../running/run-in-terminal";
+import { confirm, print, printStatus } from "../terminal";
 
-// Each command returns its exit code.
+// The commands that run a review. Each returns its exit code.
 
 export async function review(paths: string[], options: ReviewOptions): Promise<number> {
-  const { with: third, criteria = "", reviewDigest = false, verify } = options;
   if (options.dryRun && options.format !== "text" && options.format !== "json") {
     throw new InputError("--dry-run prints text or JSON. Use --format text or --format json.");
   }
   if (options.mode) checkModeFlags(options.mode, options);
-  const { location, target } = await resolveTarget(paths, options);
-  const snapshot = await snapshotFor(location.workspace, target, options);
-  if (snapshot instanceof NothingReviewed) return printNothingReviewed(snapshot, options);
-
-  const mode = options.mode ?? snapshot.projectMode ?? DEFAULT_MODE;
-  checkModeFlags(mode, options);
-  const run = newRun(snapshot, { mode, third, criteria, reviewDigest, verify });
-  if (!options.dryRun) return runLive(run, location, options);
-  const preview = await previewOf(run, location.workspace, modelFacts(run, options));
-  process.stdout.write(options.format === "json" ? previewJson(preview) : previewText(preview));
-  return EXIT.ok;
+  const { project, target } = await resolveTarget(paths, options);
+  const choices = { ...options, third: options.with };
+  try {
+    const run = await prepareReview(project.workspace, target, choices, confirmFile(options));
+    checkModeFlags(run.mode, options);
+    if (!options.dryRun) return await runLive(run, project, options);
+    const preview = previewOf(await forecastOf(run, project.workspace, await modelFacts(run, options)));
+    await print(options.format === "json" ? previewJson(preview) : previewText(preview));
+    return EXIT.ok;
+  } catch (error) {
+    if (error instanceof NothingReviewed) return printNothingReviewed(error, options);
+    throw error;
+  }
 }
 
 export async function resume(slug: string, options: RunningOptions): Promise<number> {
-  const location = await locationOfRun(options, slug);
-  const run = await findRun(location.folder, slug);
-  if (run.status === "finished") {
-    printStatus(`${run.slug} has already finished.`);
-    return printResult(run, location, options);
-  }
-  return runLive(run, location, options);
+  const { run, project } = await openRun(slug, options);
+  if (run.status !== "finished" || canResume(run)) return runLive(run, project, options);
+  printStatus(`${run.slug} has already finished.`);
+  return printResult(run, project, options);
 }
 
 export async function continueReview(slug: string, options: RunningOptions & RoundOptions): Promise<number> {
   const { reviewDigest = false, verify } = options;
-  const location = await locationOfRun(options, slug);
-  const finished = await findLastFinished(location.folder, slug);
-  if (!verify && MODES[finished.mode].reliesOnVerifier) {
+  const { run, project } = await openRun(slug, options, findLastFinished);
+  if (!verify && MODES[run.mode].reliesOnVerifier) {
     throw new InputError("Continuing a Two-pass review runs the verifier. Remove --no-verify.");
   }
-  return runLive(continuation(finished, { reviewDigest, verify }), location, options);
+  return runLive(continuation(run, { reviewDigest, verify }), project, options);
 }
 
-export async function show(slug: string, options: LocationOptions & OutputOptions): Promise<number> {
-  const location = await locationOfRun(options, slug);
-  return printResult(await findRun(location.folder, slug), location, options);
-}
+export const againOptions = (): Option[] => [
+  new Option("--full", "review everything again, not only the edits"),
+  new Option("--yes", "do not ask before sending an ignored or secret file again"),
+];
 
-export async function metrics(options: LocationOptions): Promise<number> {
-  const { rows, problems } = await readMetrics((await openLocation(options)).folder);
-  for (const problem of problems) printStatus(problem);
-  const lines = alignColumns([
-    METRIC_COLUMNS,
-    ...rows.map((row) => METRIC_COLUMNS.map((column) => formatMetric(row, column))),
-  ]);
-  process.stdout.write(`${[...(rows.length > 0 ? [...lines, ""] : []), ...adviceOn(rows)].join("\n")}\n`);
-  return EXIT.ok;
+export async function again(
+  slug: string,
+  options: RunningOptions & { full?: boolean; yes?: boolean },
+): Promise<number> {
+  const { run: earlier, project } = await openRun(slug, options, findLastFinished);
+  if (earlier.status !== "finished") {
+    throw new InputError(`This review has not finished. Run: miroprism resume ${earlier.slug}`);
+  }
+  const plan = await prepareAgain(earlier, project.workspace, confirmFile(options));
+  const run = (options.full ?? (await wantsFullReview(plan, earlier.slug))) ? plan.fullReview() : plan.run;
+  if (run) return runLive(run, project, options);
+  printStatus(NOTHING_CHANGED);
+  return printResult(earlier, project, options);
 }
 
 export async function sample(options: OutputOptions): Promise<number> {
@@ -87,12 +90,28 @@ export async function sample(options: OutputOptions): Promise<number> {
   try {
     printStatus(REPLAY_NOTICE);
     const run = await newSampleRun(bundled, root, false);
-    const model = await sampleModel(bundled, run, process.stderr.isTTY ? 250 : 0);
-    const location = await openLocation({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
-    return await runInTerminal(run, { ...location, model, limits: DEFAULT_LIMITS }, options);
+    const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
+    const delayMs = process.stderr.isTTY ? 250 : 0;
+    return await runInTerminal(
+      run,
+      project,
+      { limits: DEFAULT_LIMITS, connect: () => sampleModel(bundled, run, delayMs) },
+      options,
+    );
   } finally {
     await rm(root, { recursive: true, force: true });
   }
+}
+
+function runLive(run: Run, project: Project, options: RunningOptions): Promise<number> {
+  if (run.replay)
+    throw new InputError("The sample cannot be resumed or continued. To replay it, run: miroprism sample");
+  return runInTerminal(
+    run,
+    project,
+    { limits: limitsOf(options), connect: () => connect(run, options) },
+    options,
+  );
 }
 
 function checkModeFlags(mode: Mode, { with: third, verify }: ReviewOptions): void {
@@ -104,12 +123,16 @@ function checkModeFlags(mode: Mode, { with: third, verify }: ReviewOptions): voi
   }
 }
 
-export async function runLive(run: Run, location: ReviewLocation, options: RunningOptions): Promise<number> {
-  if (run.replay)
-    throw new InputError("The sample cannot be resumed or continued. To replay it, run: miroprism sample");
-  return runInTerminal(
-    run,
-    { ...location, model: await connect(run, options), limits: limitsOf(options) },
-    options,
-  );
+function confirmFile({ yes }: { yes?: boolean }): ConfirmFile {
+  return async (question) => {
+    if (yes || (await confirm(question))) return;
+    throw new InputError(`${question} Nothing was sent. To send it without being asked, add --yes.`);
+  };
+}
+
+async function wantsFullReview({ fullReviewReason: reason }: AgainPlan, slug: string): Promise<boolean> {
+  if (!reason) return false;
+  if (await confirm(`${reason} Run a full review instead?`)) return true;
+  printStatus(`${reason} For a full review, run: miroprism again ${slug} --full`);
+  return false;
 }

@@ -1,8 +1,7 @@
 import * as vscode from "vscode";
 import { messageOf } from "../../util/input-error";
 import { isOpen } from "../../protocol/synthesis/assess";
-import { addDismissal, removeDismissal } from "../../store/dismissals";
-import { maskSecrets } from "../../workspace/privacy/secrets";
+import { dismiss, restore } from "../../runner/findings";
 import type { App } from "../app";
 import { loadDismissals } from "../runs/load-stored-runs";
 import { ActionableError } from "../ui/errors";
@@ -20,7 +19,7 @@ export async function dismissFinding(app: App, argument: unknown): Promise<void>
   if (!reason) return;
   const { openRun, finding } = placed;
   const { folder } = openRun.location;
-  await addDismissal(folder, finding, await maskSecrets(reason)).catch((error: unknown) => {
+  await dismiss(finding, folder, reason).catch((error: unknown) => {
     throw new ActionableError(
       `The dismissal could not be saved: ${messageOf(error)}`,
       openSetting("outputFolder"),
@@ -40,9 +39,10 @@ export async function restoreFinding(app: App, argument: unknown): Promise<void>
     return findings.map((finding) => app.locator.place(openRun, finding));
   });
   const placed = await pickFinding(app, argument, await Promise.all(dismissed), false);
-  if (!placed?.finding.dismissal) return;
-  await removeDismissal(placed.openRun.location.folder, placed.finding.dismissal);
-  await loadDismissals(app.runs, placed.openRun.location.folder);
+  if (!placed) return;
+  const { run, location } = placed.openRun;
+  await restore(run, location.folder, placed.finding.id);
+  await loadDismissals(app.runs, location.folder);
 }
 
 async function askForReason(finding: string): Promise<string | undefined> {

@@ -1,12 +1,11 @@
 import * as vscode from "vscode";
 import * as z from "zod";
-import { checkReply, replyToFinding, type ReplyResult } from "../../engine/reply-to-finding";
+import { reply as sendReply, type ReplyResult } from "../../runner/findings";
 import { messageOf } from "../../util/input-error";
 import type { App } from "../app";
-import { connect } from "../connection/connect-from-settings";
-import { confirmServerChange } from "../connection/consent";
 import { registerKeysForMasking } from "../connection/keys";
-import { workspaceOf } from "../locations/workspace";
+import { projectAt } from "../locations/workspace";
+import { connectWithConsent } from "../reviewing/run-in-editor";
 import { limitsFor } from "../reviewing/run-limits";
 import { assertTrusted } from "../reviewing/trust";
 import { escapeLabel } from "../ui/escape-label";
@@ -32,7 +31,10 @@ export async function reply(app: App, argument: unknown): Promise<void> {
   const { failure } = await app.threads
     .whileReplying(placed, text, () => send(app, placed, text))
     .catch((error: unknown): Pick<ReplyResult, "failure"> => ({
-      failure: { cause: "error", message: messageOf(error) },
+      failure:
+        error instanceof vscode.CancellationError
+          ? { cause: "cancelled", message: "The reply was not sent." }
+          : { cause: "error", message: messageOf(error) },
     }));
   if (!failure) return;
   const actions = failure.cause === "max-cost" ? [openSetting("maxCost"), tryAgain] : [tryAgain];
@@ -41,29 +43,29 @@ export async function reply(app: App, argument: unknown): Promise<void> {
 
 async function send(
   app: App,
-  { openRun: { run, location }, finding }: PlacedFinding,
+  { openRun: { run, location }, finding: { id } }: PlacedFinding,
   text: string,
-): Promise<Pick<ReplyResult, "failure">> {
-  checkReply(run, finding.id, text);
+): Promise<ReplyResult> {
   await registerKeysForMasking(app);
-  const model = await connect(app, run, location);
-  if (!model || !(await confirmServerChange(run, model))) {
-    return { failure: { cause: "cancelled", message: "The reply was not sent." } };
-  }
-  const title = "The verifier is answering";
   const result = await vscode.window.withProgress(
-    { location: vscode.ProgressLocation.Notification, title, cancellable: true },
+    { location: vscode.ProgressLocation.Notification, title: "Replying to the verifier", cancellable: true },
     (progress, token) => {
       const cancel = new AbortController();
       token.onCancellationRequested(() => cancel.abort());
-      return replyToFinding(run, finding.id, text, {
-        ...{ model, workspace: workspaceOf(location), folder: location.folder, signal: cancel.signal },
-        limits: limitsFor(app, run, location),
-        onEvent(_, event) {
-          if (event.type !== "task") return;
-          progress.report({ message: escapeLabel(`${event.task.status} ${event.task.detail}`) });
+      return sendReply(
+        run,
+        projectAt(location),
+        { id, text },
+        {
+          connect: () => connectWithConsent(app, run, location),
+          limits: limitsFor(app, run, location),
+          signal: cancel.signal,
+          onEvent(_, event) {
+            if (event.type !== "task") return;
+            progress.report({ message: escapeLabel(`${event.task.status} ${event.task.detail}`) });
+          },
         },
-      });
+      );
     },
   );
   app.runs.update(result.run, location);

@@ -1,17 +1,17 @@
 import * as vscode from "vscode";
 import { isNotebook } from "../../protocol/notebook";
+import type { Project } from "../../runner/project";
 import { pathBelow } from "../../workspace/files/files";
-import type { Workspace } from "../../workspace/workspace";
 import { cellsOf } from "../findings/notebook-cells";
 import { excludePatterns, setting } from "../settings";
 import { pathIn, scopeOf, type ReviewLocation } from "./location";
 
-/** The engine's view of a location, with unsaved text. `version` replaces the file at its path. */
-export function workspaceOf(location: ReviewLocation, version?: vscode.TextDocument): Workspace {
+/** The runner's view of a location, with unsaved text. `version` replaces the file at its path. */
+export function projectAt(location: ReviewLocation, version?: vscode.TextDocument): Project {
   const { root, folder, standalone } = location;
   const unsaved = vscode.workspace.textDocuments.filter(({ uri, isDirty }) =>
     standalone
-      ? uri.toString() === standalone.toString()
+      ? uri.toString() === standalone.toString() && (isDirty || uri.scheme !== "file")
       : isDirty && uri.scheme === "file" && pathBelow(root, uri.fsPath) !== undefined,
   );
   const buffers = new Map(unsaved.map((document) => [pathIn(location, document.uri), document.getText()]));
@@ -24,7 +24,7 @@ export function workspaceOf(location: ReviewLocation, version?: vscode.TextDocum
   if (version) buffers.set(version.uri.fsPath, version.getText());
   const scope = scopeOf(location);
   const top = vscode.workspace.getWorkspaceFolder(scope)?.uri ?? scope;
-  return {
+  const workspace = {
     root,
     exclude: excludePatterns(scope),
     excludePrefix: pathBelow(top.fsPath, scope.fsPath),
@@ -33,4 +33,5 @@ export function workspaceOf(location: ReviewLocation, version?: vscode.TextDocum
     buffers,
     standalone: standalone !== undefined,
   };
+  return { workspace, folder };
 }

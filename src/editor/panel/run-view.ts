@@ -1,4 +1,4 @@
-import { estimateRest } from "../../engine/estimate";
+import { estimateRest } from "../../runner/cost";
 import { locationOf } from "../../protocol/citations/citation";
 import { MODES, type Step } from "../../protocol/modes";
 import { stepsOf } from "../../protocol/run/kinds";

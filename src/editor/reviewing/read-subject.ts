@@ -1,37 +1,38 @@
 import * as vscode from "vscode";
+import type { Plan } from "../../protocol/run/new-run";
+import type { Run } from "../../protocol/run/run";
+import { prepareReview, type ConfirmFile, type ReviewChoices } from "../../runner/prepare";
 import { InputError } from "../../util/input-error";
-import type { Snapshot } from "../../protocol/snapshot";
 import { PROJECT_FILE, ProjectFileError } from "../../workspace/snapshot/project-file";
-import { takeSnapshot } from "../../workspace/snapshot/take-snapshot";
 import type { App } from "../app";
 import { registerKeysForMasking } from "../connection/keys";
-import { workspaceOf } from "../locations/workspace";
-import { confirm } from "../ui/confirm";
-import { OPEN_FOLDER, openSetting, PICK_FILES } from "../ui/notify";
+import { scopeOf, type ReviewLocation } from "../locations/location";
+import { projectAt } from "../locations/workspace";
+import { isSetByWorkspace, setting } from "../settings";
+import { confirmOrCancel } from "../ui/confirm";
 import { ActionableError } from "../ui/errors";
+import { OPEN_FOLDER, openSetting, PICK_FILES } from "../ui/notify";
 import type { ReviewSubject } from "./subjects";
 import { assertTrusted } from "./trust";
 
-export const MASKING = "MiroPRISM masks the credentials that it recognises, but it may miss some.";
+export const confirmFile: ConfirmFile = (question) =>
+  confirmOrCancel(
+    question,
+    "Send File",
+    "MiroPRISM masks the credentials that it recognises, but it may miss some.",
+  );
 
-/** Takes the snapshot. Undefined when the user declines to send a secret file. Without `mayAsk`, such a file is an error. */
+/** The new run that the settings ask for. An error gets the buttons that help to mend it. */
 export async function readSubject(
   app: App,
-  subject: ReviewSubject,
-  mayAsk = true,
-): Promise<Snapshot | undefined> {
-  const { location, target, prose, intent, version } = subject;
-  assertTrusted();
-  await registerKeysForMasking(app);
-  const workspace = workspaceOf(location, version);
-  const take = async (confirmed: boolean): Promise<Snapshot> =>
-    vscode.window.withProgress({ location: { viewId: "miroprism.runs" } }, () =>
-      takeSnapshot(workspace, target, { prose, intent, confirmed }),
-    );
+  { location, target, prose, version }: ReviewSubject,
+): Promise<Run> {
+  const { workspace } = projectAt(location, version);
+  const choices = { ...choicesAt(location), prose };
   try {
-    return await take(false);
+    return await reading(app, () => prepareReview(workspace, target, choices, confirmFile));
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof InputError) || error instanceof ActionableError) throw error;
     const { kind, message } = error;
     if (error instanceof ProjectFileError) {
       const file = vscode.Uri.joinPath(vscode.Uri.file(location.root), PROJECT_FILE);
@@ -42,8 +43,24 @@ export async function readSubject(
     if (kind === "nothing-to-review" && workspace.exclude.length > 0) {
       throw Object.assign(new ActionableError(message, openSetting("exclude")), { kind });
     }
-    if (kind !== "needs-confirmation") throw error;
-    if (!mayAsk) throw new InputError(`${message} Only the user can approve that.`);
-    return (await confirm(message, "Send File", MASKING)) ? await take(true) : undefined;
+    throw error;
   }
+}
+
+/** Reads a trusted workspace for a review, with the stored keys masked and with progress in the view. */
+export async function reading<T>(app: App, read: () => Promise<T>): Promise<T> {
+  assertTrusted();
+  await registerKeysForMasking(app);
+  return vscode.window.withProgress({ location: { viewId: "miroprism.runs" } }, read);
+}
+
+/** What the settings ask for. The project file's mode comes after a workspace's, and before the user's. */
+export function choicesAt(location: ReviewLocation): ReviewChoices & Omit<Plan, "mode"> {
+  const scope = scopeOf(location);
+  return {
+    [isSetByWorkspace("mode", scope) ? "mode" : "defaultMode"]: setting("mode", scope),
+    criteria: setting("criteria", scope).trim(),
+    reviewDigest: setting("reviewDigest", scope),
+    verify: setting("verify"),
+  };
 }

@@ -1,53 +1,35 @@
 import * as vscode from "vscode";
-import { InputError } from "../../util/input-error";
 import { MODES } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
-import { NOTHING_CHANGED, planAgain, type AgainPlan } from "../../runner/plan-again";
+import { NOTHING_CHANGED, type AgainPlan } from "../../runner/plan-again";
+import { prepareAgain } from "../../runner/prepare";
 import type { App } from "../app";
-import { registerKeysForMasking } from "../connection/keys";
-import { workspaceOf } from "../locations/workspace";
-import type { OpenRun } from "../runs/open-run";
+import { projectAt } from "../locations/workspace";
 import { pickRun } from "../runs/pick-run";
-import { confirm } from "../ui/confirm";
 import { notify } from "../ui/notify";
-import { MASKING } from "./read-subject";
+import { confirmFile, reading } from "./read-subject";
 import { runInEditor } from "./run-in-editor";
-import { assertTrusted } from "./trust";
 
 /** Checks what the edits since a review have fixed, and looks for new faults in them. Unsaved edits count. */
 export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "again");
-  const plan = openRun && (await readEdits(app, openRun));
-  if (!plan) return;
-  const choice = plan.fullReviewReason ? await chooseScope(plan, openRun.run) : "edits";
+  if (!openRun) return;
+  const { run: earlier, location } = openRun;
+  // A standalone review has one document, wherever that is saved now.
+  const files = location.standalone ? [] : earlier.snapshot.files;
+  const moved = new Map(files.map(({ path }) => [path, app.moved.current(openRun, path).path]));
+  const plan = await reading(app, () =>
+    prepareAgain(earlier, projectAt(location).workspace, confirmFile, moved),
+  );
+  const choice = plan.fullReviewReason ? await chooseScope(plan, earlier) : "edits";
   if (!choice) return;
   const run = choice === "full" ? plan.fullReview() : plan.run;
   if (run) {
-    await runInEditor(app, run, openRun.location);
+    await runInEditor(app, run, location);
     return;
   }
   app.runs.show(openRun);
-  notify("info", NOTHING_CHANGED, ["Show Report", "miroprism.showReport", { runId: openRun.run.id }]);
-}
-
-/** Undefined when the user declines to send a secret file again. */
-async function readEdits(app: App, openRun: OpenRun): Promise<AgainPlan | undefined> {
-  const { run, location } = openRun;
-  assertTrusted();
-  await registerKeysForMasking(app);
-  // A standalone review has one document, wherever that is saved now.
-  const files = location.standalone ? [] : run.snapshot.files;
-  const moved = new Map(files.map(({ path }) => [path, app.moved.current(openRun, path).path]));
-  const read = async (confirmed: boolean): Promise<AgainPlan> =>
-    vscode.window.withProgress({ location: { viewId: "miroprism.runs" } }, () =>
-      planAgain(run, workspaceOf(location), { moved, confirmed }),
-    );
-  try {
-    return await read(false);
-  } catch (error) {
-    if (!(error instanceof InputError) || error.kind !== "needs-confirmation") throw error;
-    return (await confirm(error.message, "Send File", MASKING)) ? await read(true) : undefined;
-  }
+  notify("info", NOTHING_CHANGED, ["Show Report", "miroprism.showReport", { runId: earlier.id }]);
 }
 
 async function chooseScope(plan: AgainPlan, { mode }: Run): Promise<"full" | "edits" | undefined> {

@@ -1,62 +1,52 @@
 import * as vscode from "vscode";
-import { estimateRest } from "../../engine/estimate";
-import { fitToModels } from "../../engine/fit-to-models";
 import { MODE_IDS, MODES, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../../protocol/modes";
 import { ROLE_NAMES } from "../../protocol/roles";
-import { newRun, type Plan } from "../../protocol/run/new-run";
-import { describeChosenModels } from "../../protocol/run/seat-models";
-import type { Snapshot } from "../../protocol/snapshot";
-import { estimateOf } from "../../report/progress-lines";
+import { newRun } from "../../protocol/run/new-run";
+import type { Run } from "../../protocol/run/run";
 import { previewText } from "../../report/preview";
-import { previewOf } from "../../runner/build-preview";
+import { estimateOf } from "../../report/progress-lines";
+import { previewOf } from "../../runner/cost";
 import type { App } from "../app";
-import { pricing } from "../connection/configured-models";
 import type { ReviewLocation } from "../locations/location";
-import { workspaceOf } from "../locations/workspace";
-import { showReadOnly } from "../ui/read-only-document";
 import { escapeLabel } from "../ui/escape-label";
-import { runInEditor } from "./run-in-editor";
-import { planFor } from "./start-commands";
+import { showReadOnly } from "../ui/read-only-document";
 import { changesSubject } from "./changes-subject";
-import { readSubject } from "./read-subject";
+import { choicesAt, readSubject } from "./read-subject";
+import { runInEditor } from "./run-in-editor";
+import { forecastAt } from "./run-limits";
 import { editorInUse, fileSubject, selectionSubject, type ReviewSubject } from "./subjects";
 import { assertTrusted } from "./trust";
 
 /** "Review With…": the subject, the mode with what it would cost, Budget's third reviewer, and criteria. */
 export async function reviewWithOptions(app: App): Promise<void> {
-  assertTrusted();
   const subject = await pickSubject(app);
-  const snapshot = subject && (await readSubject(app, subject));
-  if (!snapshot) return;
-  const usual = planFor(subject.location, snapshot);
-  const title = `Review ${escapeLabel(snapshot.title)}`;
+  if (!subject) return;
+  const usual = await readSubject(app, subject);
+  const title = `Review ${escapeLabel(usual.snapshot.title)}`;
 
-  const mode = await pickMode(title, snapshot, subject.location, usual);
+  const mode = await pickMode(title, usual, subject.location);
   const third = mode && MODES[mode].asksThirdReviewer ? await pickThird(title) : THIRD_REVIEWERS[0];
   if (!mode || !third) return;
-  const criteria = await vscode.window.showInputBox({
+  const more = await vscode.window.showInputBox({
     title,
     prompt: "Optional: criteria for this review, added to those in your settings.",
     placeHolder: "AC-1: a refund never exceeds the order total",
   });
-  if (criteria === undefined) return;
-  const plan = { ...planFor(subject.location, snapshot, criteria), mode, third };
-  await runInEditor(app, newRun(snapshot, plan), subject.location);
+  if (more === undefined) return;
+  const plan = { ...choicesAt(subject.location), mode, third, criteria: `${usual.criteria}\n${more}`.trim() };
+  await runInEditor(app, newRun(usual.snapshot, plan), subject.location);
 }
 
 /** Opens what a review would send, with its price, in a read-only editor. */
 export async function previewReview(app: App): Promise<void> {
-  assertTrusted();
   const subject = await pickSubject(app);
-  const snapshot = subject && (await readSubject(app, subject));
-  if (!snapshot) return;
-  const { location } = subject;
-  const run = newRun(snapshot, planFor(location, snapshot));
-  const preview = await previewOf(run, workspaceOf(location), pricing(run.mode, location));
-  await showReadOnly("Review Preview", previewText(preview));
+  if (!subject) return;
+  const forecast = await forecastAt(await readSubject(app, subject), subject.location);
+  await showReadOnly("Review Preview", previewText(previewOf(forecast)));
 }
 
 async function pickSubject(app: App): Promise<ReviewSubject | undefined> {
+  assertTrusted();
   const editor = editorInUse();
   const name = editor && escapeLabel(vscode.workspace.asRelativePath(editor.document.uri));
   const items = [
@@ -75,25 +65,15 @@ async function pickSubject(app: App): Promise<ReviewSubject | undefined> {
   return picked?.get(app);
 }
 
-async function pickMode(
-  title: string,
-  snapshot: Snapshot,
-  location: ReviewLocation,
-  usual: Plan,
-): Promise<Mode | undefined> {
-  const fitted = await fitToModels(
-    newRun(snapshot, usual),
-    workspaceOf(location),
-    pricing(usual.mode, location),
-  );
-  const items = [...new Set([usual.mode, ...MODE_IDS])].map((mode) => {
-    const model = pricing(mode, location);
-    const run = newRun(fitted.snapshot, { ...usual, mode });
-    const estimate = estimateRest(run, model);
-    const description = escapeLabel(`${estimateOf(estimate)} with ${describeChosenModels(run, model)}`);
+async function pickMode(title: string, usual: Run, location: ReviewLocation): Promise<Mode | undefined> {
+  const items = [...new Set([usual.mode, ...MODE_IDS])].map(async (mode) => {
+    const run = newRun(usual.snapshot, { ...choicesAt(location), mode });
+    const { estimate, modelNames } = await forecastAt(run, location);
+    const description = escapeLabel(`${estimateOf(estimate)} with ${modelNames}`);
     return { label: MODES[mode].name, description, detail: MODES[mode].description, mode };
   });
-  return (await vscode.window.showQuickPick(items, { title, placeHolder: "Choose a review mode" }))?.mode;
+  const options = { title, placeHolder: "Choose a review mode" };
+  return (await vscode.window.showQuickPick(await Promise.all(items), options))?.mode;
 }
 
 async function pickThird(title: string): Promise<ThirdReviewer | undefined> {

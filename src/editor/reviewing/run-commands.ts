@@ -1,13 +1,12 @@
 import * as z from "zod";
-import { applyEvent } from "../../protocol/run/events";
 import { continuation } from "../../protocol/run/new-run";
-import { Recorder } from "../../store/recorder";
+import { cancelPaused } from "../../runner/run";
 import type { App } from "../app";
 import { setForUser } from "../settings";
 import { notify } from "../ui/notify";
 import { pickRun } from "../runs/pick-run";
 import { runInEditor } from "./run-in-editor";
-import { planFor } from "./start-commands";
+import { choicesAt } from "./read-subject";
 
 // The commands that act on an existing run.
 
@@ -28,18 +27,13 @@ export async function approveDigest(app: App, argument: unknown): Promise<void> 
 export async function cancelRun(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "cancel");
   if (!openRun) return;
-  if (app.runs.isActive(openRun.run.id)) {
-    app.runs.cancel(openRun.run.id);
-    return;
-  }
-  // A run that waits for approval has no request to abort, so only its stored state changes.
-  const recorder = new Recorder(openRun.location.folder, (problem) => notify("warning", problem));
-  const paused = await recorder.open(openRun.run, false);
-  const cancel = { type: "halted", status: "cancelled" } as const;
-  const run = paused.status === "finished" ? paused : applyEvent(paused, cancel, new Date().toISOString());
-  recorder.save(run);
-  await recorder.close(run);
-  app.runs.update(run, openRun.location);
+  const { run, location } = openRun;
+  if (app.runs.isActive(run.id)) app.runs.cancel(run.id);
+  else
+    app.runs.update(
+      await cancelPaused(run, location.folder, (problem) => notify("warning", problem)),
+      location,
+    );
 }
 
 export async function resumeRun(app: App, argument: unknown): Promise<void> {
@@ -51,11 +45,7 @@ export async function resumeRun(app: App, argument: unknown): Promise<void> {
 export async function continueRun(app: App, argument: unknown, action: "continue" | "verify"): Promise<void> {
   const openRun = await pickRun(app, argument, action);
   if (openRun)
-    await runInEditor(
-      app,
-      continuation(openRun.run, planFor(openRun.location, openRun.run.snapshot)),
-      openRun.location,
-    );
+    await runInEditor(app, continuation(openRun.run, choicesAt(openRun.location)), openRun.location);
 }
 
 /** Opening an earlier run puts its findings back in the editor. */

@@ -1,18 +1,17 @@
-import { DEFAULT_LIMITS, type Limits } from "../../engine/context";
+import type { ModelFacts } from "../../models/facts";
 import type { Model } from "../../models/model";
 import { isBilled } from "../../models/providers";
-import { modelsFor, type ReviewModels } from "../../models/seats";
 import type { Run } from "../../protocol/run/run";
-import { describeChosenModels, rolesOf } from "../../protocol/run/seat-models";
-import { NO_USAGE } from "../../protocol/usage";
-import { formatUsd } from "../../util/wording";
 import { estimateOf, SPEND_LESS } from "../../report/progress-lines";
-import { checkCost } from "../../runner/check-cost";
+import { DEFAULT_LIMITS, forecastOf, type Forecast, type Limits } from "../../runner/cost";
+import { formatUsd } from "../../util/wording";
 import type { App } from "../app";
+import { pricing } from "../connection/configured-models";
 import { scopeOf, type ReviewLocation } from "../locations/location";
-import { confirm } from "../ui/confirm";
-import { notify, openSetting } from "../ui/notify";
+import { projectAt } from "../locations/workspace";
 import { isSet, isSetByWorkspace, setting } from "../settings";
+import { confirmOrCancel } from "../ui/confirm";
+import { notify, openSetting } from "../ui/notify";
 
 const PRICE_WARNINGS = "priceWarnings";
 
@@ -26,51 +25,43 @@ export function limitsFor(app: App, run: Run, location: ReviewLocation): Limits 
   };
 }
 
-/** Asks before a run that is expected to exceed the cost limit, and before resuming one that reached it. */
+/** What a new run would cost with the models that the settings name. */
+export async function forecastAt(run: Run, location: ReviewLocation): Promise<Forecast<ModelFacts>> {
+  return forecastOf(run, projectAt(location).workspace, await pricing(run.mode, location));
+}
+
+/** Asks before a run that is expected to exceed the cost limit, or that has reached it. */
 export async function confirmCost(
   app: App,
-  run: Run,
+  forecast: Forecast<Model>,
   location: ReviewLocation,
-  model: ReviewModels,
-): Promise<boolean> {
-  const limit = costLimitOf(app, run);
-  const { estimate, expected, isLarge, suggestedLimit: raised } = checkCost(run, model, limit);
-  const unpriced = modelsFor(model, rolesOf(run)).filter(
-    (one) => isBilled(one) && one.cost(NO_USAGE) === null,
-  );
-  if (model.id !== run.model && unpriced.includes(model) && workspaceChose(model, location)) {
-    const question = `This workspace's settings use ${model.id}, whose price is unknown`;
-    return confirm(
-      question,
+): Promise<void> {
+  const { run, models, modelNames, estimate, total, isLarge, suggestedLimit } = forecast;
+  const unpriced = forecast.unpriced.filter(isBilled);
+  if (models.id !== run.model && unpriced.includes(models) && workspaceChose(models, location)) {
+    await confirmOrCancel(
+      `This workspace's settings use ${models.id}, whose price is unknown`,
       "Review Anyway",
       `Your cost limit cannot be applied. The review will use ${estimateOf(estimate)}.`,
     );
-  }
-  if (unpriced.length > 0 && run.status === "new") {
+  } else if (unpriced.length > 0 && run.status === "new") {
     const names = unpriced.map(({ id }) => id).join(" and ");
     warnOnce(
       app,
       `The price of ${names} is unknown, so your cost limit does not cover it. You can set the price.`,
     );
   }
-  if (raised === undefined) {
+  if (suggestedLimit === undefined) {
     if (isLarge) notify("info", `${SPEND_LESS} This one will use ${estimateOf(estimate)}.`);
-    return true;
+    return;
   }
-
-  const question = `This review is estimated at ${formatUsd(expected)}, above your limit of ${formatUsd(limit)}`;
-  const note = "Budget mode or a narrower selection would cost less.";
-  if (
-    !(await confirm(
-      question,
-      `Allow up to ${formatUsd(raised)}`,
-      `For this review only. It uses ${describeChosenModels(run, model)}.`,
-      note,
-    ))
-  )
-    return false;
-  app.runs.raiseLimit(run.id, raised);
-  return true;
+  await confirmOrCancel(
+    `This review is expected to use ${estimateOf(total)}, above your limit of ${formatUsd(costLimitOf(app, run))}`,
+    `Allow up to ${formatUsd(suggestedLimit)}`,
+    `For this review only. It uses ${modelNames}.`,
+    "Budget mode or a narrower selection would cost less.",
+  );
+  app.runs.raiseLimit(run.id, suggestedLimit);
 }
 
 function warnOnce({ context: { globalState } }: App, message: string): void {

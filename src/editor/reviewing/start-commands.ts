@@ -1,13 +1,10 @@
 import { join } from "node:path";
 import * as vscode from "vscode";
 import * as z from "zod";
-import { newRun, type Plan } from "../../protocol/run/new-run";
-import type { Snapshot } from "../../protocol/snapshot";
 import { newSampleRun, SAMPLE_FILE } from "../../sample/sample";
 import type { App } from "../app";
-import { scopeOf, type ReviewLocation } from "../locations/location";
 import { reportError } from "../ui/errors";
-import { isSetByWorkspace, setting } from "../settings";
+import { setting } from "../settings";
 import { runInEditor } from "./run-in-editor";
 import { changesSubject } from "./changes-subject";
 import { readSubject } from "./read-subject";
@@ -61,21 +58,8 @@ export async function trySample(app: App): Promise<void> {
   await runInEditor(app, run, location);
 }
 
-/** What the settings and the snapshot's project file ask for. `moreCriteria` are for this review alone. */
-export function planFor(location: ReviewLocation, { projectMode }: Snapshot, moreCriteria = ""): Plan {
-  const scope = scopeOf(location);
-  return {
-    mode: projectMode && !isSetByWorkspace("mode", scope) ? projectMode : setting("mode", scope),
-    criteria: `${setting("criteria", scope)}\n${moreCriteria}`.trim(),
-    reviewDigest: setting("reviewDigest", scope),
-    verify: setting("verify"),
-  };
-}
-
 async function start(app: App, subject: ReviewSubject): Promise<void> {
-  const snapshot = await readSubject(app, subject);
-  if (snapshot)
-    await runInEditor(app, newRun(snapshot, planFor(subject.location, snapshot)), subject.location);
+  await runInEditor(app, await readSubject(app, subject), subject.location);
 }
 
 /** Only macOS has one dialog for both files and folders. */

@@ -12,8 +12,6 @@ export interface ReviewSubject {
   target: Target;
   /** Set for an untitled document, which has no file name to decide by. */
   prose?: boolean;
-  /** A description of what the change is for. */
-  intent?: string;
   /** Another version of a workspace file, such as one side of a diff. Its text is reviewed as that file's. */
   version?: vscode.TextDocument;
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import * as vscode from "vscode";
 import { FORMAT_IDS, FORMATS } from "../../report/formats/formats";
 import { repositoryPrefix } from "../../workspace/git/repository";
+import { messageOf } from "../../util/input-error";
 import type { App } from "../app";
 import { notify } from "../ui/notify";
 import { pickRun } from "./pick-run";
@@ -22,6 +23,16 @@ export async function exportReport(app: App, argument: unknown): Promise<void> {
   });
   if (!uri) return;
   const options = { prefix: await repositoryPrefix(location.root), width: Infinity, showRemarks: false };
-  await vscode.workspace.fs.writeFile(uri, Buffer.from(format.render(openRun.synthesis, options)));
+  await writeWhole(uri, format.render(openRun.synthesis, options));
   notify("info", `Report saved to ${vscode.workspace.asRelativePath(uri)}.`, ["Open", "vscode.open", uri]);
+}
+
+/** A file that a full disk cut short is emptied, so that nobody takes it for the whole report. */
+async function writeWhole(uri: vscode.Uri, text: string): Promise<void> {
+  try {
+    await vscode.workspace.fs.writeFile(uri, Buffer.from(text));
+  } catch (error) {
+    await Promise.allSettled([vscode.workspace.fs.writeFile(uri, new Uint8Array())]);
+    throw new Error(`The report could not be saved: ${messageOf(error)}`, { cause: error });
+  }
 }

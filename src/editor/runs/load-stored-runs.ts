@@ -1,9 +1,8 @@
 import * as vscode from "vscode";
 import { messageOf } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
-import { readDismissals } from "../../store/dismissals";
+import { listRuns, readDismissals } from "../../runner/stored";
 import type { OutputFolder } from "../../store/folder";
-import { listRuns } from "../../store/runs";
 import type { ReviewLocation } from "../locations/location";
 import type { ReviewLocations } from "../locations/locations";
 import type { OpenRuns } from "./open-runs";

@@ -1,12 +1,12 @@
 import * as vscode from "vscode";
-import type { Estimate } from "../../engine/estimate";
+import type { Estimate } from "../../runner/cost";
 import type { Dismissal } from "../../protocol/citations/dismissal";
 import { InputError } from "../../util/input-error";
 import { isUnderWay } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 
 import type { OutputFolder } from "../../store/folder";
-import { newestFirst } from "../../store/runs";
+import { newestFirst } from "../../runner/stored";
 import type { ReviewLocation } from "../locations/location";
 import { keyOf, OpenRun } from "./open-run";
 
@@ -64,20 +64,15 @@ export class OpenRuns implements vscode.Disposable {
     return this.active.has(runId);
   }
 
-  /** Marks a run as in progress while `work` runs. `cancel` aborts the signal. */
-  async whileActive(
-    runId: string,
-    estimate: Estimate | undefined,
-    work: (signal: AbortSignal) => Promise<void>,
-  ): Promise<void> {
+  /** Marks a run as in progress until the result is disposed. `cancel` aborts its signal. */
+  activate(runId: string, estimate: Estimate | undefined): vscode.Disposable & { signal: AbortSignal } {
     const controller = new AbortController();
     this.active.set(runId, { controller, estimate });
-    try {
-      await work(controller.signal);
-    } finally {
+    const dispose = (): void => {
       this.active.delete(runId);
       this.fireSoon();
-    }
+    };
+    return { signal: controller.signal, dispose };
   }
 
   /** What a run in progress was expected to cost in all when it was started or resumed. */

@@ -10,13 +10,14 @@ export type RunAction = "approve" | "cancel" | "resume" | "continue" | "verify" 
 export function actionsOn(run: Run, runs: OpenRuns): RunAction[] {
   if (runs.isActive(run.id)) return ["cancel"];
   if (awaitsApproval(run)) return ["approve", "cancel"];
-  if (canResume(run)) return ["resume"];
+  if (run.status !== "finished") return canResume(run) ? ["resume"] : [];
   // A continuation keeps the seed of the review that it continues.
   const continues = ({ run: other }: OpenRun): boolean => other.seed === run.seed && other.id > run.id;
   const replaces = ({ run: other, key }: OpenRun): boolean =>
     key === runs.get(run.id)?.key && other.id > run.id && other.status === "finished";
-  const isLatest = run.status === "finished" && !run.replay && !runs.all().some(replaces);
+  const isLatest = !run.replay && !runs.all().some(replaces);
   const again: RunAction[] = isLatest ? ["again"] : [];
+  if (isLatest && canResume(run)) return ["resume", ...again];
   if (!canContinue(run) || runs.all().some(continues)) return again;
   return [MODES[run.mode].reliesOnVerifier ? "verify" : "continue", ...again];
 }

@@ -12,3 +12,8 @@ export async function confirm(
   const options = { title: escapeLabel(question), placeHolder: note, ignoreFocusOut: true };
   return (await vscode.window.showQuickPick(choices, options)) === choices[0];
 }
+
+/** Like `confirm`, but a refusal ends the command, with a CancellationError that is not reported. */
+export async function confirmOrCancel(...question: Parameters<typeof confirm>): Promise<void> {
+  if (!(await confirm(...question))) throw new vscode.CancellationError();
+}

@@ -1,4 +1,4 @@
-import type * as vscode from "vscode";
+import * as vscode from "vscode";
 import { InputError, messageOf } from "../../util/input-error";
 import { plainLine } from "../../report/escape";
 import { notify, PICK_FILES, SELECT_MODEL, SHOW_LOG, type NotificationAction } from "./notify";
@@ -14,6 +14,8 @@ export class ActionableError extends InputError {
 }
 
 export function reportError(error: unknown, log: vscode.LogOutputChannel): void {
+  // The user declined a question.
+  if (error instanceof vscode.CancellationError) return;
   const isExpected = error instanceof InputError;
   log.error(
     plainLine(!isExpected && error instanceof Error ? (error.stack ?? error.message) : messageOf(error)),

@@ -1,23 +1,23 @@
-import type { Estimate } from "../engine/estimate";
-import { digestItems, digestText } from "../protocol/rounds/digest";
-import type { Decision } from "../protocol/run/events";
-import type { Run } from "../protocol/run/run";
-import { estimateOf } from "../report/progress-lines";
-import { logSummary } from "../report/stored/transparency-log";
-import { answers, printStatus } from "./terminal";
+import type { Estimate } from "../../runner/cost";
+import { digestItems, digestText } from "../../protocol/rounds/digest";
+import type { Decision } from "../../protocol/run/events";
+import type { Run } from "../../protocol/run/run";
+import { estimateOf } from "../../report/progress-lines";
+import { logSummary } from "../../report/stored/transparency-log";
+import { answers, printStatus } from "../terminal";
 
 const QUESTION =
   'Continue to Round 2? Enter "y" to continue, "strike 2 5" to remove those items and continue, or "n" to stop:';
 
-export const APPROVAL: Decision = { action: "approve", struck: [] };
+const APPROVAL: Decision = { action: "approve", struck: [] };
 
-/** Shows the digest and reads the user's decision, if one comes. It returns `unanswered` if stdin has no input. */
+/** Shows the digest and reads the user's decision, if one comes. With `approvesOnSilence`, an empty stdin approves. */
 export async function askForDecision(
   run: Run,
   alreadyStruck: readonly number[],
   rest: Estimate,
   signal: AbortSignal,
-  unanswered: Decision | undefined,
+  approvesOnSilence: boolean,
 ): Promise<Decision | undefined> {
   const items = digestItems(run, 2);
   const cost = `The rest of the review will use ${estimateOf(rest)}.`;
@@ -36,5 +36,5 @@ export async function askForDecision(
     if (struck.length > 0 && struck.length === numbers.length) return { action: "approve", struck };
     printStatus(`Enter "y", "n", or "strike" followed by item numbers from 1 to ${items.length}.`);
   }
-  return answered || signal.aborted ? undefined : unanswered;
+  return approvesOnSilence && !answered && !signal.aborted ? APPROVAL : undefined;
 }

@@ -1,11 +1,10 @@
-import { DEFAULT_LIMITS } from "../engine/context";
-import { raisedLimit, type Estimate } from "../engine/estimate";
-import { awaitsApproval } from "../protocol/run/progress";
-import type { Role } from "../protocol/roles";
-import type { Run } from "../protocol/run/run";
-import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
-import type { SeatOption } from "./model-options";
-import type { RunningOptions } from "./options";
+import { awaitsApproval } from "../../protocol/run/progress";
+import type { Role } from "../../protocol/roles";
+import type { Run } from "../../protocol/run/run";
+import { DEFAULT_LIMITS, raisedLimit, type Estimate } from "../../runner/cost";
+import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
+import type { SeatOption } from "../model-options";
+import type { RunningOptions } from "../options";
 
 /** The command that resumes a halted run. It repeats the flags that a run does not store. */
 export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOptions>): string {

@@ -1,0 +1,62 @@
+import type { Model } from "../../models/model";
+import { MODES } from "../../protocol/modes";
+import { awaitsApproval, canResume } from "../../protocol/run/progress";
+import type { Run } from "../../protocol/run/run";
+import { estimateOf, SPEND_LESS } from "../../report/progress-lines";
+import type { Forecast } from "../../runner/cost";
+import type { Project } from "../../runner/project";
+import { runWithFrontEnd, type FrontEnd } from "../../runner/run";
+import { formatUsd } from "../../util/wording";
+import { EXIT } from "../exit";
+import type { OutputOptions, RunningOptions } from "../options";
+import { printResult } from "../output";
+import { confirm, interruptSignal, printStatus } from "../terminal";
+import { askForDecision } from "./approval";
+import { resumeHint } from "./resume-hint";
+
+/** Runs a review with progress, questions and Ctrl-C handling, prints the result, and returns the exit code. */
+export async function runInTerminal(
+  given: Run,
+  project: Project,
+  connection: Pick<FrontEnd, "connect" | "limits">,
+  options: OutputOptions & Partial<RunningOptions>,
+): Promise<number> {
+  let { maxCost } = connection.limits;
+  let signal: AbortSignal | undefined;
+  // With no terminal to answer from, resuming a run that waits at its digest approves it.
+  const approvesOnSilence = awaitsApproval(given) && !process.stdin.isTTY;
+  const { run, rest } = await runWithFrontEnd(given, project, {
+    ...connection,
+    async begin(forecast) {
+      if (!given.replay) maxCost = await agreeOnLimit(forecast, maxCost);
+      signal = interruptSignal();
+      return { signal, maxCost };
+    },
+    log: (line) => printStatus(line),
+    decide: (...question) => askForDecision(...question, approvesOnSilence),
+  });
+
+  const code = await printResult(run, project, options);
+  if (!run.replay && (canResume(run) || awaitsApproval(run)))
+    printStatus(resumeHint(run, rest, { ...options, maxCost }));
+  return signal?.aborted && run.status !== "finished" ? EXIT.interrupted : code;
+}
+
+/** Says what is about to run, and gives its limit. The user may raise one that the estimate is above. */
+async function agreeOnLimit(forecast: Forecast<Model>, limit: number): Promise<number> {
+  const { run, modelNames, estimate, unpriced, isLarge, suggestedLimit: raised } = forecast;
+  const { title, parts = [] } = run.snapshot;
+  const what = run.again
+    ? `${title}: the edits since the last review`
+    : `${title}${parts.length > 1 ? ` in ${parts.length} parts` : ""}: ${MODES[run.mode].name} mode`;
+  printStatus(
+    `${run.status === "new" ? "Reviewing" : "Resuming"} ${what}, ${modelNames}, ${estimateOf(estimate)}.`,
+  );
+  if (isLarge) printStatus(SPEND_LESS);
+  for (const { id } of unpriced)
+    printStatus(`The price of ${id} is unknown, so --max-cost cannot limit its cost. Set it with --price.`);
+  if (raised === undefined) return limit;
+  return (await confirm(`That is above --max-cost ${formatUsd(limit)}. Allow up to ${formatUsd(raised)}?`))
+    ? raised
+    : limit;
+}
