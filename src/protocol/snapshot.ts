@@ -13,7 +13,13 @@ export const MASK = "[MASKED]";
 export const WorkspacePath = z.string().refine(isWorkspacePath, "not a path inside the workspace");
 
 /** The `removed` lines stood just before line `at` of the new text, and `added` new lines begin there. */
-const Hunk = z.object({ at: z.int(), removed: z.array(z.string()), added: z.int() });
+const Hunk = z.object({
+  at: z.int(),
+  removed: z.array(z.string()),
+  added: z.int(),
+  /** The added lines whose masked value differs from the one that was removed. */
+  changedSecrets: z.array(z.int()).optional(),
+});
 export type Hunk = z.infer<typeof Hunk>;
 
 /** A whole file: decoded, with LF line ends, no byte-order mark, and its credentials masked. */
@@ -33,6 +39,8 @@ export const ArtifactFile = SourceFile.extend({
   summarised: z.array(Summarised).optional(),
   /** Set for a notebook, whose `text` is its cells: the line of the file that holds each line of `text`. */
   fileLines: z.array(z.int()).optional(),
+  /** By line number, a keyed hash of what the line's masks hide. It is never sent. */
+  fingerprints: z.record(z.string(), z.string()).optional(),
   /** Some of the definitions in the lines that are not shown. */
   outline: z.array(LineRange.extend({ name: z.string() })).optional(),
   /** Set when a change is reviewed. `text` is then the new side, and empty for a deleted file. */
@@ -56,7 +64,11 @@ export type RelatedFile = z.infer<typeof RelatedFile>;
 /** Some of the files, or a range of one long file, that is reviewed separately. */
 const Part = z.object({
   /** What is shown of each file. `hunks` are the file's own, or those in the range. */
-  files: z.array(ArtifactFile.omit({ text: true, change: true }).extend({ hunks: z.array(Hunk).optional() })),
+  files: z.array(
+    ArtifactFile.omit({ text: true, change: true, fingerprints: true }).extend({
+      hunks: z.array(Hunk).optional(),
+    }),
+  ),
   /** Set for a range of one file. */
   lines: LineRange.optional(),
   related: z.array(RelatedFile),

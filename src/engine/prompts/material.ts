@@ -69,6 +69,7 @@ function relatedFile({ path, excerpts }: RelatedFile): string {
 function artifactFile({ path, text, shown, outline = [], change }: ArtifactFile): string {
   const lines = splitLines(text);
   const hunks = new Map(change?.hunks.map((hunk) => [hunk.at, hunk]));
+  const changedSecrets = new Set(change?.hunks.flatMap((hunk) => hunk.changedSecrets ?? []));
   const from = change?.oldPath ? ` from ${JSON.stringify(change.oldPath)}` : "";
   const out = [`## ${JSON.stringify(path)}${change ? ` (${change.status}${from})` : ""}`];
   const gap = (first: number, last: number): void => {
@@ -97,6 +98,7 @@ function artifactFile({ path, text, shown, outline = [], change }: ArtifactFile)
         addedUntil = Math.max(addedUntil, number + (hunks.get(number)?.added ?? 0));
       }
       out.push(`${number}${number < addedUntil ? "+" : ""}| ${lines[number - 1] ?? ""}`);
+      if (changedSecrets.has(number)) out.push(`(the masked value in line ${number} was changed)`);
     }
     next = end + 1;
   }
