@@ -3,6 +3,7 @@ import { InputError } from "../util/input-error";
 import type { Run } from "../protocol/run/run";
 import type { OutputFolder } from "./folder";
 import { holderOf, lockSlug, type Lock } from "./lock";
+import { SNAPSHOTS } from "./run-file";
 import { EARLIER, readRun } from "./runs";
 
 /**
@@ -48,7 +49,9 @@ async function takeOverFolder(folder: OutputFolder, run: Run): Promise<Run> {
 }
 
 async function moveFiles(folder: OutputFolder, from: string, to: string): Promise<void> {
-  const names = (await folder.list(from)).filter((name) => name !== EARLIER && !name.startsWith("."));
+  const names = (await folder.list(from)).filter(
+    (name) => ![EARLIER, SNAPSHOTS].includes(name) && !name.startsWith("."),
+  );
   for (const name of names) await folder.move(`${from}/${name}`, `${to}/${name}`);
 }
 

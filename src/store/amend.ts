@@ -5,6 +5,7 @@ import { writeArchive } from "./archive";
 import { readDismissals } from "./dismissals";
 import type { OutputFolder } from "./folder";
 import { lockSlug } from "./lock";
+import { writeRun } from "./run-file";
 import { readRun } from "./runs";
 
 /** Changes a slug's latest review, which has finished, and its archived reports. The slug is locked meanwhile. */
@@ -25,7 +26,7 @@ export async function amendRun(
     }
     const run = await change(stored);
     if (run === stored) return run;
-    await folder.write(`runs/${slug}/run.json`, JSON.stringify(run));
+    await writeRun(folder, run);
     await writeArchive(folder, run, synthesise(run, (await readDismissals(folder)).dismissals));
     return run;
   } finally {

@@ -33,12 +33,17 @@ export class OutputFolder {
     return orMissing(fs.readFile(await this.resolve(path), "utf8"));
   }
 
+  /** In bytes. Undefined when there is no such file. */
+  async sizeOf(path: string): Promise<number | undefined> {
+    return (await orMissing(fs.stat(await this.resolve(path))))?.size;
+  }
+
   async list(path: string): Promise<string[]> {
     return (await orMissing(fs.readdir(await this.resolve(path)))) ?? [];
   }
 
   /** A reader sees the old text or the new, never part of either. */
-  async write(path: string, text: string | Uint8Array[]): Promise<void> {
+  async write(path: string, text: string): Promise<void> {
     const { draft, target } = await this.draft(path, text);
     await fs.rename(draft, target).catch(discarding(draft));
   }
@@ -75,7 +80,7 @@ export class OutputFolder {
   }
 
   /** Writes the text to a new file beside the one that is to hold it. */
-  private async draft(path: string, text: string | Uint8Array[]): Promise<{ draft: string; target: string }> {
+  private async draft(path: string, text: string): Promise<{ draft: string; target: string }> {
     const target = await this.resolve(path);
     const draft = join(dirname(target), `.draft-${randomBytes(6).toString("hex")}`);
     const write = (): Promise<void> => fs.writeFile(draft, text, { flag: "wx" });

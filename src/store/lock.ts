@@ -1,4 +1,5 @@
-import { codeOf, type OutputFolder } from "./folder";
+import { startTimeOf } from "./process-start";
+import { type OutputFolder } from "./folder";
 
 /** One editor process hosts many runs, so a lock with our own PID is alive only while it is in this set. */
 const held = new Set<string>();
@@ -9,7 +10,7 @@ export interface Lock {
   release(): Promise<void>;
 }
 
-/** Takes the slug, or returns undefined while a live process holds it. The PID alone decides. */
+/** Takes the slug, or returns undefined while a live process holds it. */
 export async function lockSlug(folder: OutputFolder, slug: string): Promise<Lock | undefined> {
   const path = lockPath(slug);
   const key = folder.locate(path);
@@ -36,22 +37,22 @@ export async function lockSlug(folder: OutputFolder, slug: string): Promise<Lock
 export async function holderOf(folder: OutputFolder, slug: string): Promise<number | undefined> {
   const path = lockPath(slug);
   if (held.has(folder.locate(path))) return process.pid;
-  const pid = pidIn(await folder.read(path));
-  return isAnotherLiveProcess(pid) ? pid : undefined;
+  return otherHolder(await folder.read(path));
 }
 
 async function take(folder: OutputFolder, path: string): Promise<boolean> {
-  if (await folder.create(path, String(process.pid))) return true;
+  const own = `${process.pid}\n${(await startTimeOf(process.pid)) ?? ""}`;
+  if (await folder.create(path, own)) return true;
   const stale = await folder.read(path);
   if (stale === undefined) return take(folder, path);
-  if (isAnotherLiveProcess(pidIn(stale))) return false;
+  if (await otherHolder(stale)) return false;
 
   // Several processes may find the same stale lock, so replacing it needs a second lock.
   const right = `${path}-takeover`;
   if (!(await take(folder, right))) return false;
   try {
     if ((await folder.read(path)) !== stale) return false;
-    await folder.write(path, String(process.pid));
+    await folder.write(path, own);
     return true;
   } finally {
     await folder.remove(right);
@@ -62,16 +63,9 @@ function lockPath(slug: string): string {
   return `runs/${slug}/.lock`;
 }
 
-function pidIn(text: string | undefined): number {
-  return /^\d{1,9}$/.test(text?.trim() ?? "") ? Number(text) : 0;
-}
-
-function isAnotherLiveProcess(pid: number): boolean {
-  if (pid === 0 || pid === process.pid) return false;
-  try {
-    process.kill(pid, 0);
-    return true;
-  } catch (error) {
-    return codeOf(error) === "EPERM";
-  }
+/** A lock holds a PID and that process's start time, since the system gives the PID to other programs later. */
+async function otherHolder(lock = ""): Promise<number | undefined> {
+  const [, digits, started] = /^(\d{1,9})\n(.*)$/.exec(lock) ?? [];
+  const pid = Number(digits);
+  return pid > 0 && pid !== process.pid && (await startTimeOf(pid)) === started ? pid : undefined;
 }

@@ -9,6 +9,7 @@ import { readDismissals } from "./dismissals";
 import type { OutputFolder } from "./folder";
 import type { Lock } from "./lock";
 import { appendMetrics, isLatestRow } from "./metrics-file";
+import { writeRun } from "./run-file";
 
 const SOON_MS = 500;
 
@@ -16,7 +17,6 @@ const SOON_MS = 500;
 export class Recorder {
   private lock: Lock | undefined;
   private unsaved: Run | undefined;
-  private snapshotJson: Buffer | undefined;
   private timer: NodeJS.Timeout | undefined;
   private saving = Promise.resolve();
   private readonly written = new Map<string, string>();
@@ -26,7 +26,7 @@ export class Recorder {
     private readonly onProblem: (message: string) => void,
   ) {}
 
-  /** See `claimSlug`. It throws only when another process holds a run that is to be resumed. */
+  /** See `acquireSlug`. It throws only when another process holds a run that is to be resumed. */
   async open(run: Run, isNew: boolean): Promise<Run> {
     try {
       const claimed = await acquireSlug(this.folder, run, isNew);
@@ -83,18 +83,12 @@ export class Recorder {
     const run = this.unsaved;
     this.unsaved = undefined;
     if (!run) return;
-    await this.folder.write(`runs/${run.slug}/run.json`, this.serialise(run));
+    await writeRun(this.folder, run);
     for (const [name, text] of runFiles(run)) {
       if (this.written.get(name) === text) continue;
       await this.folder.write(`runs/${run.slug}/${name}`, text);
       this.written.set(name, text);
     }
-  }
-
-  /** The snapshot is most of a run and never changes, so its bytes are made once. */
-  private serialise({ snapshot, ...rest }: Run): Buffer[] {
-    this.snapshotJson ??= Buffer.from(`,"snapshot":${JSON.stringify(snapshot)}}`);
-    return [Buffer.from(JSON.stringify(rest).slice(0, -1)), this.snapshotJson];
   }
 
   /** Without the lock, nothing is written. */

@@ -1,20 +1,13 @@
-import * as z from "zod";
 import { isUnderWay } from "../protocol/run/progress";
 import { applyEvent } from "../protocol/run/events";
 import { InputError, messageOf } from "../util/input-error";
-import { Run, RUN_VERSION } from "../protocol/run/run";
+import { Run } from "../protocol/run/run";
 import type { OutputFolder } from "./folder";
 import { holderOf } from "./lock";
-import { migrateRun } from "./migrate";
-import { checkStored, parseVersioned } from "./versioned";
+import { parseRun, type Known } from "./run-file";
 
 /** Where a slug's earlier runs are moved to, below its own folder. */
 export const EARLIER = "earlier";
-
-const Finished = z.object({ id: z.string(), status: z.literal("finished"), updatedAt: z.string() });
-
-/** Looks up a run that the caller has in memory. A finished run is not validated again unless it has changed. */
-type Known = (id: string) => Run | undefined;
 
 /** The latest runs, newest first. One that cannot be opened is reported, and does not hide the others. */
 export async function listRuns(
@@ -94,11 +87,7 @@ export async function readRun(
   const text = await folder.read(path);
   if (text === undefined) return undefined;
   try {
-    const json = migrateRun(parseVersioned(text, RUN_VERSION));
-    const finished = Finished.safeParse(json).data;
-    const held = finished && known?.(finished.id);
-    const isCurrent = held?.status === "finished" && held.updatedAt === finished?.updatedAt;
-    return { ...(isCurrent ? held : checkStored(json, Run)), slug };
+    return await parseRun(folder, slug, text, known);
   } catch (error) {
     throw new InputError(`${folder.name}/${path} ${messageOf(error)}`);
   }

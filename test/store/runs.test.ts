@@ -4,6 +4,7 @@ import { findRun, listRuns, readRun } from "../../src/store/runs";
 import {
   aRuling,
   aRun,
+  aSnapshot,
   aTask,
   aVerification,
   debate,
@@ -11,11 +12,26 @@ import {
   GLOBAL,
   MISQUOTED,
 } from "../support/builders";
-import { deadPid, LIVE_PID, outputFolder, record } from "./store";
+import { deadPid, LIVE_LOCK, outputFolder, record } from "./store";
 
 const stored = (overrides: Partial<Run> = {}) => JSON.stringify(aRun(overrides));
 
 describe("a saved run", () => {
+  it("keeps a large snapshot in one file of its own, which serves earlier runs too", async () => {
+    const folder = outputFolder();
+    const snapshot = aSnapshot({ intent: "x".repeat(300_000) });
+    const [{ run: first }, { run: second }] = [
+      await record(folder, aRun({ snapshot })),
+      await record(folder, aRun({ snapshot })),
+    ];
+    expect(await folder.sizeOf(`runs/${first.slug}/run.json`)).toBeLessThan(5_000);
+    expect(await folder.list(`runs/${first.slug}/snapshots`)).toHaveLength(1);
+    expect((await listRuns(folder, 2)).runs).toEqual([second, first]);
+
+    await folder.remove(`runs/${first.slug}/snapshots`);
+    await expect(findRun(folder, first.slug)).rejects.toThrow("snapshots/ is missing");
+  });
+
   it("comes back as it was, from a folder that git ignores", async () => {
     const folder = outputFolder();
     const findings = findingsOf({}, { citation: GLOBAL }, { citation: MISQUOTED });
@@ -39,7 +55,7 @@ describe("a saved run", () => {
     const json = stored({ status: "running", tasks: [aTask({ status: "writing" })] });
     const heldBy = (pid: string) =>
       findRun(outputFolder({ "runs/a/run.json": json, "runs/a/.lock": pid }), "a");
-    expect(await heldBy(LIVE_PID)).toMatchObject({ status: "running" });
+    expect(await heldBy(LIVE_LOCK)).toMatchObject({ status: "running" });
     expect(await heldBy(deadPid())).toMatchObject({
       status: "paused",
       halt: { cause: "interrupted" },

@@ -2,11 +2,13 @@ import { spawnSync } from "node:child_process";
 import { applyEvent } from "../../src/protocol/run/events";
 import type { Run } from "../../src/protocol/run/run";
 import { DEFAULT_OUTPUT_FOLDER, OutputFolder } from "../../src/store/folder";
+import { startTimeOf } from "../../src/store/process-start";
 import { Recorder } from "../../src/store/recorder";
 import { tempFolder } from "../support/folders";
 
 /** The process that started this one lives for as long as the test does. */
 export const LIVE_PID = String(process.ppid);
+export const LIVE_LOCK = `${LIVE_PID}\n${await startTimeOf(process.ppid)}`;
 
 export function deadPid(): string {
   return String(spawnSync(process.execPath, ["--version"]).pid);
