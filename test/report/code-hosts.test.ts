@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { MASK } from "../../src/protocol/snapshot";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
-import { FORMATS, type FormatId } from "../../src/report/formats/formats";
-import { aFinding, aRun, aTask, citationAt, findingsOf, GLOBAL, PATH } from "../support/builders";
+import { FORMAT_IDS, FORMATS, type FormatId } from "../../src/report/formats/formats";
+import { aDismissal, aFinding, aRun, aTask, citationAt, findingsOf, GLOBAL, PATH } from "../support/builders";
 
 function render(format: FormatId, run: Partial<Run>, showRemarks = false): string {
   return FORMATS[format].render(synthesise(aRun(run), []), { prefix: "app/", width: Infinity, showRemarks });
@@ -11,6 +11,15 @@ function render(format: FormatId, run: Partial<Run>, showRemarks = false): strin
 const diagnostics = (run: Partial<Run>) => JSON.parse(render("rdjson", run)).diagnostics;
 const NOTHING = { message: "No changes.", mode: "standard" as const, notReviewed: [], isIncomplete: false };
 const range = (start: number, end = start) => ({ start: { line: start }, end: { line: end } });
+
+it.each(FORMAT_IDS)("%s shows a dismissed finding with its reason", (format) => {
+  const findings = findingsOf({ severity: "P0", title: "Anybody can refund" });
+  const synthesis = synthesise(aRun({ findings }), [aDismissal(findings[0]!, "Only staff can reach it")]);
+  expect(synthesis.verdict).toBe("APPROVE");
+  expect(FORMATS[format].render(synthesis, { prefix: "", width: Infinity, showRemarks: false })).toMatch(
+    /Anybody can refund[^]*Only staff can reach it/,
+  );
+});
 
 describe.each(["rdjson", "github", "gitlab"] as const)("%s", (format) => {
   it("has the standing findings at their paths in the repository, and remarks on request", () => {

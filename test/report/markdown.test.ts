@@ -117,6 +117,7 @@ describe("the synthesis of a debate", () => {
 describe("the synthesis", () => {
   it("shows each verdict of each round, and flags drift", () => {
     const markdown = report({
+      findings: findingsOf({ severity: "P2" }),
       rebuttals: [aRebuttal({ verdict: "APPROVE", drifted: true }), aRebuttal({ reviewer: "performance" })],
       tasks: [aTask({ step: "r2", role: "da", status: "timed-out" })],
     });
@@ -216,7 +217,7 @@ describe("the synthesis of Two-pass", () => {
   it("shows a clean result with its checks", () => {
     const clean = report({
       mode,
-      reviews: [aReview({ reviewer: "code", checksRun: ["AC-1: PASS — it is capped"] })],
+      reviews: [aReview({ reviewer: "code", verdict: "APPROVE", checksRun: ["AC-1: PASS — it is capped"] })],
     });
     expect(clean).toContain("**Verdict: APPROVE.**");
     expect(part(clean, "Checks Run")).toContain("- AC-1: PASS — it is capped");

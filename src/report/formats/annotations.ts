@@ -1,11 +1,18 @@
-import { linesInFile } from "../../protocol/citations/citation";
+import { linesInFile, locationOf } from "../../protocol/citations/citation";
 import { collapseSpaces } from "../../protocol/citations/quote";
 import { sha256 } from "../../util/hash";
 import { isWorkspacePath } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import { isStanding, type AssessedFinding } from "../../protocol/synthesis/assess";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
-import { alsoReported, headlineOf, otherPlacesOf, REPLAY_NOTICE, unverifiableNote } from "../phrases";
+import {
+  alsoReported,
+  headlineOf,
+  otherPlacesOf,
+  REPLAY_NOTICE,
+  stateNote,
+  unverifiableNote,
+} from "../phrases";
 
 // What the formats for code hosts have in common. All text here is plain, and each format escapes it.
 
@@ -24,21 +31,42 @@ export interface Annotation {
   fingerprint: string;
 }
 
-/** The standing findings in order of id. A code host would open an alert for a dismissed one too. */
+/** The standing findings in order of id. */
 export function annotationsOf(
   synthesis: Synthesis,
   { prefix, showRemarks }: AnnotationOptions,
 ): Annotation[] {
-  const standing = synthesis.findings.filter(isStanding).sort((a, b) => a.id - b.id);
-  const fingerprints = fingerprintsOf(standing);
-  return standing
-    .filter(({ remark }) => showRemarks || !remark)
-    .map((finding) => ({
-      finding,
-      path: prefix + fileOf(finding, synthesis.reviewed),
-      lines: finding.citation.kind === "checked" ? linesInFile(finding.citation) : undefined,
-      fingerprint: fingerprints.get(finding) ?? "",
-    }));
+  return annotate(synthesis, synthesis.findings.filter(isStanding), prefix).filter(
+    ({ finding }) => showRemarks || !finding.remark,
+  );
+}
+
+/**
+ * The findings that a dismissal keeps from counting. A branch can bring its own dismissals, so every format shows
+ * them: as notes, since a code host would open an alert for a finding.
+ */
+export function dismissalsIn(synthesis: Synthesis, prefix = ""): (Annotation & { note: string })[] {
+  const dismissed = synthesis.findings.filter(({ dismissal }) => dismissal);
+  return annotate(synthesis, dismissed, prefix).map((annotation) => {
+    const { severity, title, citation } = annotation.finding;
+    const note = `${severity} "${title}" at ${locationOf(citation)} does not count. ${stateNote(annotation.finding)}`;
+    return { ...annotation, note, fingerprint: `dismissed:${annotation.fingerprint}` };
+  });
+}
+
+function annotate(
+  { reviewed }: Synthesis,
+  findings: readonly AssessedFinding[],
+  prefix: string,
+): Annotation[] {
+  const ordered = findings.toSorted((a, b) => a.id - b.id);
+  const fingerprints = fingerprintsOf(ordered);
+  return ordered.map((finding) => ({
+    finding,
+    path: prefix + fileOf(finding, reviewed),
+    lines: finding.citation.kind === "checked" ? linesInFile(finding.citation) : undefined,
+    fingerprint: fingerprints.get(finding) ?? "",
+  }));
 }
 
 /** The paragraphs below a finding's title. */

@@ -1,6 +1,14 @@
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { compareSeverity, type Severity } from "../../protocol/vocabulary";
-import { annotationsOf, detailsOf, failureOf, verdictLine, type AnnotationOptions } from "./annotations";
+import {
+  annotationsOf,
+  detailsOf,
+  dismissalsIn,
+  failureOf,
+  verdictLine,
+  type Annotation,
+  type AnnotationOptions,
+} from "./annotations";
 import { plainLine, plainText } from "../escape";
 
 type Level = "error" | "warning" | "notice";
@@ -13,12 +21,18 @@ export function toGithub(synthesis: Synthesis, options: AnnotationOptions): stri
     .sort((a, b) => compareSeverity(a.finding.severity, b.finding.severity))
     .map(({ finding, path, lines }) =>
       command(LEVELS[finding.severity], detailsOf(finding), {
-        file: path,
-        ...(lines && { line: String(lines.start), endLine: String(lines.end) }),
+        ...placeOf({ path, lines }),
         title: plainLine(`${finding.severity}: ${finding.title}`),
       }),
     );
-  return githubSummary(verdictLine(synthesis), failureOf(synthesis)) + findings.join("");
+  const dismissals = dismissalsIn(synthesis, options.prefix).map((one) =>
+    command("notice", [one.note], { ...placeOf(one), title: "Dismissed finding" }),
+  );
+  return githubSummary(verdictLine(synthesis), failureOf(synthesis)) + [...dismissals, ...findings].join("");
+}
+
+function placeOf({ path, lines }: Pick<Annotation, "path" | "lines">): Record<string, string> {
+  return { file: path, ...(lines && { line: String(lines.start), endLine: String(lines.end) }) };
 }
 
 export function githubSummary(message: string, failure: string | undefined): string {

@@ -1,7 +1,7 @@
 import { sha256 } from "../../util/hash";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import type { Severity } from "../../protocol/vocabulary";
-import { annotationsOf, detailsOf, failureOf, type AnnotationOptions } from "./annotations";
+import { annotationsOf, detailsOf, dismissalsIn, failureOf, type AnnotationOptions } from "./annotations";
 import { plainLine } from "../escape";
 import { stringify } from "./json";
 
@@ -31,7 +31,16 @@ export function toGitlab(synthesis: Synthesis, options: AnnotationOptions): stri
     severity: SEVERITIES[finding.severity],
     location: { path, lines: { begin: lines?.start ?? 1 } },
   }));
-  return gitlabReport(issues, failureOf(synthesis));
+  const dismissals = dismissalsIn(synthesis, options.prefix).map(
+    ({ note, path, lines, fingerprint }): Issue => ({
+      description: plainLine(note),
+      check_name: "DISMISSED",
+      fingerprint,
+      severity: "info",
+      location: { path, lines: { begin: lines?.start ?? 1 } },
+    }),
+  );
+  return gitlabReport([...issues, ...dismissals], failureOf(synthesis));
 }
 
 export function gitlabReport(issues: Issue[], failure: string | undefined): string {

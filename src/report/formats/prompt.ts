@@ -4,9 +4,10 @@ import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { compareSeverity } from "../../protocol/vocabulary";
 import { plural } from "../../util/wording";
-import { paragraphs } from "../blocks";
+import { bullets, paragraphs } from "../blocks";
 import { codeSpan, escapeInline } from "../escape";
 import { statementMarkdown } from "../finding";
+import { dismissalsIn } from "./annotations";
 import { headlineOf } from "../phrases";
 
 /**
@@ -30,7 +31,8 @@ export function toPrompt(
     .filter(({ gap }) => gap)
     .map(({ path, reason }) => `- ${codeSpan(path)}: ${escapeInline(reason)}`);
   const notReviewed = gaps.length > 0 && `Not reviewed:\n\n${gaps.join("\n")}`;
+  const dismissed = bullets(dismissalsIn(synthesis).map(({ note }) => escapeInline(note)));
   const bySeverity = findings.toSorted((a, b) => compareSeverity(a.severity, b.severity));
   const again = synthesis.again && againSentence(synthesis.again);
-  return `${paragraphs(again, task, warning, notReviewed, ...bySeverity.map(statementMarkdown))}\n`;
+  return `${paragraphs(again, task, warning, notReviewed, ...bySeverity.map(statementMarkdown), dismissed)}\n`;
 }

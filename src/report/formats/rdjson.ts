@@ -5,7 +5,14 @@ import { linesInFile } from "../../protocol/citations/citation";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import type { Severity } from "../../protocol/vocabulary";
-import { annotationsOf, detailsOf, failureOf, type Annotation, type AnnotationOptions } from "./annotations";
+import {
+  annotationsOf,
+  detailsOf,
+  dismissalsIn,
+  failureOf,
+  type Annotation,
+  type AnnotationOptions,
+} from "./annotations";
 import { paragraphs } from "../blocks";
 import { escapeInline } from "../escape";
 import { stringify } from "./json";
@@ -45,7 +52,13 @@ const SEVERITIES: Record<Severity, Diagnostic["severity"]> = {
 /** The Reviewdog Diagnostic Format, from which reviewdog posts comments with suggested changes. */
 export function toRdjson(synthesis: Synthesis, options: AnnotationOptions): string {
   const diagnostics = annotationsOf(synthesis, options).map((one) => diagnosticOf(one, options.prefix));
-  return rdjsonResult(diagnostics, failureOf(synthesis));
+  const dismissals = dismissalsIn(synthesis, options.prefix).map(({ note, path, lines }): Diagnostic => ({
+    message: escapeComment(note),
+    location: { path, range: lines && rangeOf(lines) },
+    severity: "INFO",
+    code: { value: "DISMISSED" },
+  }));
+  return rdjsonResult([...diagnostics, ...dismissals], failureOf(synthesis));
 }
 
 export function rdjsonResult(diagnostics: Diagnostic[], failure: string | undefined): string {

@@ -4,7 +4,7 @@ import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import type { LineRange } from "../../util/line-range";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { FINDING_TYPES, type FindingType, type Severity } from "../../protocol/vocabulary";
-import { annotationsOf, gapLines } from "./annotations";
+import { annotationsOf, dismissalsIn, gapLines } from "./annotations";
 import { plainLine } from "../escape";
 import { stringify } from "./json";
 import { alsoReported, headlineOf, labelsOf, REPLAY_NOTICE, unverifiableNote } from "../phrases";
@@ -54,7 +54,7 @@ export function toSarif(synthesis: Synthesis, prefix = "", showRemarks = false):
     results,
     synthesis.verdict !== null,
     [...(replay ? [REPLAY_NOTICE] : []), `${headlineOf(synthesis)}. ${rationale}`],
-    [...warnings, ...gapLines(synthesis)],
+    [...warnings, ...gapLines(synthesis), ...dismissalsIn(synthesis).map(({ note }) => note)],
   );
 }
 
