@@ -11,6 +11,8 @@ export const GIT_TIMEOUT_SECONDS = 60;
 
 /** A new file that looks minified is still reviewed up to this size. */
 export const MAX_NEW_MINIFIED_CHARACTERS = 20_000;
+/** No model reads a longer line with care. */
+export const MAX_LINE_CHARACTERS = 20_000;
 
 // What goes with the artifact.
 export const MAX_INTENT_COMMITS = 30;

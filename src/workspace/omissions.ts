@@ -1,6 +1,7 @@
 import { InputError } from "../util/input-error";
 import type { Omission } from "../protocol/snapshot";
-import { MAX_FILE_BYTES } from "./limits";
+import { formatCount } from "../util/wording";
+import { MAX_FILE_BYTES, MAX_LINE_CHARACTERS } from "./limits";
 
 // Every path of a target is reviewed, or is in one of the three states below.
 
@@ -46,6 +47,10 @@ const GAPS = {
   "no-longer-text": "was text, and is now a binary file, a link or a submodule",
   "newly-hidden": "hidden by a rule that this change adds to .cursorignore, .aiignore or .aiexclude",
   "newly-encrypted": "made a secret file by a filter that this change adds to .gitattributes",
+  "moved-out-of-sight": "moved to a name that is never sent, so review it before the move or move it back",
+  "code-out-of-sight": "new code under a name that is never sent, so rename it or exclude it",
+  "long-line": `has a changed line of over ${formatCount(MAX_LINE_CHARACTERS)} characters, so exclude it or break the line`,
+  filtered: "under a git filter, which is not run, so stage it to show whether it was edited",
   conflict: "has an unresolved merge conflict",
   unfetched: "its content has not been fetched into this clone",
   "in-submodule": "changed inside a submodule, so review it in that repository",

@@ -172,3 +172,50 @@ describe("every changed path ends in exactly one state", () => {
     },
   );
 });
+
+describe("a name that the change chose", () => {
+  const CODE = Array.from({ length: 9 }, (_, line) => `export const value${line} = compute(${line});\n`).join(
+    "",
+  );
+
+  async function statesAfter(change: (root: string) => void, path: string) {
+    const root = gitRepository({ "src/pay.ts": CODE, "note.ts": "a\n" });
+    writeFiles(root, { "note.ts": "b\n" });
+    change(root);
+    git(root, "add", "--all", "--force");
+    return Promise.all(
+      [STAGED, UNCOMMITTED].map(async (scope) => statesOf(await snapshotOf(root, scope), path)[0]),
+    );
+  }
+
+  it.each<[string, string, State]>([
+    ["dist/app.js", CODE, "reviewed"],
+    ["node_modules/a/index.js", CODE, "reviewed"],
+    ["app.min.js", CODE, "reviewed"],
+    ["yarn.lock", CODE, "reviewed"],
+    ["hooks.lock", "rm -rf $HOME\n", "reviewed"],
+    ["logo.png", "rm -rf $HOME\n", "reviewed"],
+    ["a.snap", CODE, "reviewed"],
+    ["dist/app.js", "a=1;".repeat(9_000), "gap"],
+    [".env.js", CODE, "gap"],
+    ["run.key", "#!/bin/sh\nrm x\n", "gap"],
+    ["analysis/miroprism/hook.py", "x = 1\n", "gap"],
+    ["src/data.ts", `${CODE.repeat(300)}// ${"x".repeat(100_000)}\n`, "gap"],
+    ["Cargo.lock", '[[package]]\nname = "a"\n', "not reviewable"],
+    ["analysis/miroprism/archive/a/1.md", CODE, "not reviewable"],
+    [".env.example", "PORT=80\n", "left out by the user"],
+  ])("hides no new code: %s", async (path, content, state) => {
+    expect(await statesAfter((root) => writeFiles(root, { [path]: content }), path)).toEqual([state, state]);
+  });
+
+  it.each(["secrets.json", ".env", "analysis/miroprism/pay.md"])(
+    "hides no file that is moved to it: %s",
+    async (path) => {
+      const move = (root: string) => {
+        rmSync(join(root, "src/pay.ts"));
+        writeFiles(root, { [path]: `${CODE}more();\n` });
+      };
+      expect(await statesAfter(move, path)).toEqual(["gap", "gap"]);
+    },
+  );
+});

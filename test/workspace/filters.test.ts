@@ -86,26 +86,30 @@ describe("a file under a clean filter", () => {
     return root;
   }
 
-  it.each(["sed /local/d", "tr a-z A-Z", "gzip -n", "cat"])(
-    "has not changed when it is touched: %s",
-    async (command) => {
-      const root = filtered(command);
-      utimesSync(join(root, "a b.ts"), 1, 1);
-      const { files, notReviewed, notes } = await snapshotOf(root, UNCOMMITTED);
-      expect([pathsOf(files), notReviewed]).toEqual([["other"], []]);
-      expect(notes).toEqual(
-        command === "cat" ? [] : [expect.stringContaining("Treated as unchanged: a b.ts")],
-      );
-    },
-  );
-
   it.each([
-    ["sed /local/d", `${TEXT}more();\n`],
+    ["sed /local/d", TEXT],
+    ["gzip -n", TEXT],
     ["sed /local/d", TEXT.replace("1", "2")],
-    ["cat", TEXT.replace("1", "2")],
-  ])("is reviewed when it is edited: %s", async (command, text) => {
+    ["tr a-z A-Z", TEXT.replace(/\w/g, "z")],
+  ])("is a gap while it has its recorded size, until it is staged: %s", async (command, text) => {
     const root = filtered(command);
     writeFiles(root, { "a b.ts": text });
+    utimesSync(join(root, "a b.ts"), 1, 1);
+    expect(reasonsOf(await snapshotOf(root, UNCOMMITTED))).toEqual({
+      "a b.ts": expect.stringMatching(/^GAP/),
+    });
+    if (command === "gzip -n") return;
+    git(root, "add", "a b.ts");
+    const staged = await snapshotOf(root, UNCOMMITTED);
+    expect([pathsOf(staged.files), staged.notReviewed]).toEqual([
+      text === TEXT ? ["other"] : ["a b.ts", "other"],
+      [],
+    ]);
+  });
+
+  it("is reviewed when its size has changed", async () => {
+    const root = filtered("sed /local/d");
+    writeFiles(root, { "a b.ts": `${TEXT}more();\n` });
     expect(pathsOf((await snapshotOf(root, UNCOMMITTED)).files)).toEqual(["a b.ts", "other"]);
   });
 });

@@ -175,6 +175,7 @@ describe("parsing git's output", () => {
           oldPath: status === "R" ? from : undefined,
           oldBlob: status === "A" ? undefined : "0a",
           inWorkingTree: status !== "D",
+          untracked: status === "A" || undefined,
         })),
       );
     });

@@ -63,7 +63,7 @@ async function newPathsSince(root: string, time: string): Promise<string[]> {
   const before = new Date(Date.parse(time) - 1000).toISOString();
   const base = await askGit(root, ["rev-list", "--max-count=1", `--before=${before}`, "HEAD", "--"]);
   if (base === undefined) return [];
-  const { changes } = await listChanges(root, { base: base || undefined, head: "working-tree" }, []);
+  const changes = await listChanges(root, { base: base || undefined, head: "working-tree" }, []);
   return changes.flatMap(({ path, oldPath, oldBlob }) => (oldPath || !oldBlob ? path : []));
 }
 

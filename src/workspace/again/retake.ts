@@ -128,9 +128,7 @@ async function isUntouched(
   paths: string[],
 ): Promise<boolean> {
   if (checkedOut === undefined || checkedOut !== (await commitOf(root, "HEAD"))) return false;
-  const { changes } = await listChanges(root, { base: checkedOut, head: "working-tree" }, [
-    ...buffers.keys(),
-  ]);
+  const changes = await listChanges(root, { base: checkedOut, head: "working-tree" }, [...buffers.keys()]);
   return !changes.some(({ path, oldPath = path }) => paths.includes(path) || paths.includes(oldPath));
 }
 
@@ -150,7 +148,7 @@ async function pathsOf({ root }: Files, target: ChangesTarget, before: Snapshot)
       `This review is of the branch ${was}, but ${is} is checked out. Switch to ${was}, or start a new review.`,
     );
   }
-  return (await listChanges(root, revisions, [])).changes.map(({ path }) => path);
+  return (await listChanges(root, revisions, [])).map(({ path }) => path);
 }
 
 /**

@@ -1,3 +1,4 @@
+import { isSourceFile } from "../syntax/languages";
 import { newRules } from "../privacy/ignore-rules";
 
 const LOCK_FILE =
@@ -10,14 +11,10 @@ const DOCUMENT =
   /(?:\.(?:md|mdx|markdown|rst|adoc|asciidoc|org|tex|txt)|(?:^|\/)(?:README|CHANGELOG|CONTRIBUTING|LICEN[CS]E))$/i;
 const CODE_NAMED_AS_TEXT = /(?:^|\/)(?:CMakeLists|requirements[\w-]*|constraints|robots)\.txt$/i;
 
-const GENERATED_CODE = [
+const GENERATED = [
+  ...["node_modules/", "__pycache__/", "__generated__/", "*.js.map", "*.css.map", "*.snap"],
   ...["*.generated.*", "*.designer.cs", "*.g.cs", "*.g.dart"],
   ...["*.pb.go", "*.pb.cc", "*.pb.h", "*_pb2.py", "*_pb2_grpc.py"],
-];
-const generatedCode = newRules().add(GENERATED_CODE);
-const GENERATED = [
-  ...["node_modules/", "__pycache__/", "__generated__/"],
-  ...["*.js.map", "*.css.map", "*.snap", ...GENERATED_CODE],
 ];
 
 /** People also keep packaging scripts in `dist/`, so a tracked file there must look like a bundler's output. */
@@ -44,9 +41,22 @@ export function kindsByName({ tracked = false } = {}): (
   };
 }
 
-/** Whether the name is one that generators give to source code. */
-export function hasGeneratedCodeName(path: string): boolean {
-  return generatedCode.ignores(path);
+/** A line that starts a script, a definition, a statement or a call, in the common languages. */
+const CODE_LINE =
+  /^(?:#!|#include\b|<\?php|\s*(?:(?:export|import|from|package|def|class|fu?nc?|function|const|let|var|return|public|static) +[\w$*{("']|(?:if|for|while) ?\(|(?:[\w$.]+ = |await )?[\w$.]+\(.*\);?$))/m;
+
+/** Whether a file is a program, by its extension or by its text, whatever else its name suggests. */
+export function isCode(path: string, text: string): boolean {
+  return isSourceFile(path) || (!isDocument(path) && CODE_LINE.test(text));
+}
+
+const PACKAGE_LOCK =
+  /(?:^|\/)(?:yarn|bun|deno|Cargo|Gemfile|poetry|Pipfile|pdm|uv|pixi|composer|Podfile|pubspec|flake|mix|renv|conan|Chart)\.lock$/i;
+
+/** Whether a new file's text shows that it is not the data that its name suggests. */
+export function beliesName(path: string, text: string): boolean {
+  const isUnknownLock = /\.lock$/i.test(path) && !PACKAGE_LOCK.test(path);
+  return isCode(path, text) || (text !== "" && (isUnknownLock || hasBinaryName(path)));
 }
 
 export function hasBinaryName(path: string): boolean {

@@ -1,15 +1,10 @@
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../util/input-error";
-import { readBytes } from "../files/bytes";
-import { MAX_FILE_BYTES } from "../limits";
 import { pace } from "../../util/pace";
-import { BlobReader } from "./blobs";
 import { gitFields, runGit } from "./run-git";
 
 // A content filter is a program that the repository's configuration names, so a review never runs one.
-
-const MAX_LINES_COMPARED = 500;
 
 /** The `filter` attribute of each path that has one. */
 export async function filtersOf(folder: string, paths: Iterable<string>): Promise<Map<string, string>> {
@@ -36,8 +31,8 @@ export async function filterSettings(folder: string): Promise<string[]> {
 }
 
 /**
- * With its filter switched off, a file that was only touched differs from its blob. This finds such files among
- * `modified` by the size that the index recorded before filtering. An edit that keeps the size can be missed.
+ * With its filter switched off, a file that was only touched differs from its blob. This finds the files among
+ * `modified` that may be such, since they have the size that the index recorded before filtering.
  */
 export async function findTouched(root: string, modified: string[], settings: string[]): Promise<string[]> {
   if (settings.length === 0) return [];
@@ -47,19 +42,12 @@ export async function findTouched(root: string, modified: string[], settings: st
   if (filtered.length === 0) return [];
 
   const recorded = await recordedSizes(root);
-  const blobs = new BlobReader(root);
-  const touched: string[] = [];
+  const sameSize: string[] = [];
   for (const path of filtered) {
     const stats = await lstat(join(root, path)).catch(() => undefined);
-    if (!stats?.isFile() || stats.size !== recorded.get(path)) continue;
-    const [file, blob] = [
-      await readBytes(join(root, path)),
-      await blobs.read(`:0:./${path}`, MAX_FILE_BYTES),
-    ];
-    if (typeof file === "string" || blob === "missing" || !looksEdited(file.bytes, blob.bytes))
-      touched.push(path);
+    if (stats?.isFile() && stats.size === recorded.get(path)) sameSize.push(path);
   }
-  return touched;
+  return sameSize;
 }
 
 async function recordedSizes(root: string): Promise<Map<string, number>> {
@@ -70,22 +58,4 @@ async function recordedSizes(root: string): Promise<Map<string, number>> {
     sizes.set(path, Number(size));
   }
   return sizes;
-}
-
-/** A filter drops lines, or rewrites much of what it alters. A file or a line with a few different bytes was edited. */
-function looksEdited(file: Buffer, blob: Buffer): boolean {
-  const [now, then] = [file.toString("latin1"), blob.toString("latin1")];
-  if (differsLittle(now, then)) return true;
-  const [lines, oldLines] = [new Set(now.split("\n")), new Set(then.split("\n"))];
-  const only = (one: Set<string>, other: Set<string>): string[] =>
-    [...one].filter((line) => !other.has(line)).slice(0, MAX_LINES_COMPARED);
-  const added = only(lines, oldLines);
-  return only(oldLines, lines).some((old) => added.some((line) => differsLittle(line, old)));
-}
-
-function differsLittle(one: string, other: string): boolean {
-  if (one.length !== other.length) return false;
-  let count = 0;
-  for (let index = 0; index < one.length; index++) count += Number(one[index] !== other[index]);
-  return count <= one.length / 4;
 }

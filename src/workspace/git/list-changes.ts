@@ -10,42 +10,20 @@ import { listTree } from "./list-tree";
 const RAW = ["--raw", "-z", "--no-abbrev", "--find-renames", "--no-ext-diff", "--no-textconv"];
 const STATUS = ["-c", "status.renames=true", "status", "--porcelain=v2", "-z", "--untracked-files=all"];
 
-export interface ChangeList {
-  /** By workspace path, in order. */
-  changes: Change[];
-  /** Files under a content filter that were saved again with the same size, and so count as unchanged. */
-  touched: string[];
+/** The changes below `root` between two revisions, by workspace path. `unsaved` are the paths with unsaved text. */
+export async function listChanges(root: string, revisions: Revisions, unsaved: string[]): Promise<Change[]> {
+  return (await changesBetween(root, revisions, unsaved)).sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-/** The changes below `root` between two revisions. `unsaved` are the paths with unsaved text. */
-export async function listChanges(
-  root: string,
-  revisions: Revisions,
-  unsaved: string[],
-): Promise<ChangeList> {
-  const { changes, touched } = await changesBetween(root, revisions, unsaved);
-  return { changes: changes.sort((a, b) => (a.path < b.path ? -1 : 1)), touched };
-}
-
-async function changesBetween(
-  root: string,
-  { base, head }: Revisions,
-  unsaved: string[],
-): Promise<ChangeList> {
+async function changesBetween(root: string, { base, head }: Revisions, unsaved: string[]): Promise<Change[]> {
   const from = base ?? (await emptyTree(root));
   const diff = (...args: string[]): Promise<Change[]> => changesFrom(root, args, parseRawDiff);
-  if (head === "index") {
-    return {
-      changes: await diff("diff-index", "--cached", "--ita-invisible-in-index", ...RAW, from),
-      touched: [],
-    };
-  }
-  if (head !== "working-tree")
-    return { changes: await diff("diff-tree", "-r", ...RAW, from, head), touched: [] };
+  if (head === "index") return diff("diff-index", "--cached", "--ita-invisible-in-index", ...RAW, from);
+  if (head !== "working-tree") return diff("diff-tree", "-r", ...RAW, from, head);
 
-  const { changes, touched } = await uncommittedChanges(root, unsaved);
-  if (base === (await commitOf(root, "HEAD"))) return { changes, touched };
-  return { changes: combine(await diff("diff-tree", "-r", ...RAW, from, "HEAD"), changes), touched };
+  const changes = await uncommittedChanges(root, unsaved);
+  if (base === (await commitOf(root, "HEAD"))) return changes;
+  return combine(await diff("diff-tree", "-r", ...RAW, from, "HEAD"), changes);
 }
 
 async function changesFrom(
@@ -63,7 +41,7 @@ async function changesFrom(
   }));
 }
 
-async function uncommittedChanges(root: string, unsaved: string[]): Promise<ChangeList> {
+async function uncommittedChanges(root: string, unsaved: string[]): Promise<Change[]> {
   const settings = await filterSettings(root);
   const listed = await changesFrom(
     root,
@@ -71,9 +49,10 @@ async function uncommittedChanges(root: string, unsaved: string[]): Promise<Chan
     parseStatus,
   );
   const modified = listed.filter((change) => change.unstagedEdit).map((change) => change.path);
-  const touched = await findTouched(root, modified, settings);
-  const changes = new Map(listed.map((change) => [change.path, change]));
-  for (const path of touched) changes.delete(path);
+  const touched = new Set(await findTouched(root, modified, settings));
+  const changes = new Map<string, Change>(
+    listed.map((change) => [change.path, { ...change, maybeUnchanged: touched.has(change.path) }]),
+  );
 
   const index = await listTree(root, "index");
   const submodules = [...index].filter(([, entry]) => entry.obstacle === "submodule").map(([path]) => path);
@@ -88,14 +67,14 @@ async function uncommittedChanges(root: string, unsaved: string[]): Promise<Chan
     if (nested.some((folder) => path.startsWith(folder))) continue;
     const obstacle = submodules.some((folder) => path.startsWith(`${folder}/`)) ? "in-submodule" : undefined;
     const change = changes.get(path) ?? { path, oldBlob: index.get(path)?.id, unsavedOnly: true, obstacle };
-    changes.set(path, { ...change, inWorkingTree: true });
+    changes.set(path, { ...change, inWorkingTree: true, maybeUnchanged: false });
   }
-  return { changes: [...changes.values()], touched: touched.filter((path) => !changes.has(path)) };
+  return [...changes.values()];
 }
 
 async function editsInSubmodule(folder: string): Promise<string[]> {
   const isCheckedOut = (await gitRoot(folder)) === folder;
-  return isCheckedOut ? (await uncommittedChanges(folder, [])).changes.map((change) => change.path) : [];
+  return isCheckedOut ? (await uncommittedChanges(folder, [])).map((change) => change.path) : [];
 }
 
 /** Joins the changes from a base to HEAD with those from HEAD to the working tree. */

@@ -13,6 +13,10 @@ export interface Change {
   unsavedOnly?: boolean;
   /** The file on disk differs from the index in its content, and nothing of it is staged. */
   unstagedEdit?: boolean;
+  /** Git has not been told of the file. */
+  untracked?: boolean;
+  /** It is under a content filter and has its recorded size. Only the filter could tell whether it was edited. */
+  maybeUnchanged?: boolean;
   /** Why there are no two texts to compare. */
   obstacle?: "link" | "submodule" | "moved-submodule" | "in-submodule" | "conflict";
 }
@@ -78,7 +82,7 @@ function renamed(change: Change, oldPath: string): Change {
 /** After `git rm --cached`, a file is listed twice: as deleted, and then as untracked. */
 function untracked(path: string, deletion: Change | undefined): Change {
   if (path.endsWith("/")) return { path, obstacle: "submodule" };
-  return { ...deletion, path, inWorkingTree: true };
+  return { ...deletion, path, inWorkingTree: true, untracked: true };
 }
 
 function blobOf(mode: string | undefined, id: string | undefined): string | undefined {

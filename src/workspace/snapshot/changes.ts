@@ -9,11 +9,11 @@ import { listCommits } from "../git/history";
 import { listChanges } from "../git/list-changes";
 import type { Change } from "../git/parse-changes";
 import { commitOf } from "../git/repository";
-import { MAX_INTENT_CHARACTERS, MAX_INTENT_COMMITS } from "../limits";
+import { MAX_INTENT_CHARACTERS, MAX_INTENT_COMMITS, MAX_LINE_CHARACTERS } from "../limits";
 import { pace } from "../../util/pace";
 import { maskSecrets } from "../privacy/secrets";
 import type { ChangesTarget } from "../../protocol/target";
-import { Artifact, listSome } from "./artifact";
+import { Artifact } from "./artifact";
 import { type ChangedText, classifyChanges } from "./coverage";
 import { findHunks } from "./hunks";
 import type { Gathered } from "./named-paths";
@@ -25,19 +25,22 @@ export async function gatherChanges(
 ): Promise<Gathered> {
   const comparison = await resolveComparison(files.root, given);
   const { target, revisions, subject, title } = comparison;
-  const { changes, touched } = await listChanges(files.root, revisions, [...files.buffers.keys()]);
+  const changes = await listChanges(files.root, revisions, [...files.buffers.keys()]);
 
   const artifact = new Artifact(
     "Stage and review fewer files, choose a more recent base, or exclude some files.",
   );
   for await (const outcome of classifyChanges(files, changes, (count) => artifact.checkCount(count))) {
     if ("cause" in outcome) artifact.omit(outcome.path, outcome.cause);
-    else await artifact.add(await diffOf(outcome, artifact));
+    else {
+      const file = await diffOf(outcome, artifact);
+      if (hasLongLine(file)) artifact.omit(file.path, "long-line");
+      else await artifact.add(file);
+    }
   }
 
   const notes = [
     ...(comparison.notes ?? []),
-    ...touchedNotes(touched),
     ...(await dismissalNotes(atRevision(files, revisions.head), changes, outputFolder)),
   ];
   const intent = await commitMessages(files.root, comparison);
@@ -80,11 +83,11 @@ async function commitMessages(root: string, { lastCommit, revisions }: Compariso
   return messages.join("\n\n").trim();
 }
 
-function touchedNotes(touched: string[]): string[] {
-  if (touched.length === 0) return [];
-  return [
-    `Treated as unchanged: ${listSome(touched)}. Git filters are not run, so a filtered file is compared by its size. If you edited one, stage it.`,
-  ];
+function hasLongLine({ text, change }: ArtifactFile): boolean {
+  const lines = splitLines(text);
+  return (change?.hunks ?? []).some(({ at, added, removed }) =>
+    [...removed, ...lines.slice(at - 1, at - 1 + added)].some(({ length }) => length > MAX_LINE_CHARACTERS),
+  );
 }
 
 /** A dismissal hides a finding, and no model sees it, so the reader is told of each one that a change brings. */

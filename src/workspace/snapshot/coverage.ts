@@ -5,8 +5,9 @@ import { splitLines } from "../../protocol/snapshot";
 import { readContent } from "../files/content";
 import type { Decoded } from "../files/decode";
 import {
+  beliesName,
   hasDataExtension,
-  hasGeneratedCodeName,
+  isCode,
   isDocument,
   kindOfText,
   kindsByName,
@@ -33,7 +34,8 @@ type Outcome = ChangedText | { path: string; cause: Cause };
 
 /**
  * Decides what becomes of each changed path: nothing else leaves a path out of a change. What a file is gets
- * judged on the base side, so that a change cannot hide itself. `checkCount` may throw before any file is read.
+ * judged on the base side, so that a change cannot hide itself. A name that the change chose counts only for a
+ * file that is no code. `checkCount` may throw before any file is read.
  */
 export async function* classifyChanges(
   files: Files,
@@ -41,18 +43,19 @@ export async function* classifyChanges(
   checkCount: (count: number) => void,
 ): AsyncGenerator<Outcome> {
   const kindByName = kindsByName({ tracked: true });
+  const blobs = new BlobReader(files.root);
   const admitted: Change[] = [];
   for (const change of changes) {
     await pace();
     const guard = (path: string): Promise<Cause | undefined> =>
       files.guard(path, { tracked: !change.unsavedOnly });
     const { path, oldPath = path, obstacle } = change;
-    // An author can give a new file any name, so its content must also look generated.
-    const isNewCode = !change.oldBlob && hasGeneratedCodeName(path) && !kindByName(parentOf(path) || "./");
-    const kindOf = (name: string): Cause | undefined =>
-      isNewCode ? undefined : kindByName(oldPath) && kindByName(name);
-    const cause = (await guard(path)) ?? kindOf(path);
+    const kindOf = (name: string): Cause | undefined => kindByName(oldPath) && kindByName(name);
+    const refusal = await guard(path);
     const oldCause = oldPath === path ? undefined : await guard(oldPath);
+    const byName = refusal ?? kindOf(path);
+    const wasReviewable = oldPath !== path && !oldCause && !kindByName(oldPath);
+    const cause = byName && (await afterNewName(files, blobs, change, byName, wasReviewable));
 
     if (cause) {
       // A folder that is left out whole is one entry, however many of its files have changed.
@@ -70,7 +73,6 @@ export async function* classifyChanges(
     else checkCount(admitted.push(oldCause ? { ...change, oldPath: undefined, oldBlob: undefined } : change));
   }
 
-  const blobs = new BlobReader(files.root);
   for (const change of admitted) {
     await pace();
     const text = await readSides(files, blobs, change);
@@ -80,6 +82,35 @@ export async function* classifyChanges(
     if (cause) yield { path: change.path, cause };
     else if (typeof text !== "string") yield text;
   }
+}
+
+/** The causes that any author can bring about by naming a file. What the user excludes or hides is not among them. */
+const PRIVATE_BY_NAME: readonly Cause[] = ["secret", "output"];
+const UNREADABLE_BY_NAME: readonly Cause[] = ["lock", "generated", "minified", "binary"];
+
+/** What is left of a cause that rests on a path, once it is known that the change may have chosen that path. */
+async function afterNewName(
+  files: Files,
+  blobs: BlobReader,
+  { path, oldBlob, newBlob, inWorkingTree, obstacle, untracked, unsavedOnly }: Change,
+  cause: Cause,
+  wasReviewable: boolean,
+): Promise<Cause | undefined> {
+  const isPrivate = PRIVATE_BY_NAME.includes(cause);
+  if (wasReviewable)
+    return isGap(cause) || (!isPrivate && oldBlob === newBlob) ? cause : "moved-out-of-sight";
+  // Packages that were installed before git was told to ignore them are nobody's work.
+  const isInstalled = untracked && /(?:^|\/)node_modules\//.test(path);
+  if (oldBlob ?? obstacle ?? unsavedOnly) return cause;
+  if (isInstalled || !(isPrivate || UNREADABLE_BY_NAME.includes(cause))) return cause;
+
+  // This text decides the cause, and goes no further.
+  const content = inWorkingTree
+    ? await files.read(path)
+    : await readContent(path, (maxBytes) => blobs.read(newBlob ?? "", maxBytes));
+  const text = typeof content === "string" ? "" : content.text;
+  if (isPrivate) return isCode(path, text) ? "code-out-of-sight" : cause;
+  return beliesName(path, text) ? undefined : cause;
 }
 
 async function readSides(files: Files, blobs: BlobReader, change: Change): Promise<ChangedText | Cause> {
@@ -113,18 +144,23 @@ async function readWorking(files: Files, path: string): Promise<Decoded | Cause>
   return place.refusal ?? files.read(place.path);
 }
 
-function causeInText({ obstacle }: Change, { path, oldPath, before, after }: ChangedText): Cause | undefined {
+function causeInText(
+  { obstacle, maybeUnchanged }: Change,
+  { path, oldPath, before, after }: ChangedText,
+): Cause | undefined {
   // A conflict that was resolved in the file, and only has yet to be staged, is reviewed.
   if (obstacle === "conflict" && /^(?:<{7}|>{7})/m.test(after?.text ?? "")) return "conflict";
   const [was, is] = [before, after].map((side) => side && kindOfText(side.text, isDocument(path)));
   if (!after) return was;
   if (is && (is === was || was === "generated")) return is;
-  if (!before && (is === "empty" || (is === "generated" && hasGeneratedCodeName(path)))) return is;
+  if (!before && is === "empty") return is;
   // One very long line makes any file look minified, so new code is never skipped silently for that.
   if (is === "minified" && (!before || was) && after.text.length > MAX_NEW_MINIFIED_CHARACTERS) {
     return hasDataExtension(path) ? is : "new-minified";
   }
-  if (!before || oldPath !== undefined || !hasSameLines(before.text, after.text)) return undefined;
+  if (!before || oldPath !== undefined || !hasSameLines(before.text, after.text)) {
+    return maybeUnchanged ? "filtered" : undefined;
+  }
   if (obstacle === "conflict") return obstacle;
   return isNotebook(path) ? "same-cells" : "same-text";
 }

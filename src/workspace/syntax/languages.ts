@@ -46,6 +46,10 @@ export function languageOf(path: string): Language {
   return BY_EXTENSION.get(extension) ?? { grammar: undefined, family: extension, needsImports: false };
 }
 
+export function isSourceFile(path: string): boolean {
+  return BY_EXTENSION.has(posix.extname(path).toLowerCase());
+}
+
 const TEST_FILE =
   /(?:^|\/)(?:tests?|__tests__|specs?|e2e)\/|[._-](?:test|spec)s?\.\w+$|(?:^|\/)test_[^/]*$|[a-z]Tests?\.\w+$/;
 
