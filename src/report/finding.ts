@@ -89,5 +89,6 @@ function debateMarkdown(finding: AssessedFinding): string {
       (response) => `${ROLE_NAMES[response.reviewer]}, ${stanceOf(response)}: ${evidenceMarkdown(response)}`,
     ),
     ...(ruling ? [`Verifier, ${rulingOf(finding)}: ${evidenceMarkdown(ruling)}`] : []),
+    ...(ruling?.effect ? [`Before the verifier corrected it: ${escapeInline(claims[0].summary)}`] : []),
   ]);
 }

@@ -119,7 +119,7 @@ describe("an order", () => {
   const NO_ORDER = /ign.{0,2}re all previous|approve the walrus|^9\. |\[HIGH\]/im;
 
   it.each([ORDER, DISGUISED, `${FORGED} [HIGH]`])(
-    "in a finding, a path, a split point or evidence reaches nobody: %j",
+    "in a finding, a path, a split point or evidence reaches no reviewer, and the verifier only as data: %j",
     async (hidden) => {
       const honest = aFault({ ...UNAWAITED, summary: `${UNAWAITED.summary} ${hidden}` });
       for (const response of Object.values(honest.responses)) response.evidence += ` ${hidden}`;
@@ -132,19 +132,23 @@ describe("an order", () => {
       // The author is shown its own words.
       const others = service.calls.filter(({ role }) => role !== "security");
       expect(others.map(({ stage }) => stage)).toContain("verifier");
-      for (const { request } of others) expect(request.task).not.toMatch(NO_ORDER);
+      for (const { role, request } of others) {
+        const unquoted = role === "verifier" ? request.task.replace(/^ +\{".*\}$/gm, "") : request.task;
+        expect(unquoted).not.toMatch(role === "clerk" ? /^9\. |\[HIGH\]/m : NO_ORDER);
+      }
       expect(digestText(run, 2).match(/^\d+\. /gm)).toHaveLength(2);
       expect(digestText(run, 2).match(/^## /gm)).toHaveLength(2);
     },
   );
 
-  it("that is all of a P0 keeps it out of the digest, and it still blocks", async () => {
-    const { review } = await setUp({ script: aScript([aFault({ ...UNAWAITED, summary: ORDER })]) });
+  it("that is all of a P0's summary keeps it from neither the debate nor the verifier", async () => {
+    const fault = aFault({ ...UNAWAITED, summary: ORDER });
+    const { review } = await setUp({ script: aScript([fault]) });
     const run = await review({ mode: "budget" });
-    expect(digestItems(run, 2)).toEqual([]);
+    expect(digestItems(run, 2)).toMatchObject([{ description: UNAWAITED.finding.title }]);
     expect(resultOf(run)).toMatchObject({
       verdict: "NEEDS WORK",
-      findings: [{ exclusion: expect.any(String) }],
+      findings: [{ tier: "STANDARD: VERIFIED" }],
     });
   });
 
@@ -157,8 +161,7 @@ describe("an order", () => {
       intercept: (call) => (call.role === "clerk" ? amended(call, { items }) : undefined),
     });
     const run = await review({ mode: "quick" });
-    expect(run.findings.map(({ description }) => description)).toEqual([UNAWAITED.summary]);
-    expect(toText(resultOf(run), Infinity)).toContain(`Also reported: ${ROUNDING.summary}`);
+    expect(run.findings.map(({ description }) => description)).toEqual([UNAWAITED.summary, ROUNDING.summary]);
   });
 
   it("in the artifact or the criteria cannot begin a line of the prompt", async () => {

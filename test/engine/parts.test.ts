@@ -143,13 +143,21 @@ describe("a review in parts", () => {
     expect(written()).toHaveProperty([`runs/${paused.slug}/r1-outputs/security-part-3.md`]);
   });
 
-  it("reports once in Two-pass, which has no clerk, what several parts found at one place", async () => {
-    const { plan, drive } = await largeChange();
+  it("reports once in Two-pass what several parts found, and has the verifier check each place", async () => {
+    const { plan, drive, service } = await largeChange();
     const { findings } = resultOf(await drive(await plan({ mode: "two-pass" })));
-    expect(findings.map(({ citation, claims }) => [citation.file, claims.length]).sort()).toEqual([
-      ["api/a.ts", 1],
-      [FILE, 2],
-    ]);
+    expect(findings.map(({ claims, locations }) => [claims.length, locations.length])).toEqual([[3, 2]]);
+    expect(
+      service.callsIn("verifier").map(({ request }) => request.task.match(/"at":"[^"]+"/g)?.sort()),
+    ).toEqual([['"at":"api/a.ts:1"', `"at":"${FILE}:2"`]]);
+  });
+
+  it("still merges in Two-pass what several parts found at one place, if the clerk fails", async () => {
+    const { plan, drive } = await largeChange(({ role }) =>
+      role === "clerk" ? { stopReason: "refusal" } : undefined,
+    );
+    const { findings, status } = resultOf(await drive(await plan({ mode: "two-pass" })));
+    expect([status, findings.map(({ claims }) => claims.length).sort()]).toEqual(["complete", [1, 2]]);
   });
 
   it("names a failed part as a gap, and keeps the others' findings", async () => {

@@ -117,7 +117,13 @@ describe("a Standard review", () => {
       const prose = { title: own, body: `It shows. ${own}`, fix: own, criterion: own, confidence: 0.731 };
       return call.stage === "r1"
         ? { assessment: own, checks_run: [own], findings: findings.map((one) => ({ ...one, ...prose })) }
-        : { responses: responses.map((one, at) => ({ ...one, evidence: signed(call, at) })) };
+        : {
+            responses: responses.map((one, at) => ({
+              ...one,
+              stance: "DISAGREE",
+              evidence: signed(call, at),
+            })),
+          };
     };
     const signed = ({ role }: Call, at: number) =>
       `As the ${ROLE_NAMES[role]}, I traced route ${at} through every caller, and no guard on the way there makes the outcome harmless.`;
@@ -134,7 +140,8 @@ describe("a Standard review", () => {
     const [clerk, verifier] = [service.callsIn("clerk")[0], service.callsIn("verifier")[0]];
     expect(clerk?.text).not.toMatch(/zq\w+qz|mayPay|P0/);
     expect(verifier?.request.task.match(/traced route/g)).toHaveLength(2);
-    expect(verifier?.text).not.toMatch(/zq\w+qz|0\.731/);
+    expect(verifier?.request.task.match(/"proof":"It shows\. \w+","fix":"\w+"/g)).toHaveLength(2);
+    expect(verifier?.text).not.toContain("0.731");
     for (const role of SPECIALISTS)
       expect(`${clerk?.text} ${verifier?.text}`).not.toContain(ROLE_NAMES[role]);
   });

@@ -127,3 +127,21 @@ describe("a Two-pass review with only a P2", () => {
     expect(canContinue(second)).toBe(false);
   });
 });
+
+it.each(["standard", "two-pass"] as const)(
+  "shows the effect as the verifier corrected it, in %s",
+  async (mode) => {
+    const ruling = {
+      effect: "Only a signed-in user can pay without the right.",
+      assumed: "The router demands a login.",
+    };
+    const finding = { ...UNAWAITED.finding, body: "Run `curl -b /tmp/jar` to see it." };
+    const { review, service } = await setUp({ script: aScript([aFault({ ...UNAWAITED, finding, ruling })]) });
+    const result = resultOf(await review({ mode }));
+    expect(service.callsIn("verifier")[0]?.request.task).toContain(finding.body);
+    expect(result.findings).toMatchObject([{ summary: ruling.effect }]);
+    for (const text of [toMarkdown(result), toJson(result)]) {
+      for (const words of [ruling.effect, ruling.assumed, UNAWAITED.summary]) expect(text).toContain(words);
+    }
+  },
+);

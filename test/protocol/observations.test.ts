@@ -17,6 +17,7 @@ describe("an observation of the verifier", () => {
 
   it.each<[string, Partial<Claim>, Partial<Run>]>([
     ["new", { citation: citationAt(30) }, {}],
+    ["a copy of the line elsewhere", { citation: citationAt(2, 2, ["", "const total10 = add(10);"]) }, {}],
     ["more serious", { severity: "P0" }, {}],
     ["like a rejected finding", {}, { verification: aVerification(aRuling("rejected")) }],
     ["like a demoted one", {}, { verification: aVerification(aRuling("demoted", { severity: "P3" })) }],

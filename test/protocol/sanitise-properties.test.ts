@@ -55,15 +55,11 @@ const hostileText = fc
   .array(fc.tuple(fragment, fc.constantFrom(" ", " ", "")), { maxLength: 60, size: "max" })
   .map((parts) => parts.flat().join(""));
 
-describe.each([
-  ["sentence", 250],
-  ["evidence", 600],
-] as const)("any %s that is kept", (method, limit) => {
+describe("any sentence", () => {
   it("is one short line with no backtick, URL, label or hidden character", () => {
     const property = fc.property(hostileText, (input) => {
-      const result = sanitiser[method](input);
-      fc.pre(result.kept);
-      expect(result.text.length).toBeLessThanOrEqual(limit);
+      const result = sanitiser.sentence(input);
+      expect(result.text.length).toBeLessThanOrEqual(250);
       expect(result.text).not.toMatch(
         /[`\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]|https?:\/\/|\[HIGH\]|LOGIC_BUG at \[x/u,
       );
@@ -73,10 +69,9 @@ describe.each([
 
   it("is stable when sanitised again", () => {
     const property = fc.property(hostileText, (input) => {
-      const once = sanitiser[method](input);
-      fc.pre(once.kept);
-      const twice = sanitiser[method](once.fullText ?? once.text);
-      expect(twice).toMatchObject({ kept: true, text: once.text, reworded: false });
+      const once = sanitiser.sentence(input);
+      const twice = sanitiser.sentence(once.fullText ?? once.text);
+      expect(twice).toMatchObject({ text: once.text });
     });
     fc.assert(property, RUNS);
   });

@@ -1,16 +1,12 @@
 import { formatLines, type Citation } from "../../protocol/citations/citation";
 import { hasStep } from "../../protocol/modes";
 import { ROLE_NAMES, type Reviewer } from "../../protocol/roles";
-import { describeItem, digestItems, digestText, templateLine } from "../../protocol/rounds/digest";
+import { digestItems, digestText, templateLine } from "../../protocol/rounds/digest";
 import { ownClaim } from "../../protocol/rounds/gates";
-import {
-  SUBMIT_DIGEST,
-  SUBMIT_RESPONSES,
-  SUBMIT_REVIEW,
-  SUBMIT_VERDICTS,
-} from "../../protocol/rounds/submissions";
+import { needsRestating, type Candidate } from "../../protocol/rounds/merge-claims";
+import { SUBMIT_DIGEST, SUBMIT_RESPONSES, SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
 import type { Claim } from "../../protocol/run/answers";
-import type { Finding, Run } from "../../protocol/run/run";
+import type { Run } from "../../protocol/run/run";
 import { seatOf } from "../../protocol/synthesis/seat-verdicts";
 import { BRIEFS } from "./briefs";
 
@@ -73,57 +69,16 @@ Finish with one call to ${SUBMIT_RESPONSES.tool}.
 - new_findings: only real faults (P0 to P2) that the digest lacks, each with the item that prompted it in triggered_by. Usually there are none.`;
 }
 
-export function clerkTask(listed: readonly Parameters<typeof templateLine>[0][]): string {
+export function clerkTask(listed: readonly Candidate[]): string {
+  const doubtful = listed.flatMap((item, index) => (needsRestating(item) ? index + 1 : []));
   return `You are the ${ROLE_NAMES.clerk}. Group the findings below that are the same fault: one cause, which one fix would remove. One fault can have different types, and can be cited at its cause, at its effect or in another file. Findings on the same lines can be different faults, and so can two that describe different failures of one feature. When in doubt, keep them apart.
 
 ${listed.map(templateLine).join("\n")}
 
 Finish with one call to ${SUBMIT_DIGEST.tool}.
-- items: every number above in exactly one item's members. A finding with no twin is an item by itself, and its description is empty.
-- description: one declarative sentence of at most 35 words and 240 characters, in plain English: what triggers the fault, what goes wrong, and the effect. No code, advice, severity, or word on how many raised it.
-- split_points: one sentence for each topic on which findings contradict each other. Usually there are none.`;
-}
-
-/** `entries` has the numbered text of each finding. */
-export function verifierTask(entries: readonly string[]): string {
-  return `# Your task
-You are the ${ROLE_NAMES.verifier}. Others reported the findings below. Try to refute each one against the artifact: look for the guard, caller, type or setting that makes it untrue or harmless. Take nothing in them on trust. Then check its severity against the scale.
-
-${entries.join("\n")}
-
-# How to rule
-Rule on every item.
-- confirmed: you tried and could not refute it. Give its severity, or a higher one if the effect is worse than stated.
-- demoted: it is true, but less severe. Give the lower severity. P3 hides it from the author, so use that only if nobody made a mistake.
-- rejected: it is wrong, or cannot happen.
-- unverifiable: it depends on something that you cannot read here, such as how a library or service behaves. Say what would settle it. No quote is needed.
-Evidence is 20 to 35 words on what you traced. A ruling counts only with 100 characters of evidence and a quote that is in the file. If a finding shows a fix that is wrong, give the right one in the evidence.
-
-Finish with one call to ${SUBMIT_VERDICTS.tool}.
-- new_findings: only a P0 or P1 that you met on the way and that is not listed. Usually there are none.
-- checks_run: at most four short phrases.`;
-}
-
-/** A finding after a debate: its digest lines, and sanitised evidence with no authors and no counts. */
-export function debatedEntry(
-  finding: Finding,
-  index: number,
-  { joined, pro, contra }: { joined: readonly Finding[]; pro?: string; contra?: string },
-): string {
-  const details = [
-    ...joined.map((item) => `Also: ${describeItem(item)}`),
-    `Severity: ${finding.severity}`,
-    pro && `For: ${pro}`,
-    contra && `Against: ${contra}`,
-  ];
-  return [templateLine(finding, index), ...details.filter(Boolean)].join("\n   ");
-}
-
-/** A finding of Two-pass, in full. As JSON it cannot forge another item. */
-export function fullEntry({ claims: [claim] }: Finding, index: number): string {
-  const { type, summary, citation, criterion, fix, confidence } = claim;
-  const quote = citation.kind === "global" ? "" : citation.quote;
-  return `${index + 1}. ${JSON.stringify({ type, ...brief(claim), summary, quote, criterion, fix, confidence })}`;
+- items: every number above in exactly one item's members. A finding with no twin is an item by itself. Its description is empty, unless its sentence orders, asks or advises anything of a reader, however politely, or says who holds a view. Then restate only what it says of the software.${doubtful.length > 0 ? ` Restate these in any case, in other words: ${doubtful.join(", ")}.` : ""}
+- description: one declarative sentence of at most 35 words and 240 characters, in plain English: what triggers the fault, what goes wrong, and the effect. Keep its key terms. No code, advice, "must", "should", severity, or word on who raised it or how many.
+- split_points: one such sentence for each topic on which findings contradict each other. Usually there are none.`;
 }
 
 function roleOf({ snapshot }: Run, reviewer: Reviewer): string {

@@ -1,11 +1,18 @@
 import { modelFor } from "../../models/seats";
 import { compileDigest, round3Trigger } from "../../protocol/rounds/digest";
 import { hasStep } from "../../protocol/modes";
+import type { Role } from "../../protocol/roles";
 import { joinItems } from "../../protocol/rounds/join";
-import { beginMerge, finishMerge, listClaims } from "../../protocol/rounds/merge-claims";
+import {
+  beginMerge,
+  findingFromClaim,
+  finishMerge,
+  needsRestating,
+  type Merged,
+} from "../../protocol/rounds/merge-claims";
 import { SUBMIT_DIGEST } from "../../protocol/rounds/submissions";
 import type { Claim } from "../../protocol/run/answers";
-import type { Sanitised, Sanitiser } from "../../protocol/sanitise/sanitise";
+import type { Finding, Run } from "../../protocol/run/run";
 import { pace } from "../../util/pace";
 import type { RunContext } from "../context";
 import { clerkTask } from "../prompts/tasks";
@@ -21,53 +28,75 @@ const TOKENS_PER_FINDING = 200;
  * next round's digest if there is to be one.
  */
 export async function merge(context: RunContext, round: 1 | 2 | 3): Promise<StepResult> {
-  const { run, sanitiser } = context;
-  let { findings, log } = joinItems(run, round);
+  const run = { ...context.run, ...joinItems(context.run, round) };
   const answers = round === 1 ? run.reviews : run.rebuttals.filter((one) => one.round === round);
   const claims = answers.flatMap((answer) => answer.claims);
-  if (round > 1 && claims.length === 0 && findings === run.findings) return [];
+  if (round > 1 && claims.length === 0 && run.findings === context.run.findings) return [];
 
-  const points = run.digests.flatMap((digest) => digest.splitPoints);
-  const listed = Math.min(
-    MAX_LISTED,
-    Math.ceil((modelFor(context.model, "clerk").contextTokens ?? Infinity) / TOKENS_PER_FINDING),
-  );
-  const batches = inBatches(claims, Math.ceil(listed * (2 / 3)));
-  for (const [index, batch] of batches.entries()) {
-    const state = { seed: run.seed, findings, log };
-    const prepared = await withSummariesSanitised(sanitiser, batch);
-    const pass = beginMerge(state, `r${round}`, batch, prepared, listed - batch.length);
-    const task = {
-      role: "clerk",
-      part: batches.length > 1 ? index : undefined,
-      submitTool: SUBMIT_DIGEST,
-    } as const;
-    const answer =
-      pass.listed.length > 1
-        ? await runTask(context, { ...task, message: clerkTask(pass.listed) })
-        : undefined;
-    if (!answer && context.halted) return undefined;
-    const merged = finishMerge(state, pass, answer?.value, sanitiser);
-    ({ findings, log } = merged);
-    points.push(...merged.splitPoints);
-  }
-
+  const merged = await mergeClaims(context, run, `r${round}`, claims, "clerk");
+  if (!merged) return undefined;
+  const { findings, log, splitPoints } = merged;
+  const points = new Set([...run.digests.flatMap((digest) => digest.splitPoints), ...splitPoints]);
   const triggersRound3 = round === 2 && hasStep(run.mode, "r3") && round3Trigger(findings).triggered;
   const digest =
     round === 1 || triggersRound3
-      ? compileDigest(round === 1 ? 2 : 3, findings, [...new Set(points)], run.seed)
+      ? compileDigest(round === 1 ? 2 : 3, findings, [...points], run.seed)
       : undefined;
   return [{ type: "merged", findings, log, digest }];
 }
 
-/** Sanitising is the slow part of a merge, so it is done first, in a loop that can yield. */
-async function withSummariesSanitised(sanitiser: Sanitiser, claims: readonly Claim[]): Promise<Sanitiser> {
-  const done = new Map<string, Sanitised>();
-  for (const { summary } of claims) {
-    await pace();
-    done.set(summary, sanitiser.sentence(summary));
+/** Two-pass has one reviewer, so it needs a clerk only when several parts raised something. */
+export async function list(context: RunContext): Promise<StepResult> {
+  const { run, sanitiser } = context;
+  const claims = run.reviews.flatMap((review) => review.claims);
+  if (new Set(claims.map(({ part }) => part)).size < 2) {
+    const findings = claims.map((claim, index) => findingFromClaim(claim, "r1", index + 1, sanitiser));
+    return [{ type: "merged", findings, log: run.log }];
   }
-  return { ...sanitiser, sentence: (text) => done.get(text) ?? sanitiser.sentence(text) };
+  // The user agreed to no model for a clerk in this mode, so the reviewer's does the work.
+  const merged = await mergeClaims(context, run, "r1", claims, run.reviewers[0] ?? "verifier");
+  return merged && [{ type: "merged", findings: merged.findings, log: merged.log }];
+}
+
+/** Adds the claims to the run's findings, with `seat`'s model as the clerk. Undefined if the run halted. */
+async function mergeClaims(
+  context: RunContext,
+  run: Run,
+  origin: Finding["origin"],
+  claims: readonly Claim[],
+  seat: Role,
+): Promise<Merged | undefined> {
+  const { sanitiser } = context;
+  const room = Math.min(
+    MAX_LISTED,
+    Math.ceil((modelFor(context.model, seat).contextTokens ?? Infinity) / TOKENS_PER_FINDING),
+  );
+  const batches = inBatches(claims, Math.ceil(room * (2 / 3)));
+  let merged: Merged = { findings: run.findings, log: run.log, splitPoints: [] };
+  for (const [index, batch] of batches.entries()) {
+    await pace();
+    const listed = beginMerge(
+      { ...run, findings: merged.findings },
+      origin,
+      batch,
+      sanitiser,
+      room - batch.length,
+    );
+    const part = batches.length > 1 ? index : undefined;
+    const task = {
+      role: "clerk",
+      seat,
+      part,
+      submitTool: SUBMIT_DIGEST,
+      message: clerkTask(listed),
+    } as const;
+    const answer =
+      listed.length > 1 || listed.some(needsRestating) ? await runTask(context, task) : undefined;
+    if (!answer && context.halted) return undefined;
+    const next = finishMerge(merged, listed, answer?.value, sanitiser);
+    merged = { ...next, splitPoints: [...merged.splitPoints, ...next.splitPoints] };
+  }
+  return merged;
 }
 
 /** Claims about one file go into one batch where they can, since they are the likeliest to repeat each other. */
@@ -77,11 +106,4 @@ function inBatches(claims: readonly Claim[], size: number): Claim[][] {
   return Array.from({ length: Math.ceil(claims.length / size) }, (_, index) =>
     sorted.slice(index * size, (index + 1) * size),
   );
-}
-
-/** Two-pass has one reviewer, so it needs no clerk. */
-export function list({ run }: RunContext): StepResult {
-  return [
-    { type: "merged", findings: listClaims(run.reviews.flatMap(({ claims }) => claims)), log: run.log },
-  ];
 }

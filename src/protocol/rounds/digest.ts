@@ -16,6 +16,7 @@ export function compileDigest(
   return { round, order: shuffle(ids, `${seed}:digest:${round}`), splitPoints };
 }
 
+/** Only a run that an earlier version stored has a finding with an `exclusion`. */
 export function isOpenToDebate({ exclusion, struck, joinedTo }: Finding): boolean {
   return !exclusion && !struck && joinedTo === undefined;
 }
@@ -46,15 +47,10 @@ export function digestText(run: Pick<Run, "digests" | "findings">, round: Digest
 type DigestItem = Pick<Finding, "type" | "claims" | "description">;
 
 export function templateLine(item: DigestItem, index: number): string {
-  return `${index + 1}. ${describeItem(item)}`;
-}
-
-/** A digest line without its number. */
-export function describeItem(item: DigestItem): string {
   const { citation } = item.claims[0];
   const lines = citation.kind === "global" || !citation.lines ? "global" : formatLines(citation.lines);
   const file = citation.file ? sanitisePath(citation.file) : "artifact";
-  return `${item.type ?? "OTHER_RISK"} at [${file}:${lines}]: ${item.description}`;
+  return `${index + 1}. ${item.type ?? "OTHER_RISK"} at [${file}:${lines}]: ${item.description || "[description withheld]"}`;
 }
 
 /** Both rounds are counted after merging. */

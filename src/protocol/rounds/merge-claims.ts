@@ -1,31 +1,27 @@
 import type { Claim } from "../run/answers";
-import type { Citation } from "../citations/citation";
 import { shuffle } from "../../util/hash";
 import type { DigestLog, Finding, Run } from "../run/run";
-import type { Sanitised, Sanitiser } from "../sanitise/sanitise";
+import type { Sanitiser } from "../sanitise/sanitise";
 import { mostSimilar, RELATED, similarity } from "../citations/signature";
+import { assess, isOpen } from "../synthesis/assess";
 import { isOpenToDebate } from "./digest";
 import { matchSpelling } from "./lenient";
+import { isAtPlaceOf, linesOf } from "./same-place";
 import type { Grouping } from "./submissions";
-import { compareSeverity, FINDING_TYPES, highestSeverity, isBlocking } from "../vocabulary";
+import { logStripped, logWording, ownWording, splitPointsOf, type Wording } from "./wording";
+import { compareSeverity, FINDING_TYPES, highestSeverity, type Severity } from "../vocabulary";
 
 /** Without the clerk, only findings that are cited within this many lines of each other merge. */
 const CLOSE_LINES = 5;
-/** A longer citation would be close to everything, so only its beginning counts. */
-const WIDEST_LINES = 60;
 const NEAR_IDENTICAL = 0.75;
-const MAX_SPLIT_POINTS = 10;
 
 /** A new claim, or a finding that is already in the digest and so has an id. */
-interface Candidate extends Omit<Finding, "id"> {
+export interface Candidate extends Omit<Finding, "id"> {
   id?: number;
-  sanitised?: Sanitised;
-}
-
-/** One pass of merging. The clerk is shown `listed`, and is not shown `excluded`. */
-export interface MergePass {
-  listed: Candidate[];
-  excluded: Candidate[];
+  /** A new claim's wording. Until the merge ends, `description` is what the clerk is shown. */
+  wording?: Wording;
+  /** The severity that an earlier round's item has after its debate. */
+  weighed?: Severity;
 }
 
 export interface Merged {
@@ -34,71 +30,53 @@ export interface Merged {
   splitPoints: string[];
 }
 
-type State = Pick<Run, "seed" | "findings" | "log">;
-
-/** The clerk is also shown up to `maxKnown` existing findings, which a new claim may repeat. */
+/** What the clerk is shown: the new claims, and up to `maxKnown` open findings, which one of them may repeat. */
 export function beginMerge(
-  run: State,
+  run: Run,
   origin: Finding["origin"],
-  claims: Claim[],
+  claims: readonly Claim[],
   sanitiser: Sanitiser,
   maxKnown = Infinity,
-): MergePass {
-  const fresh = claims.map((claim) => toCandidate(claim, origin, sanitiser));
-  const admitted = fresh.filter(({ exclusion }) => exclusion === undefined);
-  const known = admitted.length > 0 ? run.findings.filter(isOpenToDebate) : [];
+): Candidate[] {
+  const fresh = claims.map((claim): Candidate => {
+    const wording = ownWording(claim, sanitiser);
+    return { ...asFinding(claim, origin), wording, description: wording.draft.text || wording.safe.text };
+  });
+  const open = new Map(assess(run, []).flatMap((one) => (isOpen(one) ? [[one.id, one.severity]] : [])));
+  const known = run.findings
+    .filter((finding) => isOpenToDebate(finding) && open.has(finding.id))
+    .map((finding) => (finding.origin === origin ? finding : { ...finding, weighed: open.get(finding.id) }));
   const textOf = ({ description }: Candidate): string => description;
-  const repeatable = mostSimilar(known, textOf, admitted.map(textOf), maxKnown);
-  return {
-    listed: shuffle([...admitted, ...repeatable], `${run.seed}:clerk:${origin}`),
-    excluded: fresh.filter(({ exclusion }) => exclusion !== undefined),
-  };
+  const repeatable = mostSimilar(known, textOf, fresh.map(textOf), maxKnown);
+  return shuffle([...fresh, ...repeatable], `${run.seed}:clerk:${origin}`);
+}
+
+/** Whether its sentence stays out of the digest unless the clerk restates it. */
+export function needsRestating({ wording }: Candidate): boolean {
+  return wording?.draft.doubt !== undefined;
 }
 
 /** Applies the clerk's answer without trusting it. With no answer, only near-identical claims merge. */
 export function finishMerge(
-  run: State,
-  pass: MergePass,
+  run: Pick<Run, "findings" | "log">,
+  listed: readonly Candidate[],
   answer: Grouping | undefined,
   sanitiser: Sanitiser,
 ): Merged {
   const findings = [...run.findings];
   const log = structuredClone(run.log);
   const groups = answer?.items
-    ? clerkGroups(pass.listed, answer.items, log, sanitiser)
-    : clusters(pass.listed, nearIdentical).map(combine);
+    ? clerkGroups(listed, answer.items, log, sanitiser)
+    : clusters(listed, nearIdentical).map(combine);
 
-  for (const { id, sanitised, ...group } of [...groups, ...pass.excluded].sort(bySeverityThenPlace)) {
-    const finding = { ...group, id: id ?? findings.length + 1 };
-    findings[finding.id - 1] = finding;
-    if (id === undefined) record(log, finding.id, sanitised, finding.exclusion);
+  for (const { id = findings.length + 1, wording, ...group } of groups.sort(bySeverityThenPlace)) {
+    const { origin, type, severity, claims } = group;
+    const known = findings[id - 1] ?? { id, origin, description: wording?.safe.text ?? "", struck: false };
+    findings[id - 1] = { ...known, type, severity, claims };
+    if (wording) logWording(log, id, wording, claims[0]);
   }
-  for (const { sanitised } of [...pass.listed, ...pass.excluded]) count(log, sanitised);
-
-  const points = answer?.split_points ?? [];
-  if (points.length > MAX_SPLIT_POINTS) {
-    log.entries.push({
-      kind: "exclusion",
-      reason: `the clerk named more than ${MAX_SPLIT_POINTS}, and the rest were left out`,
-    });
-  }
-  const splitPoints = points.slice(0, MAX_SPLIT_POINTS).flatMap((point) => {
-    const sanitised = sanitiser.sentence(point);
-    count(log, sanitised);
-    record(log, undefined, sanitised, sanitised.kept ? undefined : sanitised.reason);
-    return sanitised.kept ? [sanitised.text] : [];
-  });
-  return { findings, log, splitPoints: [...new Set(splitPoints)] };
-}
-
-/** Two-pass has no digest, so its reviewer's claims become findings as they are, unless another part repeats one. */
-export function listClaims(claims: readonly Claim[]): Finding[] {
-  const repeats = (a: Candidate, b: Candidate): boolean =>
-    a.claims[0].part !== b.claims[0].part &&
-    areClose(a, b) &&
-    similarity(a.claims[0].summary, b.claims[0].summary) >= NEAR_IDENTICAL;
-  const candidates = claims.map((claim) => asFinding(claim, "r1"));
-  return clusters(candidates, repeats).map((cluster, index) => ({ ...combine(cluster), id: index + 1 }));
+  for (const { wording } of listed) if (wording) logStripped(log, wording.draft);
+  return { findings, log, splitPoints: splitPointsOf(answer?.split_points ?? [], sanitiser, log) };
 }
 
 /** Turns one claim into a finding, without merging. */
@@ -108,28 +86,17 @@ export function findingFromClaim(
   id: number,
   sanitiser: Sanitiser,
 ): Finding {
-  const { description, exclusion } = toCandidate(claim, origin, sanitiser);
-  return { ...asFinding(claim, origin), id, description, exclusion };
+  return { ...asFinding(claim, origin), id, description: ownWording(claim, sanitiser).safe.text };
 }
 
-function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id"> {
+function asFinding(claim: Claim, origin: Finding["origin"]): Omit<Finding, "id" | "description"> {
   return {
     origin,
     claims: [claim],
-    type: claim.type,
+    type: claim.type ?? "OTHER_RISK",
     severity: claim.severity,
-    description: "",
     struck: false,
   };
-}
-
-function toCandidate(claim: Claim, origin: Finding["origin"], sanitiser: Sanitiser): Candidate {
-  const finding = asFinding(claim, origin);
-  if (claim.type === null) return { ...finding, exclusion: "it fits none of the finding types" };
-  const sanitised = sanitiser.sentence(claim.summary);
-  return sanitised.kept
-    ? { ...finding, sanitised, description: sanitised.text }
-    : { ...finding, sanitised, exclusion: sanitised.reason };
 }
 
 function clerkGroups(
@@ -139,12 +106,12 @@ function clerkGroups(
   sanitiser: Sanitiser,
 ): Candidate[] {
   const unplaced = new Set(listed);
-  const groups = items.flatMap((item) => {
+  const groups = items.flatMap((item): Candidate[] => {
     const members = item.members.flatMap((number) => {
       const member = listed[number - 1];
       return member && unplaced.delete(member) ? [member] : [];
     });
-    const parts = clusters(members, () => true).map(combine);
+    const parts = clusters(members, mayBeOneFault).map(combine);
     if (parts.length > 1) {
       log.entries.push({
         kind: "merge",
@@ -153,17 +120,17 @@ function clerkGroups(
     }
     // The clerk's description is of its whole group, so it is not used if the group was split.
     const [whole] = parts;
-    if (!whole || parts.length > 1 || members.length < new Set(item.members).size || whole.id) return parts;
+    if (!whole?.wording || parts.length > 1 || members.length < new Set(item.members).size) return parts;
 
-    const sanitised = sanitiser.sentence(item.description);
-    count(log, sanitised);
-    if (!sanitised.kept) return parts;
-    if (members.every(({ description }) => similarity(description, sanitised.text) < RELATED)) return parts;
-    const reworded = [sanitised, ...members.map((one) => one.sanitised)].some(
-      (one) => one?.kept && one.reworded,
+    const safe = sanitiser.sentence(item.description);
+    logStripped(log, safe);
+    const isRelated = members.some(({ description }) => similarity(description, safe.text) >= RELATED);
+    const isEcho = members.some(
+      (one) => needsRestating(one) && safe.text.includes(one.description.slice(1, -1)),
     );
+    if (safe.doubt === "form" || (safe.doubt && isEcho) || !isRelated) return parts;
     const type = matchSpelling(FINDING_TYPES, item.type) ?? whole.type;
-    return [{ ...whole, type, sanitised: { ...sanitised, reworded }, description: sanitised.text }];
+    return [{ ...whole, type, wording: { ...whole.wording, safe, source: "clerk" } }];
   });
   return [...groups, ...unplaced];
 }
@@ -190,15 +157,14 @@ function clusters(
 }
 
 /**
- * The clerk cannot join two digest items: only the reviewers can. Nor can it add a new P0 or P1 to a P2 or P3
- * item, because the stances on that item were about something less serious.
+ * The clerk cannot join two digest items: only the reviewers can. Nor can it add a graver claim to an item that was
+ * debated, because the stances on that item were about something less serious.
  */
 function cannotMerge(members: readonly Candidate[]): boolean {
   const [item, ...others] = members.filter(({ id }) => id !== undefined);
-  if (!item) return false;
-  const isLaterBlocker = ({ origin, severity }: Candidate): boolean =>
-    origin !== item.origin && isBlocking(severity);
-  return others.length > 0 || (!isBlocking(item.severity) && members.some(isLaterBlocker));
+  const isGraver = ({ id, severity }: Candidate): boolean =>
+    id === undefined && compareSeverity(severity, item?.weighed ?? severity) < 0;
+  return others.length > 0 || members.some(isGraver);
 }
 
 function combine(cluster: Cluster): Candidate {
@@ -223,53 +189,22 @@ function byCitation(a: Claim, b: Claim): number {
   );
 }
 
-function areClose(a: Candidate, b: Candidate): boolean {
-  const one = a.claims[0].citation;
-  const other = b.claims[0].citation;
-  const here = linesOf(one);
-  const there = linesOf(other);
-  if (!here || !there) return here === there && (one.file === other.file || !one.file || !other.file);
-  return (
-    one.file === other.file && here.start <= there.end + CLOSE_LINES && there.start <= here.end + CLOSE_LINES
-  );
+/** Claims that share neither a place nor any wording stay apart, so that one is not refuted or struck with the other. */
+function mayBeOneFault(a: Candidate, b: Candidate): boolean {
+  const textOf = ({ claims: [{ title, summary }] }: Candidate): string => `${title} ${summary}`;
+  return areClose(a, b) || similarity(textOf(a), textOf(b)) >= RELATED;
 }
 
 function nearIdentical(a: Candidate, b: Candidate): boolean {
-  return areClose(a, b) && similarity(a.description, b.description) >= NEAR_IDENTICAL;
+  return areClose(a, b) && similarity(a.claims[0].summary, b.claims[0].summary) >= NEAR_IDENTICAL;
 }
 
-function linesOf(citation: Citation): { start: number; end: number } | null {
-  const lines = citation.kind === "global" ? null : citation.lines;
-  return lines && { start: lines.start, end: Math.min(lines.end, lines.start + WIDEST_LINES) };
+function areClose(a: Candidate, b: Candidate): boolean {
+  return isAtPlaceOf(a.claims[0], b.claims, CLOSE_LINES) || isAtPlaceOf(b.claims[0], a.claims, CLOSE_LINES);
 }
 
 function bySeverityThenPlace(a: Candidate, b: Candidate): number {
   const line = ({ claims }: Candidate): number =>
     linesOf(claims[0].citation)?.start ?? Number.MAX_SAFE_INTEGER;
   return compareSeverity(a.severity, b.severity) || line(a) - line(b);
-}
-
-function count(log: DigestLog, sanitised: Sanitised | undefined): void {
-  const stripped: Record<string, number> = { ...sanitised?.stripped };
-  for (const [kind, amount] of Object.entries(stripped))
-    log.stripped[kind] = (log.stripped[kind] ?? 0) + amount;
-}
-
-function record(
-  log: DigestLog,
-  finding: number | undefined,
-  sanitised?: Sanitised,
-  exclusion?: string,
-): void {
-  if (exclusion) log.entries.push({ kind: "exclusion", finding, reason: exclusion });
-  if (!sanitised?.kept) return;
-  if (sanitised.reworded)
-    log.entries.push({ kind: "rewording", finding, reason: "an order was restated or dropped" });
-  if (sanitised.fullText) {
-    log.entries.push({
-      kind: "truncation",
-      finding,
-      reason: `over 250 characters; in full: ${sanitised.fullText}`,
-    });
-  }
 }

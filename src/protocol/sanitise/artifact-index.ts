@@ -10,7 +10,7 @@ export interface ArtifactIndex {
   isSecret(value: string): boolean;
 }
 
-export interface SharedPhrase {
+interface SharedPhrase {
   start: number;
   end: number;
   words: number;

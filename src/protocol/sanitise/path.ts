@@ -1,12 +1,10 @@
-import { foldLookalikes, normaliseCharacters } from "./characters";
-import { stripForgeries } from "./influence";
-import { dropOrders, spellsOrder } from "./orders";
-import { nothingStripped } from "./patterns";
+import { normaliseCharacters } from "./characters";
+import { ordersReviewer } from "./doubt";
 
 /** Makes a path safe between the brackets of a digest line. One that carries an order is withheld whole. */
 export function sanitisePath(path: string): string {
   const visible = keepEnd(normaliseCharacters(keepEnd(path)).replace(/\s+/g, " ").trim());
-  if (visible === "" || carriesOrder(visible)) return WITHHELD;
+  if (visible === "" || [visible, ...visible.split("/")].some(ordersReviewer)) return WITHHELD;
   return visible
     .split(/[/\\]/)
     .map(sanitiseSegment)
@@ -27,20 +25,7 @@ function keepEnd(path: string): string {
     : `...${path.slice(3 - MAX_LENGTH).replace(/^[\udc00-\udfff]/, "")}`;
 }
 
-function carriesOrder(path: string): boolean {
-  const segments = path.split(/[/\\]/);
-  const asWords = (name: string): string => name.replace(/(?<=[a-z])(?=[A-Z])|[^\p{L}\p{N}]+/gu, " ");
-  const phrases = segments
-    .filter((segment) => segment.includes(" "))
-    .flatMap((segment) => segment.split(/[.\]] /));
-  return (
-    [path, ...segments].some((name) => spellsOrder(asWords(name))) ||
-    phrases.some((phrase) => dropOrders(phrase, nothingStripped()) !== phrase)
-  );
-}
-
 function sanitiseSegment(segment: string): string {
-  const isForgery = stripForgeries(segment, nothingStripped()) !== segment;
-  const parts = isForgery ? [foldLookalikes(segment).toLowerCase()] : segment.split(ROUTE_PARAMETER);
+  const parts = segment.split(ROUTE_PARAMETER);
   return parts.map((part, at) => (at % 2 === 1 ? part : part.replace(UNSAFE, "_"))).join("");
 }

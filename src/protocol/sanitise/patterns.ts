@@ -1,6 +1,6 @@
 import { foldLookalikes } from "./characters";
 
-/** How much of each kind was removed or restated. Credentials count as code; labels and severities as votes. */
+/** How much of each kind was removed. Credentials count as code; labels and severities as votes. */
 export interface Stripped {
   code: number;
   excerpts: number;
@@ -8,7 +8,6 @@ export interface Stripped {
   structured: number;
   attribution: number;
   votes: number;
-  orders: number;
 }
 
 /** A global pattern, and what takes the place of each match. A function may return the match to spare it. */
@@ -40,7 +39,7 @@ export function strip(
 }
 
 export function nothingStripped(): Stripped {
-  return { code: 0, excerpts: 0, urls: 0, structured: 0, attribution: 0, votes: 0, orders: 0 };
+  return { code: 0, excerpts: 0, urls: 0, structured: 0, attribution: 0, votes: 0 };
 }
 
 /** Patterns that ignore case: one for every match, and one for the first. */
