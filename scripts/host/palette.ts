@@ -1,7 +1,7 @@
 import type { Page } from "playwright-core";
 import { retry } from "./retry";
 
-/** Types a query into the palette, chooses the row with this label, and waits until the palette has let go. */
+/** Puts a query into the palette, chooses the row with this label, and waits until the palette has let go. */
 export async function chooseFromPalette(page: Page, query: string, label: string): Promise<void> {
   const palette = page.locator(".quick-input-widget");
   const input = palette.getByPlaceholder(/^(Type the name of a command|Search files by name)/);
@@ -12,10 +12,11 @@ export async function chooseFromPalette(page: Page, query: string, label: string
   await retry(`The palette does not offer "${label}".`, async (timeout) => {
     if (await palette.isVisible()) await page.keyboard.press("Escape");
     await page.keyboard.press("F1");
-    await input.fill(query, { timeout });
+    // Keys would go to whatever has the focus by then, which can be the text of a file.
+    await input.evaluate((box: { value: string }, text) => void (box.value = text), query, { timeout });
+    await input.dispatchEvent("input", {}, { timeout });
     await row.waitFor({ timeout });
-    const focused = await row.getAttribute("class", { timeout });
-    await (focused?.includes("focused") ? page.keyboard.press("Enter") : row.click());
+    await row.dispatchEvent("click");
   });
   await row.and(page.locator(":visible")).waitFor({ state: "hidden" });
 }

@@ -47,7 +47,7 @@ it("selects a model that a compatible server lists, and reviews with another pro
   await ui.pick("An OpenAI-compatible server");
   await textOf(ui.picker).toContain("base URL");
   await ui.picker.locator("input[type=text]").fill(openai.url);
-  await ui.page.keyboard.press("Enter");
+  await ui.picker.locator("input[type=text]").press("Enter");
   await ui.enterKey(OPENAI_KEY);
   await textOf(ui.picker).toContain("model-b");
   await ui.pick("model-b");
@@ -71,6 +71,7 @@ it("goes on through a reply, a fix and Review Again to APPROVE", async () => {
 
   await ui.row("One cent short").click();
   await ui.thread.getByText("Reply to the verifier").click();
+  await ui.thread.locator(".monaco-editor.focused").waitFor();
   await ui.page.keyboard.type("Amounts are whole numbers here.");
   await ui.thread.getByText("Reply to Finding").click();
   await textOf(ui.thread).toMatch(/Withdrawn.*whole numbers here.*I followed.*The finding is withdrawn/s);
@@ -82,8 +83,7 @@ it("goes on through a reply, a fix and Review Again to APPROVE", async () => {
 
   await ui.row("Permission check").click();
   await ui.pressInRow("Permission check", "Apply Fix");
-  await ui.pick("Apply Fix");
-  await ui.codeLine("await mayPay").waitFor();
+  await ui.acceptFix("await mayPay");
   await ui.runCommand("MiroPRISM: Review Again");
   await textOf(verdict).toMatch(/APPROVE\s+Since review 1: 1 fixed, 0 still open, 0 new/);
   await textOf(ui.section("Fixed")).toContain(EVIDENCE);

@@ -139,18 +139,16 @@ describe("acting on a finding", () => {
       await menu.locator(".focused", { hasText: `Apply Fix: ${AWAIT}` }).waitFor({ timeout });
     });
     await ui.page.keyboard.press("Enter");
-    await ui.pick("Apply Fix");
+    await ui.acceptFix("await can(user");
 
     await textOf(ui.section("Fix first")).toMatch(/, fixed.*, fixed/s);
-    await ui.codeLine("await can(user").waitFor();
   });
 
   it("applies a fix from the panel, by keyboard", async () => {
     await finding("Findings", "The first page of refunds is skipped").press("Enter");
     await button("Apply Fix").press("Enter");
-    await ui.pick("Apply Fix");
+    await ui.acceptFix("(page - 1)");
 
-    await ui.codeLine("(page - 1)").waitFor();
     await expect.poll(() => button("Apply Fix").count()).toBe(0);
     await finding("Findings", "The first page of refunds is skipped").press("Enter");
   });

@@ -20,6 +20,9 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
   const picker = page.locator(".quick-input-widget");
   const row = (text: string) => page.locator(".part.sidebar .monaco-list-row", { hasText: text }).first();
 
+  const pick = (text: string) =>
+    picker.locator(".monaco-list-row:visible", { hasText: text }).first().click();
+
   return {
     ...workbench,
     folder,
@@ -31,8 +34,17 @@ export async function openWindow(options: Omit<Parameters<typeof openWorkbench>[
     row,
     toast: (text: string | RegExp) => page.locator(".notification-toast", { hasText: text }),
     section: (name: string) => panel.getByRole("region", { name, exact: true }),
-    codeLine: (text: string) => page.locator(".editor-instance .view-line", { hasText: text }).first(),
-    pick: (text: string) => picker.locator(".monaco-list-row:visible", { hasText: text }).first().click(),
+    pick,
+
+    /** Accepts a fix's preview. That shows the new text too, so this waits for it in the file's own editor. */
+    async acceptFix(text: string) {
+      await pick("Apply Fix");
+      await page.locator(".monaco-diff-editor:visible").waitFor({ state: "hidden" });
+      await page
+        .locator(".editor-instance .monaco-editor.focused .view-line", { hasText: text })
+        .first()
+        .waitFor();
+    },
 
     /** A row shows its buttons only under the pointer, and may move away from there. */
     pressInRow: (text: string, name: string) =>

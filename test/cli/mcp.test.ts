@@ -77,6 +77,20 @@ describe("miroprism mcp", () => {
     expect(service.requests).toEqual([]);
   });
 
+  it("estimates a review in parts as the command line does", async () => {
+    const flags = "--context-window 32k --max-cost 0.01";
+    const { call, cli, root } = await connected(flags.split(" "));
+    writeFiles(root, {
+      "long.ts": Array.from({ length: 1500 }, (_, at) => `export const v${at} = compute(${at});\n`).join(""),
+    });
+    const progress: string[] = [];
+    await call("review", { paths: ["long.ts"] }, { onprogress: ({ message }) => progress.push(message!) });
+    const [, estimate] = /in \d+ parts.*(about \$[\d.]+)/.exec(
+      (await cli(`review long.ts ${flags}`)).stderr,
+    )!;
+    expect(progress.join()).toContain(estimate);
+  });
+
   it("takes a path from the workspace, wherever the server was started", async () => {
     const root = tempFolder({ [FILE]: SOURCE, [`src/${FILE}`]: "export {};\n" });
     const { call } = await connected(["--workspace", root], join(root, "src"));

@@ -137,15 +137,22 @@ describe("the exit code", () => {
     expect((await cli("show pay --fail-on P2")).code).toBe(1);
   });
 
-  it("is 3 before 1, when the review is incomplete", async () => {
-    const { cli } = await setUpCli({
+  it("is 3 before 1 when the review is incomplete, with a command that asks only for what is missing", async () => {
+    const { cli, service } = await setUpCli({
       intercept: ({ role }) => (role === "verifier" ? { stopReason: "refusal" } : undefined),
     });
-    const { code, stdout } = await cli(`review ${FILE} ${BRIEF} --fail-on P0`);
+    const { code, stdout, stderr } = await cli(`review ${FILE} ${BRIEF} --fail-on P0`);
     expect([code, JSON.parse(stdout).run]).toMatchObject([
       3,
       { status: "incomplete", verdict: "NEEDS WORK" },
     ]);
+
+    service.intercept = undefined;
+    service.calls.length = 0;
+    const resumed = await cli(hintIn({ stderr }));
+    expect([resumed.code, JSON.parse(resumed.stdout).run.status]).toEqual([1, "complete"]);
+    expect((await cli("resume pay")).stderr).toContain("has already finished");
+    expect(service.calls.map(({ role }) => role)).toEqual(["verifier"]);
   });
 
   it("is 3 when --timeout runs out", async () => {

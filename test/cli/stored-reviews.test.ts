@@ -39,6 +39,10 @@ it("lists, dismisses, restores and prints one paid review, and leaves git status
   await cli("dismiss pay #1 --reason Intended");
   expect((await cli("dismiss pay 1 --reason Again")).stderr).toContain("already dismissed: Intended");
   expect(await states()).toBe("dismissed");
+  expect(await cli("show pay --format sarif --fail-on P0")).toMatchObject({
+    code: 0,
+    stderr: "Dismissed, so it does not count: #1 P0 Permission check not awaited. Reason: Intended\n",
+  });
   expect(status()).toMatch(/^\?\? analysis\/miroprism\/dismissals\/[\w-]+\.json$/);
   await cli("restore pay 1");
   expect([await states(), status()]).toEqual(["standing", ""]);

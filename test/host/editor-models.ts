@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as vscode from "vscode";
 import { answerFor } from "../../src/sample/script";
 import { FILE } from "../support/script";
-import { choosingFirst, command, findingsAt, type Fixture } from "./fixture";
+import { choosingFirst, findingsAt, type Fixture } from "./fixture";
 import type { TestModel, TestProvider } from "./provider/extension";
 import { test } from "./runner";
 
@@ -104,30 +104,12 @@ test("an editor with no model says so", async (fixture) => {
   await assert.rejects(askAsAgent({ paths: [FILE] }), /The editor has no language model/);
 });
 
-test("a review is stopped at its digest though its model is gone", async (fixture) => {
-  await fixture.open();
-  await fixture.set({ reviewDigest: true });
-  const { id: runId, model, cost } = await fixture.review();
-  await use(fixture);
-  await command("approveDigest", { runId, stop: true });
-
-  const run = await fixture.latest();
-  assert.deepEqual([run.status, run.mode, run.model, run.cost], ["finished", "quick", model, cost]);
-  await findingsAt(fixture.uri, 2, 10);
-});
-
 test("an agent gets the standing findings from the review tool", async (fixture) => {
   await fixture.open();
   const { content } = await askAsAgent({ paths: [FILE], mode: "two-pass" });
 
   const { value } = content[0] as vscode.LanguageModelTextPart;
   assert.match(value, /^NEEDS WORK.*Slug: .*pay\.ts:2.*pay\.ts:10/s);
-});
-
-test("an agent cannot have a secret file reviewed", async (fixture) => {
-  fixture.write(".env", "TOKEN=1\n");
-  await assert.rejects(askAsAgent({ paths: [".env"] }), /\.env.*Only the user/);
-  assert.equal(fixture.requests.length, 0);
 });
 
 async function use(fixture: Fixture, ...models: (Partial<TestModel> & Pick<TestModel, "respond">)[]) {

@@ -37,7 +37,7 @@ test("Next and Previous Finding go by severity", async (fixture) => {
   }
 });
 
-test("Next Finding goes on from a finding that was just dismissed", async (fixture) => {
+test("Next Finding goes on from a finding that was just dismissed, which can be restored", async (fixture) => {
   const third = {
     summary: "Nobody is told when the notification fails.",
     at: 7,
@@ -45,7 +45,7 @@ test("Next Finding goes on from a finding that was just dismissed", async (fixtu
   };
   fixture.script = aScript([UNAWAITED, { ...ROUNDING, finding: { severity: "P1" } }, third].map(aFault));
   await fixture.open();
-  await fixture.review();
+  const { id: runId, findings } = await fixture.review();
   await findingsAt(fixture.uri, 2, 10, 7);
   const cursorIsAt = (line: number) =>
     eventually(() => assert.equal(vscode.window.activeTextEditor!.selection.active.line + 1, line));
@@ -57,6 +57,12 @@ test("Next Finding goes on from a finding that was just dismissed", async (fixtu
   await findingsAt(fixture.uri, 2, 7);
   await command("nextFinding");
   await cursorIsAt(7);
+
+  await command("restoreFinding", {
+    runId,
+    findingId: findings.find(({ claims }) => claims[0].title.endsWith("10"))!.id,
+  });
+  await findingsAt(fixture.uri, 2, 10, 7);
 });
 
 test("a command whose row the editor has lost asks, and does not take the finding at the cursor", async (fixture) => {
@@ -125,27 +131,6 @@ test("a fix is refused in a file whose code page the editor has misread", async 
   const misread = document.getText();
   await command("applyFix", ids);
   assert.equal(document.getText(), misread);
-});
-
-test("a dismissal holds in later reviews, reaches no reviewer, and can be undone", async (fixture) => {
-  await fixture.open();
-  const first = await fixture.review();
-  await findingsAt(fixture.uri, 2, 10);
-  const idIn = ({ id, findings }: typeof first) => ({
-    runId: id,
-    findingId: findings.find(({ severity }) => severity === "P0")!.id,
-  });
-  await command("dismissFinding", idIn(first));
-  await findingsAt(fixture.uri, 10);
-
-  await fixture.open(`\n${SOURCE}`);
-  const second = await fixture.review();
-  await findingsAt(fixture.uri, 11);
-  assert.equal(second.number, 2);
-  assert.doesNotMatch(fixture.sent(), /dismiss|False positive/i);
-
-  await command("restoreFinding", idIn(second));
-  await findingsAt(fixture.uri, 3, 11);
 });
 
 async function reviewWithFix(fixture: Fixture, text: string) {

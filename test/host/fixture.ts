@@ -86,7 +86,7 @@ export function choosingFirst<T>(work: Thenable<T>) {
 
 export async function answering<T>(work: Thenable<T>, answer: string) {
   const done = Promise.allSettled([work]);
-  while (!(await Promise.race([done, sleep(200)]))) {
+  while (!(await Promise.race([done, sleep(100)]))) {
     await executeCommand(answer);
   }
   return work;

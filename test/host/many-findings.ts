@@ -103,17 +103,17 @@ test("a finding that the verifier could not check says what would settle it", as
   assert.match(diagnostic!.message, /could not check this\. The source of mayPay/);
 });
 
-test("one command verifies the P2 findings of a Two-pass review", async (fixture) => {
-  fixture.script = aScript([aFault(ROUNDING)]);
+test("Resume finishes a review whose verifier gave no answer", async (fixture) => {
   await fixture.open();
   await fixture.set({ mode: "two-pass" });
-  const { snapshot } = await fixture.review();
-  assert.deepEqual([snapshot.title, fixture.requests.length], [FILE, 1]);
-  await findingsAt(fixture.uri);
+  fixture.intercept = async () => (fixture.requests.length > 1 ? { stopReason: "refusal" } : undefined);
+  const { id: runId, status } = await fixture.review();
+  const paid = fixture.requests.length;
+  fixture.intercept = undefined;
 
-  await command("verifyFindings");
-  assert.equal(fixture.requests.length, 2);
-  await findingsAt(fixture.uri, 10);
+  await command("resumeRun", { runId });
+  assert.deepEqual([status, fixture.requests.length], ["finished", paid + 1]);
+  await eventually(async () => assert.equal((await findingsAt(fixture.uri, 2, 10))[0]!.code, "Verified"));
 });
 
 test("approving with Don't Ask Again turns off the pause", async (fixture) => {

@@ -22,6 +22,11 @@ export function Report({ view, notices }: { view: ReportView; notices: VNode[] }
         </h2>
         <p>{rationale}</p>
         <div class="actions">
+          {view.canResume && (
+            <CommandButton look="primary" command="resumeRun">
+              Resume
+            </CommandButton>
+          )}
           {canContinue && (
             <CommandButton look="primary" command="continueToRound2">
               Continue to Round 2

@@ -21,6 +21,7 @@ export const PanelRequest = z.discriminatedUnion("type", [
     command: z.enum([
       "approveDigest",
       "cancelRun",
+      "resumeRun",
       "continueToRound2",
       "verifyFindings",
       "reviewAgain",
@@ -100,6 +101,8 @@ export interface ReportView {
   verifiable: number;
   canApplyAll: boolean;
   canReviewAgain: boolean;
+  /** Answers are missing that can still be asked for. */
+  canResume: boolean;
   /** For Review Again: the ids of the fixed, the still open and the new findings. */
   again: { label: string; ids: number[] }[];
   /** The lines on the rounds, such as the tally of Two-pass. */

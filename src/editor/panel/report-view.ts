@@ -54,6 +54,7 @@ export function reportView(
     tone: verdict ? TONES[verdict] : "mixed",
     rationale,
     confidence,
+    canResume: actions.includes("resume"),
     canContinue: actions.includes("continue"),
     verifiable: actions.includes("verify") ? awaitingVerifier(run).length : 0,
     canApplyAll: sections.standing.some((finding) =>
