@@ -115,6 +115,8 @@ describeInSandbox("the copy", () => {
       await expect(copy.read(path)).rejects.toThrow("not a file in the copy");
       await expect(copy.write(path, "")).rejects.toThrow("not a file in the copy");
     }
+    await expect(copy.write("a.js/b.js", "")).rejects.toThrow("Could not write a.js/b.js");
+    await copy.run("chmod 0 node_modules");
     expect((await copy.run(`mv node_modules moved && ln -s ${outside} node_modules`)).exitCode).toBe(0);
     expect((await copy.run("test ! -L node_modules")).exitCode).toBe(0);
     expect(readdirSync(outside)).toEqual(["file"]);

@@ -50,6 +50,7 @@ describeInSandbox("the sandbox", () => {
     const look = `tool; find ~ .. ${elsewhere} -type f 2>/dev/null; grep -sl MY_TOKE[N] /proc/*/environ`;
     expect((await copy.run(look)).output).toBe("tool\n~/.cargo/bin/tool\n../app/a.js\n");
     expect((await copy.run("touch ~/.cargo/bin/tool")).output).toContain("Read-only");
+    expect((await copy.run("touch /var/x /dev/x")).output.match(/Read-only/g)).toHaveLength(2);
     await copy.run(`echo b > ${repository}/app/a.js`);
     expect(readFileSync(join(repository, "app/a.js"), "utf8")).toBe("a\n");
   });

@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import pLimit from "p-limit";
-import { InputError } from "../../util/input-error";
+import { InputError, messageOf } from "../../util/input-error";
 import { readBytes } from "../../workspace/files/bytes";
 import type { OutputFilter } from "../output";
 import type { Confine } from "../sandbox/confine";
@@ -67,8 +67,13 @@ export async function createCopy(context: CopyContext, template: Template): Prom
     write: (path, content) =>
       inTurn(async () => {
         const file = await pathInCopy(tree, path);
-        await mkdir(dirname(file), { recursive: true });
-        await writeFile(file, content);
+        try {
+          await mkdir(dirname(file), { recursive: true });
+          await writeFile(file, content);
+        } catch (error) {
+          const cause = messageOf(error).replaceAll(`${tree}/`, "");
+          throw new InputError(`Could not write ${path} in the copy (${cause}). Choose another path.`);
+        }
       }),
     remove() {
       removal.abort();

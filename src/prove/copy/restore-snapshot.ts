@@ -1,5 +1,4 @@
 import { rm } from "node:fs/promises";
-import { join } from "node:path";
 import { MASK, type Snapshot } from "../../protocol/snapshot";
 import { readContent } from "../../workspace/files/content";
 import { isMaskedCopy } from "../../workspace/privacy/secrets";

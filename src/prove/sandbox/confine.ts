@@ -38,9 +38,6 @@ export async function createConfine(scratch: string): Promise<Confine> {
   await chmod(applySeccomp, 0o500);
   const bwrapPath = whichSync("bwrap") ?? "bwrap";
   const denyOnly = ["/", ...(await privateEntries("/etc"))];
-  const hidden = (await readdir("/", { withFileTypes: true }))
-    .flatMap((entry) => (entry.isDirectory() ? `/${entry.name}` : []))
-    .filter((folder) => ![...SYSTEM_FOLDERS, "/proc", "/sys"].includes(folder));
 
   return async (script, view) => {
     const mounts = await prepareMounts([...view.mounts, { source: applySeccomp, target: APPLY_SECCOMP }]);
@@ -57,19 +54,21 @@ export async function createConfine(scratch: string): Promise<Confine> {
       ripgrepConfig: { command: "/bin/true" },
     });
     cleanupBwrapMountPoints();
+    const end = wrapped.indexOf(AFTER_MOUNTS);
+    // The library hides a folder under an empty one in memory, which a command could fill.
+    const inMemory = wrapped.slice(0, end).match(/(?<= --(?:tmpfs|dev) )\/\S+/g) ?? [];
     const options = [
       ...mounts.flatMap(({ source, target, writable }) => [
         writable ? "--bind" : "--ro-bind",
         source,
         target,
       ]),
-      // The library hides a folder under an empty one in memory, which a command could fill.
-      ...hidden
+      ...inMemory
         .filter((folder) => !mounts.some(({ target }) => target === folder))
         .flatMap((folder) => ["--remount-ro", folder]),
       ...["--unshare-ipc", "--chdir", view.folder],
     ];
-    return wrapped.replace(AFTER_MOUNTS, () => ` ${quote(options)}${AFTER_MOUNTS}`);
+    return `${wrapped.slice(0, end)} ${quote(options)}${wrapped.slice(end)}`;
   };
 }
 

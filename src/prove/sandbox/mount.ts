@@ -1,4 +1,4 @@
-import { lstat, mkdir, rm, stat, writeFile } from "node:fs/promises";
+import { chmod, lstat, mkdir, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pathBelow } from "../../workspace/files/files";
 
@@ -30,6 +30,8 @@ export async function prepareMounts(mounts: Mount[]): Promise<Mount[]> {
 
 async function makeMountPoint(folder: string, [name, ...rest]: string[], isFolder: boolean): Promise<void> {
   if (name === undefined) return;
+  // A command may also have locked the folder.
+  await chmod(folder, 0o755);
   const path = join(folder, name);
   const needsFolder = isFolder || rest.length > 0;
   const found = await lstat(path).catch(() => undefined);

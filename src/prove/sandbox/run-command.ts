@@ -86,7 +86,10 @@ export async function runCommand(
   });
 
   signal?.throwIfAborted();
-  const result = { output: Buffer.concat(chunks).toString(), milliseconds: performance.now() - start };
+  const result = {
+    output: Buffer.concat(chunks).toString(),
+    milliseconds: Math.round(performance.now() - start),
+  };
   if (state.exceeded) return { ...result, exitCode: undefined, exceeded: state.exceeded };
   if (child.exitCode === null) throw new InputError("Another program ended Prove's sandbox. Try again.");
   if (state.hasStarted) return { ...result, exitCode: child.exitCode };
