@@ -13,8 +13,13 @@ export const Target = z.union([
   changes.extend({ scope: z.enum(["branch", "branch-and-uncommitted"]), base: z.string() }),
   /** One commit against its first parent. */
   changes.extend({ scope: z.literal("commit"), revision: z.string() }),
-  /** `to` against its merge base with `from`. */
-  changes.extend({ scope: z.literal("range"), from: z.string(), to: z.string() }),
+  /** `to` against its merge base with `from`. Once both are pinned to ids, `fromName` keeps what the user called `from`. */
+  changes.extend({
+    scope: z.literal("range"),
+    from: z.string(),
+    to: z.string(),
+    fromName: z.string().optional(),
+  }),
 ]);
 export type Target = z.infer<typeof Target>;
 export type ChangesTarget = Extract<Target, { kind: "changes" }>;

@@ -34,9 +34,12 @@ export async function dismiss(finding: AssessedFinding, folder: OutputFolder, re
 
 /** Removes every dismissal that covers a finding, since two people may each have dismissed it. */
 export async function restore(run: Run, folder: OutputFolder, id: number): Promise<void> {
-  for (const dismissal of (await readDismissals(folder)).dismissals) {
-    const covers = assess(run, [dismissal]).some((finding) => finding.id === id && finding.dismissal);
-    if (covers) await removeDismissal(folder, dismissal);
+  let { dismissals } = await readDismissals(folder);
+  for (;;) {
+    const dismissal = assess(run, dismissals).find((finding) => finding.id === id)?.dismissal;
+    if (!dismissal) return;
+    await removeDismissal(folder, dismissal);
+    dismissals = dismissals.filter((other) => other !== dismissal);
   }
 }
 

@@ -4,14 +4,15 @@ import { InputError } from "../util/input-error";
 import { THIRD_REVIEWERS } from "../protocol/modes";
 import { newRun } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
-import { lastingGaps } from "../protocol/synthesis/account";
-import { compareWithReview } from "../workspace/again/compare";
+import { lastingGaps, resumableGaps } from "../protocol/synthesis/account";
+import { compareWithReview, TOO_LARGE } from "../workspace/again/compare";
 import type { RetakeOptions } from "../workspace/again/retake";
 import type { Workspace } from "../workspace/workspace";
 
 export const NOTHING_CHANGED = "Nothing has changed since the last review, so nothing was sent.";
 const REWRITTEN = "Much of the work has changed since the last review.";
-const INCOMPLETE = "The last review is incomplete, and only a full review can make up for that.";
+const INCOMPLETE = "The last review is incomplete, and a review of the edits cannot make up for that.";
+const RESUMABLE = `${INCOMPLETE} Resuming it first can.`;
 const REWRITE_WARNING =
   "Much of the work has changed since the last review, and only one reviewer read the edit. A full review is recommended.";
 
@@ -36,11 +37,13 @@ export async function planAgain(
   }
   const { current, ...comparison } = await compareWithReview(workspace, earlier, options);
   const run = newAgainRun(earlier, comparison);
-  const rewritten = isRewrite(comparison.edit, earlier.snapshot);
-  const staysIncomplete = lastingGaps(earlier).length > 0;
+  const rewritten =
+    isRewrite(comparison.edit, earlier.snapshot) ||
+    comparison.snapshot.notReviewed.some(({ reason }) => reason === TOO_LARGE);
+  const incomplete = resumableGaps(earlier).length > 0 ? RESUMABLE : INCOMPLETE;
   return {
     run: run && rewritten ? { ...run, notices: [REWRITE_WARNING] } : run,
-    fullReviewReason: staysIncomplete ? INCOMPLETE : rewritten ? REWRITTEN : undefined,
+    fullReviewReason: lastingGaps(earlier).length > 0 ? incomplete : rewritten ? REWRITTEN : undefined,
     fullReview() {
       if (current.files.length === 0) throw new InputError(`${current.title}: nothing is left to review.`);
       const { slug, model, endpoint, provider, seats, reviewers } = earlier;

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { ROOT } from "../../scripts/paths";
 import { fitToModels } from "../../src/engine/fit-to-models";
+import { addedLines, removedLines } from "../../src/protocol/again/edit";
 import type { Run } from "../../src/protocol/run/run";
 import type { Target } from "../../src/protocol/target";
 import { findLastFinished } from "../../src/store/runs";
@@ -12,7 +13,10 @@ import { resultOf } from "../support/review";
 import { FILE, SOURCE } from "../support/script";
 
 const TAIL = Array.from({ length: 60 }, (_, index) => `export const rate${index} = ${index};\n`).join("");
-const BRANCH: Target = { kind: "changes", scope: "branch", base: "main" };
+const BRANCH = { kind: "changes", scope: "branch", base: "main" } satisfies Target;
+const UNCOMMITTED: Target = { kind: "changes", scope: "uncommitted" };
+const THEIRS = { [FILE]: `${TAIL}// Upstream.\n`, "src/theirs.ts": "// Theirs.\n" };
+const written = (run: Run | undefined) => run?.again?.edit.flatMap(addedLines);
 const edited = (run: Run | undefined) =>
   run?.again?.edit.map(({ path, change }) => `${change?.status} ${path}`);
 
@@ -34,18 +38,20 @@ describe("the target of Review Again", () => {
     ["branch", BRANCH],
     ["staged", { kind: "changes", scope: "staged" }],
     ["commit", { kind: "changes", scope: "commit", revision: "HEAD" }],
-  ])("has the uncommitted edits to its files, and no unrelated work: %s", async (name, target) => {
+  ])("has all uncommitted and untracked work: %s", async (name, target) => {
     const { root, review, planFor, again } = await onBranch();
     if (name === "staged") git(root, "add", "--all");
     else commit(root);
-    writeFiles(root, { "src/other.ts": "// Earlier work.\n" });
     const first = await review({ target });
-    writeFiles(root, { "notes.txt": "Private notes.\n" });
     expect((await planFor(first)).run).toBeUndefined();
 
-    writeFiles(root, { [FILE]: `import "./guard";\n${FIXED}${TAIL}`, "src/guard.ts": "export {};\n" });
+    writeFiles(root, {
+      [FILE]: FIXED + TAIL,
+      "lib/unused.ts": "export {};\n",
+      "src/other.ts": "// Edited.\n",
+    });
     const second = await again(first, FIXES_PERMISSION);
-    expect(edited(second)).toEqual(["added src/guard.ts", `modified ${FILE}`]);
+    expect(edited(second)).toEqual(["added lib/unused.ts", "modified src/other.ts", `modified ${FILE}`]);
     expect(resultOf(second)).toMatchObject({
       slug: first.slug,
       verdict: "APPROVE WITH CONDITIONS",
@@ -54,15 +60,112 @@ describe("the target of Review Again", () => {
     expect((await planFor(second)).run).toBeUndefined();
   });
 
-  it("sends nothing for an older commit until something changes after the review", async () => {
+  it("leaves out the commits that followed an older commit", async () => {
     const { root, review, planFor } = await onBranch();
     commit(root);
-    commit(root, { [FILE]: `${SOURCE + TAIL}// Later.\n` });
+    commit(root, { "src/other.ts": "// Later.\n", [FILE]: `${SOURCE + TAIL}// Later.\n` });
     const first = await review({ target: { kind: "changes", scope: "commit", revision: "HEAD~1" } });
-    expect((await planFor(first)).run).toBeUndefined();
+    expect(written((await planFor(first)).run)).toEqual([]);
 
-    commit(root, { [FILE]: `${SOURCE.replace("floor", "round") + TAIL}// Later.\n` });
-    expect(edited((await planFor(first)).run)).toEqual([`modified ${FILE}`]);
+    commit(root, { [FILE]: `${FIXED + TAIL}// Later.\n`, "src/new.ts": "export {};\n" });
+    expect(written((await planFor(first)).run)).toEqual(["export {};", AWAITED]);
+  });
+
+  it("keeps its start when the base's name moves on", async () => {
+    const { root, review, planFor } = await onBranch();
+    commit(root);
+    const first = await review({ target: { ...BRANCH, base: "HEAD~1" } });
+    commit(root, { "src/one.ts": "export {};\n" });
+    commit(root, { "src/two.ts": "export {};\n" });
+    expect(edited((await planFor(first)).run)).toEqual(["added src/one.ts", "added src/two.ts"]);
+  });
+
+  it("follows work into a repository's first commit", async () => {
+    const { root, review, planFor } = await setUpAgain();
+    git(root, "init", "--template=");
+    const first = await review({ target: UNCOMMITTED });
+    commit(root);
+    expect((await planFor(first)).run).toBeUndefined();
+    commit(root, { "src/new.ts": "export {};\n" });
+    expect(edited((await planFor(first)).run)).toEqual(["added src/new.ts"]);
+  });
+
+  it.each<[string, Target]>([
+    ["a branch", { ...BRANCH, base: "release" }],
+    ["a range", { kind: "changes", scope: "range", from: "release", to: "topic" }],
+  ])("leaves out a base that was merged in, and has the conflict's resolution: %s", async (_, target) => {
+    const { root, review, planFor } = await onBranch();
+    git(root, "branch", "release");
+    commit(root, { "src/other.ts": "export const other = 2;\n" });
+    const first = await review({ target });
+    git(root, "switch", "release");
+    commit(root, { ...THEIRS, "src/other.ts": "export const other = 3;\n" });
+    git(root, "switch", "topic");
+    expect(() => git(root, "merge", "release")).toThrow();
+    commit(root, { "src/other.ts": "export const other = 5;\n" });
+    expect(written((await planFor(first)).run)).toEqual(["export const other = 5;"]);
+  });
+
+  it("shows the other side's work that a merge has dropped", async () => {
+    const { root, review, planFor } = await onBranch();
+    commit(root);
+    const first = await review({ target: BRANCH });
+    git(root, "switch", "main");
+    commit(root, THEIRS);
+    git(root, "switch", "topic");
+    git(root, "merge", "--strategy=ours", "main");
+    expect((await planFor(first)).run?.again?.edit.flatMap(removedLines)).toEqual([
+      "// Upstream.",
+      "// Theirs.",
+    ]);
+  });
+
+  it.each(["--rebase", "--no-rebase"])("leaves out commits that are pulled into main: %s", async (how) => {
+    const origin = gitRepository({ [FILE]: TAIL });
+    git(origin, "config", "receive.denyCurrentBranch", "updateInstead");
+    const root = tempFolder();
+    git(root, "clone", "--template=", origin, ".");
+    const { review, planFor } = await setUpAgain({ root });
+    writeFiles(root, { [FILE]: SOURCE + TAIL });
+    const first = await review({ target: UNCOMMITTED });
+    commit(root, { "src/mine.ts": "// Mine.\n" });
+    commit(origin, THEIRS);
+    git(root, "pull", how);
+    expect(written((await planFor(first)).run)).toEqual(["// Mine."]);
+
+    git(root, "push");
+    commit(origin, { "src/more.ts": "// More.\n", [FILE]: SOURCE + THEIRS[FILE].replace("= 30", "= 0") });
+    git(root, "pull", how);
+    expect(written((await planFor(first)).run)).toEqual(["// Mine."]);
+  });
+
+  it("is incomplete until every part of a very large edit has been read", async () => {
+    const { root, review, again, planFor } = await onBranch();
+    const first = await review({ target: UNCOMMITTED });
+    const bulk = (name: string) => TAIL.replaceAll("rate", name.repeat(20)).repeat(30);
+    writeFiles(root, { "src/one.ts": bulk("first"), "src/two.ts": bulk("other") });
+    expect((await planFor(first)).fullReviewReason).toContain("Much of the work");
+    const second = await again(first);
+    expect(edited(second)).toEqual(["added src/one.ts"]);
+    expect(resultOf(second).gaps).toMatchObject([{ kind: "unread-file", path: "src/two.ts" }]);
+    const third = await again(second);
+    expect([edited(third), resultOf(third).gaps]).toEqual([["added src/two.ts"], []]);
+  });
+
+  it("follows a file of the change that was moved without git, and then committed", async () => {
+    const { root, review, again, planFor, service } = await onBranch();
+    commit(root);
+    const first = await review({ target: BRANCH });
+    renameSync(join(root, FILE), join(root, "charge.ts"));
+    const second = await again(first);
+    expect(service.calls).toEqual([]);
+    expect(resultOf(second).findings.map(({ citation }) => citation.file)).toEqual([
+      "charge.ts",
+      "charge.ts",
+    ]);
+    expect((await planFor(second)).run).toBeUndefined();
+    commit(root);
+    expect((await planFor(second)).run).toBeUndefined();
   });
 
   it("follows uncommitted changes into a commit", async () => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { mapLine } from "../../src/protocol/again/edit";
+import { mapRange, rangesBefore } from "../../src/protocol/again/edit";
 import type { Run } from "../../src/protocol/run/run";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
 import { FORMATS } from "../../src/report/formats/formats";
@@ -132,6 +132,49 @@ describe("Review Again", () => {
     });
   });
 
+  it("reopens a finding whose faulty line comes back, although its fix is still there", async () => {
+    const { first, edit, again } = await reviewed();
+    edit(FIXED);
+    const second = await again(first, FIXES_PERMISSION);
+    edit(FIXED.replace("  gateway", "  const allowed = mayPay(user);\n  gateway"));
+    expect(find(await again(second), "Permission")).toMatchObject({
+      state: "standing",
+      citation: { lines: { start: 11 } },
+    });
+  });
+
+  it.each([
+    ["is still there", SOURCE, {}],
+    ["was fixed in the same edit", FIXED, FIXES_PERMISSION],
+  ])(
+    "takes a copy of a dismissed finding's line for a new fault, when the first %s",
+    async (_, text, answers) => {
+      const { first, edit, again, folder } = await reviewed();
+      const dismissal = await addDismissal(folder, find(first, "Permission"), "Checked by the caller.");
+      edit(text + SOURCE.replace("function pay", "function refund"));
+      const copy = aFault({ ...UNAWAITED, cited: { line_start: 14, line_end: 14 } });
+      const second = await again(first, { ...answers, findings: [copy.claims[0]!.finding] });
+      expect(synthesise(second, [dismissal])).toMatchObject({
+        verdict: "NEEDS WORK",
+        again: { added: [{ citation: { lines: { start: 14 } } }] },
+      });
+    },
+  );
+
+  it("does not pass an edit whose reviewer rejects it and raises nothing", async () => {
+    const { first, edit, planFor, drive, service } = await reviewed();
+    edit(FIXED);
+    const input = { verdict: "REJECT", assessment: "It is unsafe.", checks_run: [], findings: [] };
+    service.intercept = (call) =>
+      call.role === "code"
+        ? { calls: [{ name: "submit_review", input }] }
+        : answering(FIXES_PERMISSION)(call);
+    expect(resultOf(await drive((await planFor(first)).run!))).toMatchObject({
+      verdict: null,
+      gaps: [{ kind: "unexplained-verdict", detail: "REJECT: It is unsafe." }],
+    });
+  });
+
   it("does not reject on verdicts that were given before a P0 was fixed", async () => {
     const script = aScript([aFault(UNAWAITED), aFault({ ...ROUNDING, finding: { severity: "P0" } })]);
     for (const seat of Object.values(script.reviewers)) seat.verdicts = ["REJECT"];
@@ -158,6 +201,7 @@ describe("Review Again", () => {
       findings: [repeated, fault.claims[0]!.finding],
     });
     expect(service.calls).toHaveLength(3);
+    expect(find(second, "cent").claims).toHaveLength(find(first, "cent").claims.length + 1);
     expect(resultOf(second)).toMatchObject({
       verdict: "NEEDS WORK",
       again: { added: [{ id: 3, tier: "STANDARD: VERIFIED" }] },
@@ -217,8 +261,9 @@ describe("Review Again", () => {
     for (const [before, after] of fc.sample(fc.tuple(lines, lines), { seed: 7, numRuns: 300 })) {
       const hunks = await findHunks(before, after, before);
       const kept = before.flatMap((text, index) => {
-        const line = mapLine(hunks, index + 1);
-        return line === undefined ? [] : [[text, after[line - 1]]];
+        const line = index + 1;
+        if (rangesBefore(hunks).some(({ start, end }) => start <= line && line <= end)) return [];
+        return [[text, after[mapRange(hunks, { start: line, end: line }).start - 1]]];
       });
       expect(kept.filter(([was, is]) => was !== is)).toEqual([]);
       expect(kept.length + hunks.flatMap(({ removed }) => removed).length).toBe(before.length);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { renameSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 import { aFault, aScript, SOURCE, UNAWAITED } from "../support/script";
 import { choosingFirst, command, executeCommand, findingsAt } from "./fixture";
@@ -28,6 +29,21 @@ test("findings follow a file that is renamed in the editor, and then by another 
   await fixture.review();
   await findingsAt(fixture.uri, 2, 10);
   rmSync(moved!.fsPath);
+});
+
+test("findings follow a file that was renamed before its review was shown", async (fixture) => {
+  await fixture.open();
+  const { id } = await fixture.review();
+  await findingsAt(fixture.uri, 2, 10);
+  await command("clearFindings");
+  await findingsAt(fixture.uri);
+  const moved = vscode.Uri.file(`${fixture.root}/src/elsewhere.ts`);
+  renameSync(fixture.uri.fsPath, moved.fsPath);
+  await sleep(1_500);
+
+  await command("showReport", { runId: id });
+  await findingsAt(moved, 2, 10);
+  rmSync(moved.fsPath);
 });
 
 test("findings follow an untitled buffer when it is saved", async (fixture) => {

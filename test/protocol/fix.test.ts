@@ -1,16 +1,20 @@
 import { describe, expect, it } from "vitest";
 import { FIX_REFUSALS, planFix } from "../../src/protocol/citations/fix";
 import { MASK } from "../../src/protocol/snapshot";
+import { followFile } from "../../src/workspace/files/follow-file";
 import { citationAt, MISQUOTED } from "../support/builders";
 
 /** The file after the fix, or the refusal. The fix is for line 2 unless `end` says more. */
-function apply(
+async function apply(
   reviewed: string[],
   replacement: string | null,
   current = reviewed,
   end = 2,
-): string[] | string {
-  const plan = planFix({ citation: citationAt(2, end, reviewed), replacement }, current);
+): Promise<string[] | string> {
+  const plan = planFix(
+    { citation: citationAt(2, end, reviewed), replacement },
+    await followFile(reviewed.join("\n"), current),
+  );
   if ("refusal" in plan) return FIX_REFUSALS[plan.refusal];
   return current.toSpliced(plan.lines.start - 1, plan.lines.end - plan.lines.start + 1, ...plan.replacement);
 }
@@ -20,8 +24,8 @@ const indented = (unit: string) => ["function f() {", `${unit}pay();`, "}"];
 describe("a fix", () => {
   const file = indented("  ");
 
-  it("replaces the cited lines where they are now", () => {
-    expect(apply(file, "payOnce();\r\n", ["// new", ...file])).toEqual([
+  it("replaces the cited lines where they are now", async () => {
+    expect(await apply(file, "payOnce();\r\n", ["// new", ...file])).toEqual([
       "// new",
       "function f() {",
       "  payOnce();",
@@ -35,8 +39,8 @@ describe("a fix", () => {
     ["text with no indentation", "  ", "if (ok) {\n  pay();\n}"],
     ["text that is too deep", "  ", "      if (ok) {\n        pay();\n      }"],
     ["text that lost its first indent", "  ", "if (ok) {\n    pay();\n  }"],
-  ])("fits %s", (_, unit, replacement) => {
-    expect(apply(indented(unit), replacement)).toEqual([
+  ])("fits %s", async (_, unit, replacement) => {
+    expect(await apply(indented(unit), replacement)).toEqual([
       "function f() {",
       `${unit}if (ok) {`,
       `${unit}${unit}pay();`,
@@ -45,70 +49,82 @@ describe("a fix", () => {
     ]);
   });
 
-  it.each(["\t", "    "])("fits a block with no closing line into %j", (unit) => {
-    expect(apply(["def f():", `${unit}pay()`], "if ok:\n    pay()")).toEqual([
+  it.each(["\t", "    "])("fits a block with no closing line into %j", async (unit) => {
+    expect(await apply(["def f():", `${unit}pay()`], "if ok:\n    pay()")).toEqual([
       "def f():",
       `${unit}if ok:`,
       `${unit}${unit}pay()`,
     ]);
   });
 
-  it("may change nothing but indentation, once", () => {
+  it("may change nothing but indentation, once", async () => {
     const python = ["def f():", "    for x in xs:", "        add(x)", "        return total"];
     const replacement = "    for x in xs:\n        add(x)\n    return total";
     const fixed = python.with(3, "    return total");
-    expect(apply(python, replacement, python, 4)).toEqual(fixed);
-    expect(apply(python, replacement, fixed, 4)).toContain("already been applied");
+    expect(await apply(python, replacement, python, 4)).toEqual(fixed);
+    expect(await apply(python, replacement, fixed, 4)).toContain("already been applied");
   });
 
   it.each(["payOnce();", "check();\npay();", "pay();\nlog();", "if (ok) {\n  pay();\n}"])(
     "cannot be applied twice: %j",
-    (replacement) => {
-      const once = apply(file, replacement) as string[];
+    async (replacement) => {
+      const once = (await apply(file, replacement)) as string[];
       expect(once).toBeInstanceOf(Array);
-      expect(apply(file, replacement, once)).toMatch(/already been applied|no longer what was reviewed/);
+      expect(await apply(file, replacement, once)).toMatch(
+        /already been applied|no longer what was reviewed/,
+      );
     },
   );
 
   it.each(["    return total", "    return round(total)"])(
     "may move a line out of a loop: %j",
-    (replacement) => {
+    async (replacement) => {
       const python = ["    for x in xs:", "        return total"];
       const fixed = python.with(1, replacement);
-      expect(apply(python, replacement)).toEqual(fixed);
-      expect(apply(python, replacement, fixed)).toMatch(/already been applied|no longer what was reviewed/);
+      expect(await apply(python, replacement)).toEqual(fixed);
+      expect(await apply(python, replacement, fixed)).toMatch(
+        /already been applied|no longer what was reviewed/,
+      );
     },
   );
 
-  it("knows the lines that it added after a formatter or another fix has been over them", () => {
+  it("knows the lines that it added after a formatter or another fix has been over them", async () => {
     const formatted = ["function f() {", "  check(", '    "id",', "  );", "  lock();", "  pay();", "}"];
-    expect(apply(file, "check('id')\npay();", formatted)).toContain("already been applied");
-    expect(apply(file, "audit();\npay();", formatted)).toBeInstanceOf(Array);
+    expect(await apply(file, "check('id')\npay();", formatted)).toContain("already been applied");
+    expect(await apply(file, "audit();\npay();", formatted)).toBeInstanceOf(Array);
   });
 
-  it("is offered though the line that it adds stands nearby already", () => {
+  it("is offered though the line that it adds stands nearby already", async () => {
     const reviewed = ["log();", "pay();", "ship();"];
-    expect(apply(reviewed, "log();\npay();", [...reviewed, "more();"])).toHaveLength(5);
-    expect(apply(reviewed, "log();\npay();", ["log();", ...reviewed])).toHaveLength(5);
-    expect(apply(reviewed, "check();\npay();", ["check();", "a();", "log(1);", "pay();"])).toHaveLength(5);
+    expect(await apply(reviewed, "log();\npay();", [...reviewed, "more();"])).toHaveLength(5);
+    expect(await apply(reviewed, "log();\npay();", ["open();", ...reviewed])).toHaveLength(5);
+    expect(await apply(reviewed, "check();\npay();", ["check();", "a();", "log(1);", "pay();"])).toHaveLength(
+      5,
+    );
   });
 
-  it("is not applied a second time to a twin", () => {
+  it("keeps a comment that was typed on its line", async () => {
+    const commented = file.with(1, "  pay(); // Why?");
+    expect(await apply(file, "payOnce();", commented)).toEqual(file.with(1, "  payOnce(); // Why?"));
+    expect(await apply(file, "check();\npay();", commented)).toEqual(commented.toSpliced(1, 0, "  check();"));
+  });
+
+  it("is not applied a second time to a twin", async () => {
     const twins = [...file, "function g() {", "  pay();", "}"];
-    expect(apply(twins, "payOnce();", twins.with(1, "  payOnce();"))).toContain(
+    expect(await apply(twins, "payOnce();", twins.with(1, "  payOnce();"))).toContain(
       "no longer what was reviewed",
     );
   });
 
-  it("can remove a credential, but never writes the mask", () => {
+  it("can remove a credential, but never writes the mask", async () => {
     const masked = ["// keys", `key = "${MASK}";`];
     const real = ["// keys", 'key = "hunter2";'];
-    expect(apply(masked, "key = env.KEY;", real)).toEqual(["// keys", "key = env.KEY;"]);
-    expect(apply(masked, `const key = "${MASK}";`, real)).toContain("Copy as Prompt");
+    expect(await apply(masked, "key = env.KEY;", real)).toEqual(["// keys", "key = env.KEY;"]);
+    expect(await apply(masked, `const key = "${MASK}";`, real)).toContain("Copy as Prompt");
   });
 
-  it("is refused without a replacement or a checked citation", () => {
-    expect(apply(file, null)).toContain("Copy as Prompt");
-    expect(planFix({ citation: MISQUOTED, replacement: "x" }, file)).toHaveProperty("refusal");
+  it("is refused without a replacement or a checked citation", async () => {
+    expect(await apply(file, null)).toContain("Copy as Prompt");
+    expect(planFix({ citation: MISQUOTED, replacement: "x" }, { lines: file })).toHaveProperty("refusal");
   });
 });

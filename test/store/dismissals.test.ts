@@ -1,7 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { formatDate } from "../../src/util/wording";
 import { addDismissal, readDismissals, removeDismissal } from "../../src/store/dismissals";
+import type { Dismissal } from "../../src/protocol/citations/dismissal";
+import { assess } from "../../src/protocol/synthesis/assess";
 import { aFinding, aRun, citationAt, NOON } from "../support/builders";
+import { writeFiles } from "../support/folders";
 import { outputFolder, record } from "./store";
 
 const FINDING = aFinding();
@@ -21,7 +24,7 @@ describe("a dismissal", () => {
   it("holds in a later review, where the lines and the words differ, and is listed there", async () => {
     const folder = outputFolder();
     await addDismissal(folder, FINDING, "Support may refund more.");
-    const citation = citationAt(1, 1, ["const total10 = add(10);"]);
+    const citation = citationAt(8, 10);
     await record(folder, aRun({ slug: "a", findings: [aFinding({ title: "No cap on refunds", citation })] }));
     const report = await folder.read(`archive/a/${formatDate(NOON)}-review-1.md`);
     expect(report).toContain("**Verdict: APPROVE.**");
@@ -43,5 +46,74 @@ describe("a dismissal", () => {
         expect.stringContaining("b.json was written by a newer"),
       ],
     });
+  });
+});
+
+describe("the place of a dismissal", () => {
+  const fn = (name: string, line = "  pay(order);") => [
+    `function ${name}() {`,
+    "  open();",
+    line,
+    "  close();",
+    "}",
+  ];
+  const ONE = fn("a");
+  const at = (lines: string[], line: number, path = "a.ts") => citationAt(line, line, lines, path);
+
+  async function dismissed(files: Record<string, string> = { "a.ts": "" }, lines = ONE, line = 3) {
+    const folder = outputFolder();
+    writeFiles(folder.root, files);
+    await addDismissal(folder, aFinding({ citation: at(lines, line) }), "Intended");
+    return (await readDismissals(folder)).dismissals;
+  }
+
+  /** The lines of the findings that are dismissed in a new review. Each finding is a list of its places. */
+  function covered(dismissals: Dismissal[], lines: string[], found: number[][], path = "a.ts") {
+    const findings = found.map(([first = 0, ...others], index) => {
+      const finding = aFinding({ id: index + 1, citation: at(lines, first, path) });
+      finding.claims[0].alsoAt = others.map((line) => at(lines, line, path));
+      return finding;
+    });
+    const snapshot = { ...aRun().snapshot, files: [{ path, text: lines.join("\n"), shown: [] }] };
+    return assess(aRun({ snapshot, findings }), dismissals).flatMap(({ dismissal, locations }) =>
+      dismissal ? locations.map((one) => one.lines.start) : [],
+    );
+  }
+
+  it("follows its line through edits, and when its function is renamed", async () => {
+    const dismissals = await dismissed();
+    expect(covered(dismissals, ["// New.", ...fn("a", "  pay(order); // Why.")], [[4]])).toEqual([4]);
+    expect(
+      covered(dismissals, ["function a() {", "  if (ok) {", "    pay(order);", "  }", "}"], [[3]]),
+    ).toEqual([3]);
+    expect(covered(dismissals, fn("b"), [[3]])).toEqual([3]);
+  });
+
+  it("is not a copy of its line, whether or not the first is reported or still there", async () => {
+    const dismissals = await dismissed();
+    const copied = [...fn("b"), ...ONE];
+    expect(covered(dismissals, copied, [[3], [8]])).toEqual([8]);
+    expect(covered(dismissals, copied, [[3]])).toEqual([]);
+    expect(covered(dismissals, [...fn("b"), ...fn("a", "  await charge();")], [[3]])).toEqual([]);
+    expect(covered(dismissals, ONE.toSpliced(4, 0, "  pay(order);"), [[5]])).toEqual([]);
+    expect(covered(dismissals, ONE, [[3]], "copy.ts")).toEqual([]);
+  });
+
+  it("covers a finding with two places only when both were dismissed", async () => {
+    const copied = [...ONE, ...fn("b")];
+    const [first, second] = [await dismissed(), await dismissed(undefined, copied, 8)];
+    expect(covered(first, copied, [[3, 8]])).toEqual([]);
+    expect(covered([...first, ...second], copied, [[3, 8]])).toEqual([3, 8]);
+  });
+
+  it("is in the file's new name once the old one is gone, but not in other code", async () => {
+    const dismissals = await dismissed({});
+    expect(covered(dismissals, ONE, [[3]], "renamed.ts")).toEqual([3]);
+    expect(covered(dismissals, ["function z() {", "  pay(order);", "}"], [[2]], "other.ts")).toEqual([]);
+  });
+
+  it("is only one of two equal findings when an earlier release stored it", async () => {
+    const dismissals = (await dismissed()).map((one) => ({ ...one, places: undefined }));
+    expect(covered(dismissals, [...ONE, ...fn("b")], [[3], [8]])).toEqual([3]);
   });
 });

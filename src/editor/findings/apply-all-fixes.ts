@@ -73,7 +73,7 @@ async function planFixes(findings: readonly PlacedFinding[]): Promise<{ fixes: F
     try {
       await assertInside(placed);
       const document = await vscode.workspace.openTextDocument(placed.location.uri);
-      const edit = editFor(placed, document);
+      const edit = await editFor(placed, document);
       const other = fixes.find((fix) => fix.document === document && fix.edit.range.intersection(edit.range));
       if (other) skipped.push(`"${placed.finding.title}" overlaps "${other.placed.finding.title}".`);
       else fixes.push({ placed, document, edit });

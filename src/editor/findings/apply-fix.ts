@@ -3,10 +3,12 @@ import * as vscode from "vscode";
 import { FIX_REFUSALS, planFix } from "../../protocol/citations/fix";
 import { UNDECODED } from "../../protocol/citations/match-lines";
 import { splitLines } from "../../protocol/snapshot";
+import { followFile } from "../../workspace/files/follow-file";
 import { pathBelow } from "../../workspace/files/files";
 import type { App } from "../app";
 import { ActionableError } from "../ui/errors";
 import { notify, type NotificationAction } from "../ui/notify";
+import { reviewedFile } from "./locator";
 import { pickFinding } from "./pick-finding";
 import { idsOf, isFixable, type PlacedFinding } from "./placed-finding";
 import { reveal } from "./reveal";
@@ -29,12 +31,12 @@ export async function applyFix(app: App, argument: unknown): Promise<void> {
   }
   await assertInside(placed);
   const { document } = await reveal(placed.location);
-  const files = [{ document, edits: [editFor(placed, document)] }];
+  const files = [{ document, edits: [await editFor(placed, document)] }];
   if (!(await app.preview.confirm(files, { action: "Apply Fix", title: placed.finding.title }))) return;
 
   // The text may have changed while the preview was open.
   const editor = await reveal(placed.location);
-  const { range, newText } = editFor(placed, editor.document);
+  const { range, newText } = await editFor(placed, editor.document);
   if (!(await editor.edit((builder) => builder.replace(range, newText)))) {
     throw new ActionableError("The fix could not be applied. The file may be read-only.", copyAction(placed));
   }
@@ -42,15 +44,21 @@ export async function applyFix(app: App, argument: unknown): Promise<void> {
 }
 
 /** Throws an error that says why, if the fix cannot be applied to the document as it is now. */
-export function editFor(placed: PlacedFinding, document: vscode.TextDocument): vscode.TextEdit {
-  const plan = planFix(placed.finding, splitLines(document.getText()));
+export async function editFor(
+  placed: PlacedFinding,
+  document: vscode.TextDocument,
+): Promise<vscode.TextEdit> {
+  const { openRun, finding } = placed;
+  const { version } = document;
+  const reviewed = reviewedFile(openRun, finding.citation.file);
+  // A cell's document holds only a part of the reviewed notebook.
+  const text = document.uri.scheme === "vscode-notebook-cell" ? undefined : reviewed?.text;
+  const plan = planFix(finding, await followFile(text, splitLines(document.getText())));
+  if (document.version !== version) return editFor(placed, document);
   if ("refusal" in plan) {
     const reviewAgain: NotificationAction = ["Review Again", "miroprism.reviewFile", document.uri];
     throw new ActionableError(FIX_REFUSALS[plan.refusal], copyAction(placed), reviewAgain);
   }
-  const reviewed = placed.openRun.run.snapshot.files.find(
-    ({ path }) => path === placed.finding.citation.file,
-  );
   if (reviewed && !reviewed.text.includes(UNDECODED) && document.getText().includes(UNDECODED)) {
     throw new ActionableError(
       "This file is open in the wrong encoding. Saving the fix would damage it.",

@@ -1,10 +1,12 @@
 import * as vscode from "vscode";
-import { createAnchor, followAnchor } from "../../protocol/citations/anchor";
+import { createAnchor } from "../../protocol/citations/anchor";
+import { followAnchor, type FollowedFile } from "../../protocol/citations/follow";
+import { followFile } from "../../workspace/files/follow-file";
 import { locationOf, type Citation } from "../../protocol/citations/citation";
 import { followCitation, placeOf } from "../../protocol/citations/place";
 import { isNotebook } from "../../protocol/notebook";
 import { ROLE_NAMES } from "../../protocol/roles";
-import { splitLines } from "../../protocol/snapshot";
+import { splitLines, type SourceFile } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { rulingOf, stanceOf } from "../../report/phrases";
@@ -25,6 +27,8 @@ export class Locator implements vscode.Disposable {
   /** Fires when an earlier result may no longer be right. */
   readonly onDidChange = this.changed.event;
   private readonly documents = new DocumentCache(() => this.changed.fire());
+  /** By the file as it was reviewed. Each holds until the cache gives other lines. */
+  private readonly diffs = new WeakMap<SourceFile, FollowedFile>();
   private readonly subscriptions: vscode.Disposable;
 
   constructor(private readonly moved: MovedFiles) {
@@ -42,15 +46,18 @@ export class Locator implements vscode.Disposable {
     // Only a checked citation, or a reviewed file, is known to name a path in the workspace.
     const isKnown = citation.kind === "checked" || files.some(({ path }) => path === citation.file);
     const { uri, path } = this.moved.current(openRun, isKnown ? citation.file : (files[0]?.path ?? ""));
-    const file = await this.documents.linesOf(uri, isInCell(citation));
-    await pace();
+    const file = await this.follow(uri, reviewedFile(openRun, citation.file), isInCell(citation));
     const place = placeOf(finding, file);
     return {
       openRun,
       finding,
       place,
       path,
-      location: await locationAt(uri, place.lines ? rangeOf(place.lines, citation, file) : TOP, citation),
+      location: await locationAt(
+        uri,
+        place.lines ? rangeOf(place.lines, citation, file?.lines) : TOP,
+        citation,
+      ),
       otherPlaces: await this.otherPlaces(openRun, finding),
       evidence: await this.evidence(openRun, finding),
       isFolded:
@@ -62,10 +69,9 @@ export class Locator implements vscode.Disposable {
   async locate(openRun: OpenRun, citation: Citation): Promise<vscode.Location | undefined> {
     if (citation.kind !== "checked") return undefined;
     const { uri } = this.moved.current(openRun, citation.file);
-    const file = await this.documents.linesOf(uri, isInCell(citation));
-    await pace();
+    const file = await this.follow(uri, reviewedFile(openRun, citation.file), isInCell(citation));
     const lines = followCitation(citation, file);
-    return lines && locationAt(uri, rangeOf(lines, citation, file), citation);
+    return lines && locationAt(uri, rangeOf(lines, citation, file?.lines), citation);
   }
 
   /** For a "file:line" in a model's prose. The line follows edits only if the file is in the snapshot. */
@@ -77,8 +83,8 @@ export class Locator implements vscode.Disposable {
     if (!source && location.standalone) return undefined;
     const { uri } = this.moved.current(openRun, source?.path ?? name);
     const asCells = isNotebook(uri.path) && uri.scheme === "file";
-    const file = await this.documents.linesOf(uri, asCells);
-    const reviewed = source ? splitLines(source.text) : file;
+    const file = await this.follow(uri, source, asCells);
+    const reviewed = source ? splitLines(source.text) : file?.lines;
     if (!file || !reviewed || line > reviewed.length) return undefined;
     const now = followAnchor(createAnchor(reviewed, { start: line, end: line }), file);
     if (now === undefined) return undefined;
@@ -88,6 +94,20 @@ export class Locator implements vscode.Disposable {
 
   dispose(): void {
     vscode.Disposable.from(this.subscriptions, this.documents, this.changed).dispose();
+  }
+
+  private async follow(
+    uri: vscode.Uri,
+    source: SourceFile | undefined,
+    asCells: boolean,
+  ): Promise<FollowedFile | undefined> {
+    const lines = await this.documents.linesOf(uri, asCells);
+    await pace();
+    if (!lines || !source) return lines && { lines };
+    const known = this.diffs.get(source);
+    const file = known?.lines === lines ? known : await followFile(source.text, lines);
+    this.diffs.set(source, file);
+    return file;
   }
 
   private async otherPlaces(
@@ -121,6 +141,11 @@ export class Locator implements vscode.Disposable {
     }
     return located;
   }
+}
+
+/** The text that a review has of a file, if it has any. */
+export function reviewedFile({ run }: OpenRun, path: string): SourceFile | undefined {
+  return [...run.snapshot.files, ...run.snapshot.supplied].find((file) => file.path === path);
 }
 
 /** The lines of a range, counted from 1. */

@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import type { Moves } from "../../workspace/files/renames";
 import { pathBelow } from "../../workspace/files/files";
 import { uriIn } from "../locations/location";
 import type { OpenRun } from "./open-run";
@@ -8,13 +9,13 @@ const MOVED = "movedFiles";
 const RUNS_KEPT = 100;
 
 /** By run id, then by the path in that run: the file's current URI. */
-type Moves = Record<string, Record<string, string>>;
+type MovesByRun = Record<string, Record<string, string>>;
 
 /** Where the files of each review are now. It is kept by run, because a later file can take an old path. */
 export class MovedFiles implements vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
-  private moves: Moves;
+  private moves: MovesByRun;
 
   constructor(private readonly memory: vscode.Memento) {
     this.moves = memory.get(MOVED, {});
@@ -27,6 +28,12 @@ export class MovedFiles implements vscode.Disposable {
     if (moved === undefined) return { uri: uriIn(location, path), path };
     const uri = vscode.Uri.parse(moved);
     return { uri, path: pathBelow(location.root, uri.fsPath) ?? vscode.workspace.asRelativePath(uri) };
+  }
+
+  /** The path that each reviewed file has now. A standalone review has one document, wherever that is saved. */
+  of(openRun: OpenRun): Moves {
+    const files = openRun.location.standalone ? [] : openRun.run.snapshot.files;
+    return new Map(files.map(({ path }) => [path, this.current(openRun, path).path]));
   }
 
   record({ run }: OpenRun, path: string, uri: vscode.Uri): void {

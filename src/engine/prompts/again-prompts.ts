@@ -1,4 +1,5 @@
 import type { PromptPrefix } from "../../models/model";
+import { addsLines } from "../../protocol/again/edit";
 import { findingsToRecheck } from "../../protocol/again/rechecks";
 import { formatLines } from "../../protocol/citations/citation";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
@@ -71,13 +72,20 @@ Evidence is 15 to 30 words on what you traced. An answer counts only with a quot
 Finish with one call to ${SUBMIT_RECHECKS.tool}.`;
 }
 
-export function editReviewTask(run: Run, reviewer: Role, { wasOpen }: Again): string {
+export function editReviewTask(run: Run, reviewer: Role, { wasOpen, edit }: Again): string {
+  // A line that the edit wrote may be a copy, or a new fault where the old one was.
+  const isEdited = ({ claims: [{ citation }] }: Finding): boolean =>
+    citation.kind === "checked" &&
+    addsLines(
+      edit.find(({ path }) => path === citation.file),
+      citation.lines,
+    );
   const known = findingsToRecheck(run)
-    .filter(({ id }) => wasOpen.includes(id))
+    .filter((finding) => wasOpen.includes(finding.id) && !isEdited(finding))
     .map((finding) => `- ${JSON.stringify(briefly(run, finding))}`);
   const leaveOut =
     known.length > 0
-      ? `\n\nThese faults are known, and someone else checks whether they are fixed. Do not report them again:\n${known.join("\n")}`
+      ? `\n\nThese faults are known, and someone else checks whether they are fixed. Do not report them again at these places. The same mistake anywhere else is a new fault.\n${known.join("\n")}`
       : "";
   return `# Your task
 You are the ${ROLE_NAMES[reviewer]}. Report the faults that this edit brings in: in its own lines, and in whatever depends on them. Trace the edited lines with real inputs, at their edges and when a call fails. Read other files only where a suspicion needs it. Most edits bring in no fault. Add no remarks (P3).${leaveOut}

@@ -1,13 +1,11 @@
 import { applyRechecks, recheckRoles } from "../../protocol/again/rechecks";
-import { isSameFault, signatureOf } from "../../protocol/citations/signature";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
-import { findingFromClaim } from "../../protocol/rounds/merge-claims";
+import { addObservations } from "../../protocol/rounds/observations";
 import { SUBMIT_RECHECKS, SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
 import { toClaim, type Claim } from "../../protocol/run/answers";
 import { hasDroppedOut } from "../../protocol/run/events";
 import type { Again } from "../../protocol/again/again";
-import { assess, isOpen } from "../../protocol/synthesis/assess";
-import { compareSeverity } from "../../protocol/vocabulary";
+import { harshness } from "../../protocol/vocabulary";
 import type { RunContext } from "../context";
 import { checkPlaces } from "../places";
 import { editReviewTask, recheckTask } from "../prompts/again-prompts";
@@ -59,24 +57,16 @@ async function reviewEdit(context: RunContext, again: Again, role: Role, ticket:
       gap: { kind: "lost-answer", step: "recheck", role, detail: answer.lost.join("; ") },
     });
   }
+  const { verdict, assessment } = answer.value;
+  if (verdict && harshness(verdict) >= harshness("NEEDS WORK") && claims.length === 0) {
+    const detail = `${verdict}: ${assessment || "It gave no reason."}`;
+    context.emit({ type: "gap", gap: { kind: "unexplained-verdict", role, detail } });
+  }
   context.emit({ type: "edit-reviewed", role, claims });
 }
 
-/** Each claim takes the next id, unless it repeats a finding that is still open and at least as serious. */
 function addNewFindings({ run, sanitiser }: RunContext): StepResult {
-  const open = assess(run, []).filter(isOpen);
-  const isKnown = (claim: Claim): boolean =>
-    open.some(
-      ({ severity, claims }) =>
-        compareSeverity(severity, claim.severity) <= 0 &&
-        isSameFault(signatureOf(claims), signatureOf([claim])),
-    );
-  const added = (run.again?.claims ?? [])
-    .filter((claim) => !isKnown(claim))
-    .map((claim, index) => ({
-      ...findingFromClaim(claim, "edit", run.findings.length + index + 1, sanitiser),
-      // There is no digest to keep it out of.
-      exclusion: undefined,
-    }));
-  return added.length > 0 ? [{ type: "merged", findings: [...run.findings, ...added], log: run.log }] : [];
+  const claims = run.again?.claims ?? [];
+  if (claims.length === 0) return [];
+  return [{ type: "merged", findings: addObservations(run, claims, sanitiser, "edit"), log: run.log }];
 }

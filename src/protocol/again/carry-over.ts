@@ -1,17 +1,18 @@
-import { createAnchor, followAnchor } from "../citations/anchor";
+import { createAnchor } from "../citations/anchor";
 import { checkCitation, indexFile, type IndexedFile, type Citation } from "../citations/citation";
 import { planFix } from "../citations/fix";
+import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
 import { withCitation, type Claim } from "../run/answers";
 import type { Finding, Run } from "../run/run";
 import type { ArtifactFile } from "../snapshot";
-import { addsText, areNear, mapLine, mapRange, rangesBefore } from "./edit";
+import { addsLines, addsText, areNear, mapRange, rangesBefore } from "./edit";
 import { isRemoved } from "./rechecks";
 
 /** An edit touches a finding if it is at most this many lines from a place that the finding cites. */
 const NEAR_LINES = 10;
 
 /** A cited file as it is now. `change` holds all that differs from the earlier review, if that is known. */
-export type CurrentFile = Pick<ArtifactFile, "path" | "text" | "change" | "fileLines">;
+export type CurrentFile = Pick<ArtifactFile, "path" | "text" | "change" | "fileLines"> & FollowedFile;
 
 type Carried = Pick<Run, "findings" | "rebuttals" | "verification">;
 
@@ -35,10 +36,12 @@ export function carryOver(
   run: Carried,
   files: ReadonlyMap<string, CurrentFile>,
 ): Carried & { touched: number[]; lost: number[] } {
-  const opened = new Map([...files].map(([path, file]) => [path, { ...file, indexed: indexFile(file) }]));
+  const opened = new Map(
+    [...files].map(([path, file]) => [path, { file, indexed: indexFile({ ...file, change: undefined }) }]),
+  );
   const follow = (citation: Citation): Citation | undefined => {
-    const file = opened.get(citation.file);
-    return file ? relocate(citation, file, file.indexed) : citation;
+    const found = opened.get(citation.file);
+    return found ? relocate(citation, found.file, found.indexed) : citation;
   };
   const moved = (citation: Citation): Citation =>
     follow(citation) ?? nearItsPlace(citation, files.get(citation.file));
@@ -57,20 +60,30 @@ export function carryOver(
     );
   }
 
-  /** The quote that proved a fix must still be there. If it is of removed lines, they must not be back. */
-  function stillProves(proof: Citation): boolean {
-    const isBack = proof.kind === "checked" && isRemoved(proof) && addsText([...files.values()], proof.quote);
-    return !isBack && follow(proof) !== undefined;
+  /** Whether the edit wrote a quote again that had gone. */
+  function isBack(citation: Citation): boolean {
+    const file = files.get(citation.file);
+    const now = file && citation.kind === "checked" && !spanOf(citation.anchor, file) && follow(citation);
+    return !!now && now.kind === "checked" && addsLines(file, now.lines);
+  }
+
+  /** The quote that proved the fix must still be there, and neither the faulty line nor a removed one be back. */
+  function staysFixed({ fixed, claims }: Finding): boolean {
+    if (!fixed || isBack(claims[0].citation)) return false;
+    const { citation: proof } = fixed;
+    const file = files.get(proof.file);
+    if (proof.kind === "checked" && isRemoved(proof)) return !file || !addsText([file], proof.quote);
+    return follow(proof) !== undefined;
   }
 
   function moveClaim(claim: Claim): Claim {
-    const lines = opened.get(claim.citation.file)?.indexed.lines;
-    const next = withCitation(claim, moved(claim.citation));
-    const isStale = lines && (!follow(claim.citation) || "refusal" in planFix(claim, lines));
+    const file = files.get(claim.citation.file);
+    const plan = file && planFix(claim, file);
+    const replacement = plan && ("refusal" in plan ? null : plan.replacement.join("\n"));
     return {
-      ...next,
+      ...withCitation(claim, moved(claim.citation)),
       alsoAt: claim.alsoAt?.flatMap((one) => follow(one) ?? []),
-      replacement: isStale ? null : claim.replacement,
+      replacement: replacement === undefined ? claim.replacement : replacement,
     };
   }
 
@@ -87,7 +100,7 @@ export function carryOver(
       return {
         ...finding,
         claims: [moveClaim(first), ...others.map(moveClaim)],
-        fixed: finding.fixed && stillProves(finding.fixed.citation) ? withMoved(finding.fixed) : undefined,
+        fixed: finding.fixed && staysFixed(finding) ? withMoved(finding.fixed) : undefined,
         replies: finding.replies?.map(withMoved),
         stillOpen: finding.stillOpen && withMoved(finding.stillOpen),
       };
@@ -97,7 +110,7 @@ export function carryOver(
     touched: idsWhere((finding) => {
       const { fixed, claims } = finding;
       const cited = fixed ? [fixed.citation] : [...citationsOf(finding), ...rulingsOn(finding)];
-      return !(fixed ? stillProves(fixed.citation) : follow(claims[0].citation)) || cited.some(isTouched);
+      return !(fixed ? staysFixed(finding) : follow(claims[0].citation)) || cited.some(isTouched);
     }),
     lost: idsWhere(({ claims }) => !follow(claims[0].citation)),
   };
@@ -116,32 +129,21 @@ function nearItsPlace(citation: Citation, file: CurrentFile | undefined): Citati
 }
 
 /** The citation in the file as it is now, or undefined if its quote is gone. */
-function relocate(
-  citation: Citation,
-  { path, change }: CurrentFile,
-  file: IndexedFile,
-): Citation | undefined {
+function relocate(citation: Citation, file: CurrentFile, indexed: IndexedFile): Citation | undefined {
+  const { path } = file;
   if (citation.kind !== "checked") return { ...citation, file: path };
-  const { anchor, lines, quote } = citation;
-  const mapped = change && mapLine(change.hunks, anchor.line);
-  const isIntact = mapped && anchor.lines.every((line, index) => file.lines[mapped - 1 + index] === line);
-  // A quote of removed lines is anchored to a gap, and an emptied file has only that gap.
-  const isEmptied =
-    anchor.lines.length + anchor.before.length + anchor.after.length + file.lines.length === 0;
-  const start = isIntact ? mapped : isEmptied ? 1 : followAnchor(anchor, file.lines);
+  const { anchor, lines } = citation;
+  const start = followAnchor(anchor, file);
   if (start === undefined) return undefined;
 
   const within = (line: number): number =>
     Math.max(1, Math.min(line + start - anchor.line, file.lines.length));
+  const quoted = { start, end: start + anchor.lines.length - 1 };
   const range = { start: within(lines.start), end: within(lines.end) };
-  if (anchor.lines.length === 0) {
-    return {
-      ...citation,
-      file: path,
-      lines: range,
-      anchor: createAnchor(file.lines, { start, end: start - 1 }),
-    };
-  }
-  const checked = checkCitation({ file: path, line_start: range.start, line_end: range.end, quote }, file);
-  return checked.kind === "checked" && checked.anchor.lines.length > 0 ? checked : undefined;
+  const placed = { ...citation, file: path, lines: range, anchor: createAnchor(file.lines, quoted) };
+  if (isRemoved(citation)) return placed;
+  // A comment may have come into the quote, and a notebook's cell may have moved.
+  const quote = placed.anchor.lines.join("\n");
+  const checked = checkCitation({ file: path, line_start: range.start, line_end: range.end, quote }, indexed);
+  return { ...placed, cell: checked.kind === "checked" ? checked.cell : undefined };
 }

@@ -9,15 +9,9 @@ import { sum } from "../../util/sum";
 
 /** An edit with fewer lines than this never counts as a rewrite. */
 const MIN_REWRITE_LINES = 60;
-const MAX_EDIT_TOKENS = 30_000;
+const REWRITE_TOKENS = 30_000;
 
-/** Where a line of the earlier text is now. Undefined if the edit replaced or removed it. */
-export function mapLine(hunks: readonly Hunk[], line: number): number | undefined {
-  const { start, end } = mapRange(hunks, { start: line, end: line });
-  return rangesBefore(hunks).some((range) => range.start <= line && line <= range.end) || start !== end
-    ? undefined
-    : start;
-}
+type Changed = Pick<ArtifactFile, "text" | "change">;
 
 /** Where a range is now, including what replaced its ends. If all of it was removed, `end` is below `start`. */
 export function mapRange(hunks: readonly Hunk[], range: LineRange): LineRange {
@@ -51,13 +45,31 @@ export function areNear(a: LineRange, b: LineRange, lines = 0): boolean {
   return Math.max(a.start, b.start) - Math.min(a.end, b.end) - 1 <= lines;
 }
 
+/** Whether a file's change added any of these lines. */
+export function addsLines(file: Pick<ArtifactFile, "change"> | undefined, lines: LineRange): boolean {
+  return rangesAfter(file?.change?.hunks ?? []).some(
+    (added) => added.start <= added.end && areNear(added, lines, -1),
+  );
+}
+
 /** Whether the lines that an edit added hold this text. */
-export function addsText(edit: readonly Pick<ArtifactFile, "text" | "change">[], quote: string): boolean {
-  const added = edit.flatMap(({ text, change }) => {
-    const lines = splitLines(text);
-    return (change?.hunks ?? []).flatMap(({ at, added }) => lines.slice(at - 1, at - 1 + added));
-  });
-  return collapseSpaces(added.join("\n")).includes(collapseSpaces(quote));
+export function addsText(edit: readonly Changed[], quote: string): boolean {
+  return collapseSpaces(edit.flatMap(addedLines).join("\n")).includes(collapseSpaces(quote));
+}
+
+export function addedLines({ text, change }: Changed): string[] {
+  const lines = splitLines(text);
+  return (change?.hunks ?? []).flatMap(({ at, added }) => lines.slice(at - 1, at - 1 + added));
+}
+
+export function removedLines({ change }: Changed): string[] {
+  return (change?.hunks ?? []).flatMap(({ removed }) => removed);
+}
+
+/** A whole file as a change that adds it. */
+export function asAdded(file: ArtifactFile): ArtifactFile {
+  const hunks = [{ at: 1, removed: [], added: splitLines(file.text).length }];
+  return { ...file, change: { status: "added", hunks } };
 }
 
 /** Whether an edit changed so much of the reviewed work that a full review is the better choice. */
@@ -65,15 +77,9 @@ export function isRewrite(edit: readonly ArtifactFile[], earlier: Snapshot): boo
   const { selection, files } = earlier;
   const reviewed = selection ? selection.end - selection.start + 1 : sum(files.map(linesUnderReview));
   const edited = sum(edit.map(linesUnderReview));
-  const characters = edit.flatMap(({ text, change }) => {
-    const lines = splitLines(text);
-    return (change?.hunks ?? []).map(
-      ({ at, added, removed }) => [...removed, ...lines.slice(at - 1, at - 1 + added)].join("\n").length,
-    );
-  });
+  const text = [...edit.flatMap(addedLines), ...edit.flatMap(removedLines)].join("\n");
   return (
-    (edited >= MIN_REWRITE_LINES && edited * 2 > reviewed) ||
-    estimateTokens(sum(characters)) > MAX_EDIT_TOKENS
+    (edited >= MIN_REWRITE_LINES && edited * 2 > reviewed) || estimateTokens(text.length) > REWRITE_TOKENS
   );
 }
 

@@ -1,7 +1,14 @@
 import * as z from "zod";
+import type { Claim } from "../run/answers";
 import type { Finding } from "../run/run";
+import { splitLines, WorkspacePath, type Snapshot } from "../snapshot";
 import { isBlocking, SEVERITIES } from "../vocabulary";
+import { Anchor, couldBe, findAnchor, likeness, sharesMostContext } from "./anchor";
+import { collapseSpaces } from "./quote";
 import { matchScore, FindingSignature, signatureOf } from "./signature";
+
+const Place = z.object({ file: WorkspacePath, anchor: Anchor });
+type Place = z.infer<typeof Place>;
 
 /** The user's decision to hide a finding, in later reviews too. It is never sent to a model. */
 export const Dismissal = z.object({
@@ -10,19 +17,131 @@ export const Dismissal = z.object({
   reason: z.string(),
   severity: z.enum(SEVERITIES),
   signature: FindingSignature,
+  /** Where the finding was. It covers no other place. Earlier releases stored none. */
+  places: z.array(Place).optional(),
+  /** The files of `places` that the workspace no longer has, and that may have new names. It is not stored. */
+  missingFiles: z.array(z.string()).optional(),
 });
 export type Dismissal = z.infer<typeof Dismissal>;
 
+type Candidate = Pick<Finding, "id" | "claims" | "severity">;
+type Files = Pick<Snapshot, "files">;
+
+/** Every checked place that these claims name. */
+export function placesOf(claims: readonly Pick<Claim, "citation" | "alsoAt">[]): Place[] {
+  const places = claims
+    .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
+    .flatMap((one) => (one.kind === "checked" ? { file: one.file, anchor: one.anchor } : []));
+  return [...new Map(places.map((one) => [`${one.anchor.line} ${one.file}`, one])).values()];
+}
+
 /**
- * The findings of one review that a dismissal covers: only the closest matches, since other faults can have the
- * same line and similar wording. Dismissing a P2 or P3 never hides a P0 or P1.
+ * The dismissal that covers each finding, by the finding's id. Each dismissed place covers only its closest match,
+ * since other faults can have the same line and similar wording. Dismissing a P2 or P3 never hides a P0 or P1.
  */
-export function coveredBy<T extends Pick<Finding, "claims" | "severity">>(
-  { severity, signature }: Dismissal,
-  findings: readonly T[],
-): T[] {
-  const eligible = findings.filter((finding) => isBlocking(severity) || !isBlocking(finding.severity));
-  const scores = eligible.map(({ claims }) => matchScore(signature, signatureOf(claims)));
+export function dismissalsOf(
+  findings: readonly Candidate[],
+  dismissals: readonly Dismissal[],
+  snapshot: Files,
+): Map<number, Dismissal> {
+  const covered = new Map<number, Dismissal>();
+  const matches: { finding: Candidate; dismissal: Dismissal; at: Place[] }[] = [];
+  for (const dismissal of dismissals) {
+    const eligible = findings.filter(
+      ({ severity }) => isBlocking(dismissal.severity) || !isBlocking(severity),
+    );
+    if (!dismissal.places?.length) {
+      for (const { id } of byWording(dismissal, eligible, snapshot)) covered.set(id, dismissal);
+      continue;
+    }
+    const alike = eligible
+      .map((finding) => ({
+        finding,
+        score: matchScore(dismissal.signature, signatureOf(finding.claims), () => true),
+      }))
+      .filter(({ score }) => score > 0);
+    for (const place of dismissal.places) {
+      const ranked = alike
+        .flatMap(({ finding, score }) => {
+          const own = placesOf(finding.claims);
+          const at = own.filter((one) => isAt(one, place, finding, dismissal, snapshot));
+          const isMatch =
+            own.length > 0 ? at.length > 0 : byWording(dismissal, [finding], snapshot).length > 0;
+          const fit = Math.max(0, ...at.map(({ anchor }) => likeness(place.anchor, anchor)));
+          return isMatch ? { finding, at, score, fit } : [];
+        })
+        .sort((a, b) => b.score - a.score || b.fit - a.fit);
+      const [best] = ranked;
+      for (const { finding, at, score } of ranked) {
+        const isBest =
+          finding === best?.finding ||
+          (score === best?.score &&
+            at.length > 0 &&
+            at.every((one) => best.at.some((other) => isSame(one, other))));
+        if (isBest) matches.push({ finding, at, dismissal });
+      }
+    }
+  }
+  for (const { finding, dismissal } of matches) {
+    const dismissed = matches.flatMap((match) => (match.finding === finding ? match.at : []));
+    if (!hasFurtherPlace(finding, dismissed)) covered.set(finding.id, dismissal);
+  }
+  return covered;
+}
+
+/** For a dismissal with no place. Findings that an earlier release stored are all covered if they match equally. */
+function byWording({ signature }: Dismissal, findings: readonly Candidate[], { files }: Files): Candidate[] {
+  const scores = findings.map(({ claims }) =>
+    matchScore(signature, signatureOf(claims), (was, is) =>
+      [is, isLocated(claims) && files.find(({ path }) => path === is)?.change?.oldPath].includes(was),
+    ),
+  );
   const best = Math.max(...scores);
-  return eligible.filter((_, index) => best > 0 && scores[index] === best);
+  const tied = findings.filter((_, index) => best > 0 && scores[index] === best);
+  return tied.some(({ claims }) => isLocated(claims)) ? tied.slice(0, 1) : tied;
+}
+
+function isLocated(claims: readonly Claim[]): boolean {
+  return placesOf(claims).some(({ anchor }) => anchor.scope);
+}
+
+/** Whether one of a finding's places is the dismissed place, wherever that has gone, and not a copy of it. */
+function isAt(
+  own: Place,
+  { file, anchor }: Place,
+  { claims }: Candidate,
+  dismissal: Dismissal,
+  { files }: Files,
+): boolean {
+  const source = files.find(({ path }) => path === own.file);
+  const earlierNames = claims.flatMap(({ citation, citedBefore = [] }) =>
+    citation.file === own.file ? citedBefore.map((one) => one.file) : [],
+  );
+  if (![own.file, source?.change?.oldPath, ...earlierNames].includes(file)) {
+    const old = files.find(({ path }) => path === file);
+    const isMissing = old ? old.change?.status === "deleted" : dismissal.missingFiles?.includes(file);
+    if (!isMissing || !sharesMostContext(anchor, own.anchor)) return false;
+  }
+  const lines = splitLines(source?.text ?? "");
+  const start = source && findAnchor(anchor, lines);
+  if (start === undefined) return couldBe(anchor, own.anchor, lines);
+  return start < own.anchor.line + lengthOf(own.anchor) && own.anchor.line < start + lengthOf(anchor);
+}
+
+/** Reviewers quote different lines for one fault. A further place is one that is listed as such, or a copy. */
+function hasFurtherPlace({ claims }: Candidate, dismissed: readonly Place[]): boolean {
+  const textOf = ({ anchor }: Place): string => collapseSpaces(anchor.lines.join("\n"));
+  const listed = claims.flatMap(({ citation, alsoAt = [] }) =>
+    alsoAt.length > 0 ? { citation, alsoAt } : [],
+  );
+  const copies = placesOf(claims).filter((one) => dismissed.some((other) => textOf(one) === textOf(other)));
+  return [...placesOf(listed), ...copies].some((place) => !dismissed.some((one) => isSame(one, place)));
+}
+
+function isSame(one: Place, other: Place): boolean {
+  return one.file === other.file && one.anchor.line === other.anchor.line;
+}
+
+function lengthOf({ lines }: Anchor): number {
+  return Math.max(1, lines.length);
 }

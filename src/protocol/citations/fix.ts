@@ -1,4 +1,7 @@
-import { followAnchor, insertedAround, type Anchor } from "./anchor";
+import { rangesAfter } from "../again/edit";
+import type { Anchor } from "./anchor";
+import { followAnchor, type FollowedFile } from "./follow";
+import { addedComment, findOccurrences } from "./match-lines";
 import type { AssessedFinding } from "../synthesis/assess";
 import { areEqual, fitReplacement } from "./replacement";
 import { MASK } from "../snapshot";
@@ -15,7 +18,7 @@ export type FixPlan = { lines: LineRange; replacement: string[] } | { refusal: k
 /** How a finding's replacement applies to the file as it is now, or why it does not. */
 export function planFix(
   finding: Pick<AssessedFinding, "citation" | "replacement">,
-  file: readonly string[],
+  file: FollowedFile,
 ): FixPlan {
   const { citation, replacement } = finding;
   // A stored run can be edited, so check for the mask again.
@@ -27,11 +30,32 @@ export function planFix(
   if (start === undefined) return { refusal: "outdated" };
 
   const lines = { start, end: start + anchor.lines.length - 1 };
-  const current = file.slice(start - 1, lines.end);
-  const wanted = fitReplacement(replacement, citation, file, current);
-  if (areEqual(wanted, current))
-    return { refusal: areEqual(current, anchor.lines) ? "not-local" : "applied" };
-  return hasAdditions(wanted, anchor, lines, file) ? { refusal: "applied" } : { lines, replacement: wanted };
+  const cited = file.lines.slice(start - 1, lines.end);
+  const comments = cited.map((line, index) => addedComment(anchor.lines[index] ?? "", line));
+  const current = cited.map((line, index) =>
+    line.slice(0, line.trimEnd().length - (comments[index] ?? "").length),
+  );
+  const wanted = fitReplacement(replacement, citation, file.lines, current);
+  if (areEqual(wanted, cited) || areEqual(wanted, current)) {
+    return { refusal: areEqual(wanted, anchor.lines) ? "not-local" : "applied" };
+  }
+  if (hasAdditions(wanted, anchor, lines, file)) return { refusal: "applied" };
+  return { lines, replacement: withComments(wanted, current, comments) };
+}
+
+/** Keeps each comment that was typed on a cited line since: on that line if the fix has it, or else in its position. */
+function withComments(
+  wanted: readonly string[],
+  cited: readonly string[],
+  comments: readonly string[],
+): string[] {
+  const lines = [...wanted];
+  for (const [index, comment] of comments.entries()) {
+    const kept = wanted.findIndex((line) => line.trim() === cited[index]?.trim());
+    const at = kept >= 0 ? kept : Math.min(index, wanted.length - 1);
+    lines[at] = `${lines[at] ?? ""}${comment}`;
+  }
+  return lines;
 }
 
 /**
@@ -42,21 +66,26 @@ function hasAdditions(
   wanted: readonly string[],
   anchor: Anchor,
   { start, end }: LineRange,
-  file: readonly string[],
+  { lines, since }: FollowedFile,
 ): boolean {
   const bare = (text: readonly string[]): string => text.join("").replace(/[\s"'`;,]/g, "");
+  const inserted = (test: (range: LineRange) => boolean): string[] =>
+    rangesAfter(since?.hunks.filter(({ removed }) => removed.length === 0) ?? [])
+      .filter(test)
+      .flatMap((range) => lines.slice(range.start - 1, range.end));
   const { length } = anchor.lines;
-  if (wanted.length <= length) return false;
-  const { above, below } = insertedAround(anchor, file, start);
-  if (above?.length === 0 && below?.length === 0) return false;
-  const holds = (added: string[], inserted: string[] | undefined, adjacent: string[]): boolean =>
-    bare(inserted ?? []).includes(bare(added)) || bare(adjacent) === bare(added);
+  const around = [...anchor.before, ...anchor.lines, ...anchor.after];
+  const isUntouched = findOccurrences(around, lines).includes(start - anchor.before.length);
+  const [above, below] = [inserted((one) => one.end === start - 1), inserted((one) => one.start === end + 1)];
+  if (wanted.length <= length || (isUntouched && above.length + below.length === 0)) return false;
+  const holds = (added: string[], beside: string[], adjacent: string[]): boolean =>
+    bare(beside).includes(bare(added)) || bare(adjacent) === bare(added);
   return wanted.slice(length - 1).some((_, first) => {
     const [head, tail] = [wanted.slice(0, first), wanted.slice(first + length)];
     return (
       bare(wanted.slice(first, first + length)) === bare(anchor.lines) &&
-      holds(head, above, file.slice(Math.max(0, start - 1 - head.length), start - 1)) &&
-      holds(tail, below, file.slice(end, end + tail.length))
+      holds(head, above, lines.slice(Math.max(0, start - 1 - head.length), start - 1)) &&
+      holds(tail, below, lines.slice(end, end + tail.length))
     );
   });
 }

@@ -55,10 +55,14 @@ export function isSameFault(a: FindingSignature, b: FindingSignature): boolean {
 }
 
 /** How alike the closest wordings of one fault are, up to 1. It is 0 for two different faults. */
-export function matchScore(a: FindingSignature, b: FindingSignature): number {
+export function matchScore(
+  a: FindingSignature,
+  b: FindingSignature,
+  isSameFile = (one: string, other: string): boolean => one === other,
+): number {
   const scores = a.wordings.flatMap((one) =>
     b.wordings.map((other) => {
-      if ((one.file ?? a.file) !== (other.file ?? b.file)) return 0;
+      if (!isSameFile(one.file ?? a.file, other.file ?? b.file)) return 0;
       const isQuoted = one.quote !== "" || other.quote !== "";
       if (isQuoted && !shareText(one.quote, other.quote)) return 0;
       const needed = one.type === other.type ? SIMILAR_WITH_SAME_TYPE : SIMILAR;

@@ -1,7 +1,7 @@
 import type { Claim, Ruling } from "../run/answers";
 import type { CheckedCitation, Citation } from "../citations/citation";
 import { counted, debateOn, isMostlyUncertain, weighedSeverity, type Debate } from "../rounds/debate";
-import { coveredBy, type Dismissal } from "../citations/dismissal";
+import { dismissalsOf, type Dismissal } from "../citations/dismissal";
 import { isQuoted } from "../rounds/gates";
 import type { Finding, Run } from "../run/run";
 import { isSameFault, signatureOf } from "../citations/signature";
@@ -48,7 +48,7 @@ export interface AssessedFinding
 export function assess(run: Run, dismissals: readonly Dismissal[]): AssessedFinding[] {
   const doubted = isMostlyUncertain(run);
   const findings = distinctFindings(run).map((finding) => assessOne(run, finding, doubted));
-  const covered = new Map(dismissals.flatMap((one) => coveredBy(one, findings).map(({ id }) => [id, one])));
+  const covered = dismissalsOf(findings, dismissals, run.snapshot);
   return findings.map((finding) => withDismissal(finding, covered.get(finding.id))).sort(byRank);
 }
 

@@ -1,22 +1,31 @@
 import { citedPaths, type CurrentFile } from "../../protocol/again/carry-over";
-import { areNear, rangesAfter, rangesBefore } from "../../protocol/again/edit";
+import { asAdded, removedLines } from "../../protocol/again/edit";
 import type { EditComparison } from "../../protocol/again/new-again";
-import { InputError } from "../../util/input-error";
+import { baseText } from "../../protocol/base-text";
 import type { Run } from "../../protocol/run/run";
-import { splitLines, type ArtifactFile, type Hunk, type Snapshot } from "../../protocol/snapshot";
+import { splitLines, type ArtifactFile, type Snapshot } from "../../protocol/snapshot";
+import { estimateTokens } from "../../protocol/usage";
+import { InputError } from "../../util/input-error";
 import { openFiles, type Files } from "../files/files";
-import { around, mergeRanges } from "../material/ranges";
 import { isGap, omission, type Cause } from "../omissions";
 import { maskSecrets } from "../privacy/secrets";
 import { findHunks } from "../snapshot/hunks";
 import type { Workspace } from "../workspace";
-import { findMovedFiles, findRenames } from "./renames";
+import { followFile } from "../files/follow-file";
+import { findMovedFiles } from "../files/renames";
 import { retakeSnapshot, type RetakeOptions } from "./retake";
+import { unreadPart } from "./unread";
 
-/** How many lines are shown on each side of an edit. */
-const CONTEXT_LINES = 20;
+/** An edit goes in one request. */
+const MAX_EDIT_TOKENS = 100_000;
+export const TOO_LARGE = "the edits are too large for one request, so review again or in full";
 
-/** Compares a finished review with its target as it is now. `current` is the snapshot for a full review. */
+type Read = (path: string) => Promise<ArtifactFile | Cause>;
+
+/**
+ * Compares a finished review with its target as it is now. `current` is the snapshot for a full review. `snapshot`
+ * has each file as models will have read it, so a file that cannot be sent keeps its earlier text, and is a gap.
+ */
 export async function compareWithReview(
   given: Workspace,
   earlier: Run,
@@ -25,40 +34,51 @@ export async function compareWithReview(
   const before = earlier.snapshot;
   const workspace = { ...given, exclude: [...new Set([...before.exclude, ...given.exclude])] };
   const disk = await openFiles(workspace);
-  const cited = citedPaths(earlier);
-  const read = (path: string): Promise<CurrentFile | Cause> =>
-    workspace.standalone ? Promise.resolve("missing") : readNow(disk, path);
-  const moved = await findMovedFiles(workspace, earlier, read, options.moved);
-  const current = await retakeSnapshot(workspace, disk, earlier, cited, { ...options, moved });
+  const read: Read = (path) => (workspace.standalone ? Promise.resolve("missing") : readNow(disk, path));
+  const moved = workspace.standalone
+    ? new Map<string, string>()
+    : await findMovedFiles(disk, earlier, options.moved);
+  const current = await retakeSnapshot(workspace, disk, earlier, { ...options, moved });
 
-  // A file can leave the target, as when its change is undone. It stays in the snapshot, to be compared next time.
-  const now = new Map(current.files.map((file) => [file.path, file]));
-  const notReviewed = [...current.notReviewed];
-  for (const old of before.files.filter(({ path }) => !now.has(path))) {
-    const file = await read(old.path);
-    if (file === "missing") now.set(old.path, deleted(old.path));
-    else if (typeof file !== "string") now.set(old.path, { ...file, shown: [] });
-    else {
-      now.set(old.path, old);
-      const isListed = notReviewed.some(({ path }) => path === old.path);
-      if (!isListed && isGap(file)) notReviewed.push(omission(old.path, file));
+  const unpaired = new Map(current.files.map((file) => [file.path, file]));
+  const notReviewed = new Map(current.notReviewed.map((one) => [one.path, one]));
+  const kept = new Map<string, ArtifactFile>();
+  const pairs: { old?: ArtifactFile; file: ArtifactFile }[] = [];
+  for (const old of before.files) {
+    // A file can leave the target, as when its change is undone.
+    const path = moved.get(old.path) ?? old.path;
+    const file = unpaired.get(path) ?? (await read(path));
+    if (typeof file === "string" && file !== "missing") {
+      kept.set(old.path, old);
+      if (isGap(file) && !notReviewed.has(path)) notReviewed.set(path, omission(path, file));
+      continue;
     }
+    pairs.push({ old, file: file === "missing" ? deleted(old.path) : file });
+    unpaired.delete(path);
+    const vacated = unpaired.get(old.path);
+    if (vacated?.change?.status === "deleted" && unpaired.delete(old.path)) kept.set(old.path, vacated);
   }
+  pairs.push(...[...unpaired.values()].map((file) => ({ file })));
 
-  const renames = findRenames(before.files, [...now.values()], moved);
   const files = new Map<string, CurrentFile>();
   const edit: ArtifactFile[] = [];
-  for (const path of renames.values()) now.delete(path);
-  for (const file of now.values()) {
-    const oldPath = renames.get(file.path) ?? file.path;
-    const old = before.files.find(({ path }) => path === oldPath);
-    const change = old ? await changeBetween(old, file) : (file.change ?? added(file));
+  let room = MAX_EDIT_TOKENS;
+  for (const { old, file } of pairs.sort((a, b) => (a.file.path < b.file.path ? -1 : 1))) {
+    const change = old ? await changeBetween(old, file) : (file.change ?? asAdded(file).change);
+    const unread = unreadPart(file, old, change, before.kind === "changes");
+    const tokens = unread ? tokensOf(unread) : 0;
+    if (tokens > room) {
+      notReviewed.set(file.path, { path: file.path, reason: TOO_LARGE, gap: true });
+      if (old) kept.set(old.path, old);
+      continue;
+    }
+    room -= tokens;
+    kept.set(file.path, file);
+    if (unread) edit.push(unread);
     if (!change) continue;
-    files.set(change.oldPath ?? file.path, { ...file, change });
-    const hunks = old && hasNewBase(before, current) ? authorsHunks(change.hunks, old, file) : change.hunks;
-    const context = rangesAfter(hunks).map((range) => around(range, CONTEXT_LINES));
-    const shown = mergeRanges(context, splitLines(file.text).length);
-    if (hunks.length > 0) edit.push({ ...file, shown, change: { ...change, hunks } });
+    const followed = await followFile(old?.text ?? baseText(file), splitLines(file.text));
+    const oldPath = old?.path ?? change.oldPath ?? file.path;
+    if (old || !files.has(oldPath)) files.set(oldPath, { ...file, ...followed, change });
   }
 
   const base = before.revisions?.base;
@@ -68,34 +88,35 @@ export async function compareWithReview(
     );
   }
 
-  for (const path of cited.filter((one) => !files.has(one) && !now.has(one))) {
+  for (const path of citedPaths(earlier).filter((one) => !files.has(one) && !kept.has(one))) {
     const file = await read(path);
-    if (typeof file !== "string") files.set(path, file);
-    else if (file === "missing") files.set(path, { path, text: "" });
+    if (typeof file !== "string") files.set(path, { ...file, lines: splitLines(file.text) });
+    else if (file === "missing") files.set(path, { path, text: "", lines: [] });
   }
   return {
     current,
-    snapshot: { ...current, files: [...now.values()], notReviewed, parts: before.parts },
+    snapshot: {
+      ...current,
+      files: [...kept.values()],
+      notReviewed: [...notReviewed.values()],
+      parts: before.parts,
+    },
     edit,
     files,
     changedElsewhere: before.kind === "changes" ? [] : await changedDependencies(before, read),
   };
 }
 
-async function readNow(disk: Files, name: string): Promise<CurrentFile | Cause> {
+async function readNow(disk: Files, name: string): ReturnType<Read> {
   const { path, type, refusal } = await disk.locate(name);
   if (type === "missing" || type === "folder") return "missing";
   const content = refusal ?? (await disk.read(path));
   if (typeof content === "string") return content;
-  return { path: name, text: await maskSecrets(content.text, path), fileLines: content.fileLines };
+  return { path: name, text: await maskSecrets(content.text, path), fileLines: content.fileLines, shown: [] };
 }
 
 function deleted(path: string): ArtifactFile {
   return { path, text: "", shown: [], change: { status: "deleted", hunks: [] } };
-}
-
-function added({ text }: ArtifactFile): ArtifactFile["change"] {
-  return { status: "added", hunks: [{ at: 1, removed: [], added: splitLines(text).length }] };
 }
 
 async function changeBetween(old: ArtifactFile, file: ArtifactFile): Promise<ArtifactFile["change"]> {
@@ -106,32 +127,14 @@ async function changeBetween(old: ArtifactFile, file: ArtifactFile): Promise<Art
   return { status: file.change?.status === "deleted" ? "deleted" : "modified", hunks };
 }
 
-function hasNewBase({ revisions: before }: Snapshot, { revisions: now }: Snapshot): boolean {
-  return before?.base !== undefined && now?.base !== before.base;
-}
-
-/**
- * After a rebase or a merge, a file also has other people's edits. This keeps the hunks that overlap the
- * author's change, in its earlier or current form.
- */
-function authorsHunks(hunks: readonly Hunk[], old: ArtifactFile, file: ArtifactFile): Hunk[] {
-  const sides = [
-    { edited: rangesBefore(hunks), changed: rangesAfter(old.change?.hunks ?? []) },
-    { edited: rangesAfter(hunks), changed: rangesAfter(file.change?.hunks ?? []) },
-  ];
-  return hunks.filter((_, index) =>
-    sides.some(({ edited, changed }) => {
-      const range = edited[index];
-      return range && changed.some((other) => areNear(range, other));
-    }),
-  );
+function tokensOf(file: ArtifactFile): number {
+  const lines = splitLines(file.text);
+  const shown = file.shown.flatMap(({ start, end }) => lines.slice(start - 1, end));
+  return estimateTokens([...shown, ...removedLines(file)].join("\n").length);
 }
 
 /** The files that were shown as context, and no longer hold the lines that were shown. */
-async function changedDependencies(
-  { supplied, related = [] }: Snapshot,
-  read: (path: string) => Promise<CurrentFile | Cause>,
-): Promise<string[]> {
+async function changedDependencies({ supplied, related = [] }: Snapshot, read: Read): Promise<string[]> {
   const shown = [
     ...supplied.map(({ path, text }) => ({ path, texts: [text] })),
     ...related.map(({ path, excerpts }) => ({ path, texts: excerpts.map(({ lines }) => lines.join("\n")) })),

@@ -49,7 +49,7 @@ export async function resolveComparison(root: string, target: ChangesTarget): Pr
         );
       }
       return {
-        target: { ...target, from, to },
+        target: { fromName: target.from, ...target, from, to },
         revisions: { base, head: to },
         lastCommit: to,
         subject: `commits ${base}..${to}`,

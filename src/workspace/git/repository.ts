@@ -22,9 +22,17 @@ export async function listBases(folder: string): Promise<string[]> {
 
 /** The branch that the current one is likely to be merged into. Undefined unless HEAD is on a topic branch. */
 export async function topicBase(folder: string): Promise<string | undefined> {
+  const { mainlines, isOnMainline } = await listMainlines(folder);
+  return isOnMainline || !(await currentBranch(folder)) ? undefined : mainlines[0];
+}
+
+/** The main lines of development other than the current branch, the likeliest first, and whether that is one too. */
+export async function listMainlines(folder: string): Promise<{ mainlines: string[]; isOnMainline: boolean }> {
   const [{ branches, mainlines }, current] = await Promise.all([listBranches(folder), currentBranch(folder)]);
-  if (!current || mainlines.some((name) => name.replace(/^[^/]*\//, "") === current)) return undefined;
-  return mainlines.find((name) => branches.includes(name));
+  return {
+    mainlines: mainlines.filter((name) => branches.includes(name)),
+    isOnMainline: mainlines.some((name) => name.replace(/^[^/]*\//, "") === current),
+  };
 }
 
 /** The branches other than the current one, and the names that a main line of development may have. */
@@ -59,7 +67,7 @@ export function currentBranch(folder: string): Promise<string | undefined> {
 }
 
 /** The remote branch that a local branch follows, or else the one of its name on origin. */
-async function upstreamOf(folder: string, branch: string): Promise<string | undefined> {
+export async function upstreamOf(folder: string, branch: string): Promise<string | undefined> {
   const format = "--format=%(refname)%00%(upstream:short)%00%(upstream:remotename)";
   const refs = await askGit(folder, ["for-each-ref", format, `refs/heads/${branch}`]);
   const [ref, upstream, remote] = refs?.split("\n")[0]?.split("\0") ?? [];
