@@ -15,7 +15,7 @@ export const FINDING_TYPES = [
 export type FindingType = (typeof FINDING_TYPES)[number];
 
 /** Mildest first. */
-const VERDICTS = ["APPROVE", "APPROVE WITH CONDITIONS", "NEEDS WORK", "REJECT"] as const;
+export const VERDICTS = ["APPROVE", "APPROVE WITH CONDITIONS", "NEEDS WORK", "REJECT"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
 export const REVIEWER_VERDICTS = [...VERDICTS, "SIMPLIFY FURTHER"] as const;

@@ -7,6 +7,7 @@ import { archiveSlot, writeArchive, type ArchiveSlot } from "./archive";
 import { acquireSlug } from "./acquire-slug";
 import { readDismissals } from "./dismissals";
 import type { OutputFolder } from "./folder";
+import { cacheRow } from "./listing";
 import type { Lock } from "./lock";
 import { appendMetrics, isLatestRow } from "./metrics-file";
 import { writeRun } from "./run-file";
@@ -17,6 +18,7 @@ const SOON_MS = 500;
 export class Recorder {
   private lock: Lock | undefined;
   private unsaved: Run | undefined;
+  private saved: Run | undefined;
   private timer: NodeJS.Timeout | undefined;
   private saving = Promise.resolve();
   private readonly written = new Map<string, string>();
@@ -75,6 +77,11 @@ export class Recorder {
   /** The lock file is removed on clean completion only. */
   async close(run: Run): Promise<void> {
     await this.flush();
+    // After a failed save, what is on disk is not this state.
+    if (this.saved === run)
+      await this.attempt(async () =>
+        cacheRow(this.folder, run, (await readDismissals(this.folder)).dismissals),
+      );
     await this.attempt(async () => (run.status === "finished" ? this.lock?.release() : this.lock?.abandon()));
     this.lock = undefined;
   }
@@ -84,6 +91,7 @@ export class Recorder {
     this.unsaved = undefined;
     if (!run) return;
     await writeRun(this.folder, run);
+    this.saved = run;
     for (const [name, text] of runFiles(run)) {
       if (this.written.get(name) === text) continue;
       await this.folder.write(`runs/${run.slug}/${name}`, text);
@@ -92,7 +100,7 @@ export class Recorder {
   }
 
   /** Without the lock, nothing is written. */
-  private async attempt(write: () => Promise<void>): Promise<void> {
+  private async attempt(write: () => Promise<unknown>): Promise<void> {
     if (this.lock) await write().catch((error: unknown) => this.report(error));
   }
 

@@ -12,6 +12,9 @@ import { checkStored, parseVersioned } from "./versioned";
 /** Below a slug's folder. It serves all runs of the slug, and stays in place when a run is moved aside. */
 export const SNAPSHOTS = "snapshots";
 
+/** Caches what a list shows of the current run. */
+export const SUMMARY = ".summary.json";
+
 const MAX_INLINE_CHARACTERS = 200_000;
 
 const Split = z.looseObject({ snapshot: z.string().regex(/^[\da-f]{64}$/) });
@@ -33,6 +36,7 @@ export async function writeRun(folder: OutputFolder, run: Run): Promise<void> {
   if (hash && (await folder.sizeOf(snapshotPath(slug, hash))) === undefined) {
     await folder.write(snapshotPath(slug, hash), JSON.stringify(snapshot));
   }
+  await folder.remove(`runs/${slug}/${SUMMARY}`);
   await folder.write(`runs/${slug}/run.json`, JSON.stringify({ ...run, snapshot: hash ?? snapshot }));
 }
 

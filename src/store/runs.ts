@@ -34,19 +34,6 @@ export async function listRuns(
   return { runs: [...unique.values()].sort(newestFirst).slice(0, limit), problems };
 }
 
-/** The run that `findRun` gives for each slug. */
-export async function listLatestRuns(folder: OutputFolder): Promise<{ runs: Run[]; problems: string[] }> {
-  const runs: Run[] = [];
-  const problems: string[] = [];
-  for (const slug of await listSlugs(folder)) {
-    const run = await currentRun(folder, slug).catch(
-      (error: unknown) => void problems.push(messageOf(error)),
-    );
-    if (run) runs.push(run);
-  }
-  return { runs, problems };
-}
-
 /** The latest run of a slug. Any unique prefix of the slug works. */
 export async function findRun(folder: OutputFolder, wanted: string): Promise<Run> {
   const slugs = await listSlugs(folder);
@@ -93,7 +80,12 @@ export async function readRun(
   }
 }
 
-async function currentRun(folder: OutputFolder, slug: string, known?: Known): Promise<Run | undefined> {
+/** The slug's current run. One that says it is running, and that no process holds, was interrupted. */
+export async function currentRun(
+  folder: OutputFolder,
+  slug: string,
+  known?: Known,
+): Promise<Run | undefined> {
   const run = await readRun(folder, slug, undefined, known);
   return run && isUnderWay(run.status) && (await holderOf(folder, slug)) === undefined
     ? asInterrupted(run)
@@ -106,7 +98,7 @@ function asInterrupted(run: Run): Run {
   return applyEvent(run, { type: "halted", status: "paused", halt }, run.updatedAt);
 }
 
-async function listSlugs(folder: OutputFolder): Promise<string[]> {
+export async function listSlugs(folder: OutputFolder): Promise<string[]> {
   return (await folder.list("runs")).filter((name) => Run.shape.slug.safeParse(name).success).sort();
 }
 

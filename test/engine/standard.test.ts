@@ -59,7 +59,9 @@ describe("a Standard review", () => {
         .sort(),
     ).toEqual(
       [
-        ...[...outputs, "r1-digest.md", "R1-digest-log.md", "run.json"].map((name) => `${runFolder}/${name}`),
+        ...[...outputs, ".summary.json", "r1-digest.md", "R1-digest-log.md", "run.json"].map(
+          (name) => `${runFolder}/${name}`,
+        ),
         ...["md", "json"].map((type) => `archive/${run.slug}/DAY-review-1.${type}`),
         ...[".gitignore", "metrics.tsv", "runs/.gitignore"],
       ].sort(),

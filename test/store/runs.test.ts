@@ -42,6 +42,7 @@ describe("a saved run", () => {
     expect(problems).toEqual([]);
     expect(await readRun(folder, run.slug)).toEqual(run);
     expect((await folder.list(`runs/${run.slug}`)).sort()).toEqual([
+      ".summary.json",
       "R1-digest-log.md",
       "r1-digest.md",
       "r1-outputs",

@@ -1,12 +1,10 @@
 import { Option } from "commander";
 import { MODES } from "../../protocol/modes";
 import { adviceOn, formatMetric, METRIC_COLUMNS } from "../../protocol/synthesis/metrics";
-import { sectionsOf } from "../../protocol/synthesis/sections";
-import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { stringify } from "../../report/formats/json";
 import { terminalLine } from "../../report/formats/text";
 import { headlineOf, spendOf } from "../../report/phrases";
-import { listReviews } from "../../runner/stored";
+import { listReviews, type ListedReview } from "../../runner/stored";
 import { readMetrics } from "../../store/metrics-file";
 import { formatDate } from "../../util/wording";
 import { EXIT } from "../exit";
@@ -50,10 +48,10 @@ export async function metrics(options: LocationOptions): Promise<number> {
 
 const HEADER = ["Slug", "Date", "Mode", "Result", "Findings", "Cost", "Title"];
 
-function rowOf(review: Synthesis): string[] {
+function rowOf(review: ListedReview): string[] {
   const { slug, startedAt, mode, status, title } = review;
   const result = headlineOf(review) + (status === "incomplete" ? " (incomplete)" : "");
-  const findings = String(sectionsOf(review).standing.length);
+  const findings = String(review.standing);
   return [
     slug,
     formatDate(startedAt),
@@ -65,8 +63,7 @@ function rowOf(review: Synthesis): string[] {
   ];
 }
 
-function jsonOf(review: Synthesis): Record<string, unknown> {
-  const { id, slug, title, mode, status, verdict, startedAt, cost } = review;
-  const findings = sectionsOf(review).standing.length;
+function jsonOf(review: ListedReview): Record<string, unknown> {
+  const { id, slug, title, mode, status, verdict, startedAt, cost, standing: findings } = review;
   return { id, slug, title, mode, status, verdict, findings, started_at: startedAt, cost_usd: cost };
 }
