@@ -3,11 +3,16 @@ import { askGit } from "./run-git";
 /** How many earlier tips of a branch are looked at. */
 const REFLOG_ENTRIES = 200;
 
+/** What has an `@` and is no address comes first: a URL's user, `git@host:` and `icon@2x.png`. */
+const EMAIL_ADDRESS =
+  /(:\/\/[^\s/]*|\bgit@[\w.-]+:|[\w-]{1,99}@\dx\.)|<[^\s<>@]{1,99}@[^\s<>]{1,99}>|[\p{L}\d_][\p{L}\d.+_%'-]{0,99}@(?:[\p{L}\d-]{1,63}\.){1,9}\p{L}{2,63}/gu;
+
 export interface Commit {
   id: string;
   author: string;
   /** Such as "3 days ago". */
   age: string;
+  /** Without e-mail addresses, since it may be sent to a model. */
   message: string;
 }
 
@@ -24,8 +29,12 @@ export async function listCommits(
   return (output ?? "").split("\0").flatMap((record) => {
     const [, id, author = "", age = "", message = ""] =
       /^\n?commit (\w+)\n(.*)\n(.*)\n([^]*)/.exec(record) ?? [];
-    return id ? [{ id, author, age, message: message.trim() }] : [];
+    return id ? [{ id, author, age, message: withoutAddresses(message.trim()) }] : [];
   });
+}
+
+function withoutAddresses(message: string): string {
+  return message.replace(EMAIL_ADDRESS, (_, other?: string) => other ?? "[e-mail address]");
 }
 
 /** Both are commit ids. A commit counts as its own ancestor. */
