@@ -1,5 +1,6 @@
-import { MASK } from "../../protocol/snapshot";
+import { type ArtifactFile, MASK } from "../../protocol/snapshot";
 import { pace } from "../../util/pace";
+import { fingerprintsOf } from "./secret-fingerprints";
 import { findPlainSecrets } from "./secret-patterns";
 import { findProviderKeys } from "./secretlint";
 import type { Span } from "./span";
@@ -29,6 +30,14 @@ export async function maskSecrets(text: string, path = ""): Promise<string> {
   const known = [...concealed].reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
   for (const slice of slices(maskPrivateKeys(known))) masked += await maskSlice(slice, path);
   return masked;
+}
+
+export type MaskedText = Pick<ArtifactFile, "text" | "fingerprints">;
+
+/** Masks a file that will be compared with another version of itself. */
+export async function maskFile(text: string, path: string): Promise<MaskedText> {
+  const masked = await maskSecrets(text, path);
+  return masked === text ? { text } : { text: masked, fingerprints: await fingerprintsOf(text, masked) };
 }
 
 /** Whether `masked` is `text` with some parts masked. It holds for what the rules of an earlier release masked too. */

@@ -1,12 +1,20 @@
 import { InputError } from "../../util/input-error";
-import { type ArtifactFile, type Omission, splitLines } from "../../protocol/snapshot";
+import { type ArtifactFile, type Hunk, type Omission, splitLines } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import { formatCount } from "../../util/wording";
 import type { Decoded } from "../files/decode";
 import { MAX_FILES, MAX_HELD_CHARACTERS, MAX_SHOWN_CHARACTERS } from "../limits";
 import { type Cause, omission } from "../omissions";
 import { pace } from "../../util/pace";
-import { maskSecrets } from "../privacy/secrets";
+import { type MaskedText, maskFile } from "../privacy/secrets";
+import { findHunks, withChangedSecrets } from "./hunks";
+
+interface Versions {
+  path: string;
+  oldPath?: string | undefined;
+  before?: Decoded | undefined;
+  after?: Decoded | undefined;
+}
 
 /** The files of a review as they are gathered. It refuses as soon as they pass a limit. */
 export class Artifact {
@@ -33,11 +41,26 @@ export class Artifact {
   }
 
   /** Masks the text, and records any note about it for the user. */
-  async mask(path: string, { text, guess }: Decoded): Promise<string> {
+  async mask(path: string, content: Decoded): Promise<string> {
+    return (await this.maskFile(path, content)).text;
+  }
+
+  /** The same for a file under review, which keeps the fingerprints of its masked values. */
+  async maskFile(path: string, { text, guess }: Decoded): Promise<MaskedText> {
     if (guess) this.guesses.set(guess, [...new Set(this.guesses.get(guess)).add(path)]);
-    const masked = await maskSecrets(text, path);
-    if (masked !== text) this.masked.add(path);
+    const masked = await maskFile(text, path);
+    if (masked.fingerprints) this.masked.add(path);
     return masked;
+  }
+
+  /** The masked new text of a changed file, and its hunks. Each side is masked as the kind of file that it is. */
+  async diff({ path, oldPath = path, before, after }: Versions): Promise<MaskedText & { hunks: Hunk[] }> {
+    const now = await this.maskFile(path, after ?? { text: "" });
+    const old = await this.maskFile(oldPath, before ?? { text: "" });
+    const linesOf = async (text = ""): Promise<string[]> => pace().then(() => splitLines(text));
+    const [oldLines, newLines] = [await linesOf(before?.text), await linesOf(after?.text)];
+    const hunks = await findHunks(oldLines, newLines, await linesOf(old.text));
+    return { ...now, hunks: withChangedSecrets(hunks, old, now) };
   }
 
   async add(file: ArtifactFile): Promise<void> {

@@ -1,10 +1,44 @@
+import { isDeepStrictEqual } from "node:util";
 import { type ChangeObject, diffArrays } from "diff";
-import type { Hunk } from "../../protocol/snapshot";
+import { type Hunk, MASK, splitLines } from "../../protocol/snapshot";
 import { pace } from "../../util/pace";
+import { type MaskedText, maskFile } from "../privacy/secrets";
 
 /** A file with more moved lines than this is shown as if it were rewritten. */
 const MAX_EDITS = 3_000;
 const SYNCHRONOUS_MILLISECONDS = 8;
+
+/** The hunks since an earlier review, which stored only masked text. A change to a masked value is among them. */
+export async function diffMasked(stored: MaskedText & { path: string }, now: MaskedText): Promise<Hunk[]> {
+  if (stored.text === now.text && isDeepStrictEqual(stored.fingerprints, now.fingerprints)) return [];
+  // The rules that masked the stored text may have missed what today's rules find.
+  const again = await maskFile(stored.text, stored.path);
+  const old = { text: again.text, fingerprints: { ...again.fingerprints, ...stored.fingerprints } };
+  const identify = ({ text, fingerprints }: MaskedText): string[] =>
+    splitLines(text).map((line, index) => `${fingerprints?.[index + 1] ?? ""}:${line}`);
+  return withChangedSecrets(await findHunks(identify(old), identify(now), splitLines(old.text)), old, now);
+}
+
+/** Notes each added line that takes the place of a masked line, and hides another value than that one did. */
+export function withChangedSecrets(hunks: Hunk[], before: MaskedText, after: MaskedText): Hunk[] {
+  if (!after.fingerprints) return hunks;
+  const lines = splitLines(after.text);
+  let shift = 0;
+  return hunks.map((hunk) => {
+    const removed = hunk.removed
+      .map((text, index) => ({ text, hidden: before.fingerprints?.[hunk.at + shift + index] }))
+      .filter(({ text }) => text.includes(MASK));
+    shift += hunk.removed.length - hunk.added;
+    const added = Array.from({ length: hunk.added }, (_, index) => hunk.at + index);
+    const changedSecrets = added.filter((number) => {
+      const hidden = after.fingerprints?.[number];
+      if (hidden === undefined || removed.length === 0) return false;
+      const alike = removed.filter(({ text }) => text === lines[number - 1]);
+      return (alike.length > 0 ? alike : removed).every((line) => line.hidden !== hidden);
+    });
+    return changedSecrets.length > 0 ? { ...hunk, changedSecrets } : hunk;
+  });
+}
 
 /**
  * The hunks that turn `before` into `after`. Removed lines are quoted from `masked`, which is `before` as a

@@ -84,10 +84,10 @@ export async function gatherSelection(
   if (content.fileLines) {
     throw new InputError(`${path} is a notebook. Review all of it, or select lines of a cell in the editor.`);
   }
-  const text = await artifact.mask(path, content);
-  const lineCount = splitLines(text).length;
+  const masked = await artifact.maskFile(path, content);
+  const lineCount = splitLines(masked.text).length;
   const selection = checkSelection(target.lines, path, lineCount);
-  await artifact.add({ path, text, shown: [selection] });
+  await artifact.add({ path, ...masked, shown: [selection] });
   const title = `${path}:${selection.start}-${selection.end}`;
   return {
     kind: "selection",
@@ -161,8 +161,9 @@ async function readForReview(
 }
 
 async function addWhole(artifact: Artifact, path: string, content: Decoded): Promise<void> {
-  const text = await artifact.mask(path, content);
-  await artifact.add({ path, text, fileLines: content.fileLines, shown: wholeFile(splitLines(text).length) });
+  const masked = await artifact.maskFile(path, content);
+  const shown = wholeFile(splitLines(masked.text).length);
+  await artifact.add({ path, ...masked, fileLines: content.fileLines, shown });
 }
 
 /** An editor's selection may end on the empty line after the last newline, so the end is clamped. */
