@@ -17,7 +17,14 @@ describe("files and folders", () => {
       subject: "src/a.ts",
       title: "src/a.ts",
       prose: false,
-      files: [{ path: "src/a.ts", text: 'one\npassword = "[MASKED]"', shown: [{ start: 1, end: 2 }] }],
+      files: [
+        {
+          path: "src/a.ts",
+          text: 'one\npassword = "[MASKED]"',
+          fingerprints: { 2: expect.any(String) },
+          shown: [{ start: 1, end: 2 }],
+        },
+      ],
       supplied: [],
       related: [],
       rules: [],
