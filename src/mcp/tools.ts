@@ -43,7 +43,7 @@ const toResume = "Call resume_review to finish it.";
 export const TOOLS: Record<string, Tool> = {
   review: tool(ReviewRequest, async (request, context) => {
     const project = context.projects[request.paths?.length ? "files" : "changes"];
-    rootFor(request, [project.workspace.root]);
+    rootFor(request.folder, [project.workspace.root]);
     const ended = await run(await prepareForAgent(request, project.workspace), project, context);
     return answerFor(ended, project.folder, { format: request.format, toResume });
   }),

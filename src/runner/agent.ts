@@ -1,4 +1,4 @@
-import { basename, isAbsolute } from "node:path";
+import { basename } from "node:path";
 import * as z from "zod";
 import { MODE_IDS, MODES } from "../protocol/modes";
 import { awaitsApproval, canResume } from "../protocol/run/progress";
@@ -8,7 +8,6 @@ import { toAgentReport } from "../report/agent";
 import { toJson } from "../report/formats/json";
 import type { OutputFolder } from "../store/folder";
 import { InputError } from "../util/input-error";
-import { pathBelow } from "../workspace/files/files";
 import { commitTarget } from "../workspace/git/comparison";
 import type { Workspace } from "../workspace/workspace";
 import { prepareReview, type ConfirmFile, type ReviewChoices } from "./prepare";
@@ -62,13 +61,9 @@ export interface AgentAnswer {
 export const refuseFile: ConfirmFile = (question) =>
   Promise.reject(new InputError(`${question} Only the user can approve that, so nothing was sent.`));
 
-/** Which of the open folders a request is for. */
-export function rootFor({ folder, paths = [] }: ReviewRequest, roots: readonly string[]): string {
-  const holds = (root: string): boolean =>
-    paths.some((path) => isAbsolute(path) && pathBelow(root, path) !== undefined);
-  const root = folder
-    ? roots.find((one) => folder === one || folder === basename(one))
-    : (roots.find(holds) ?? (roots.length === 1 ? roots[0] : undefined));
+/** The open folder that a request names. It need name none if only one is open. */
+export function rootFor(folder: string | undefined, roots: readonly string[]): string {
+  const root = roots.find((one) => (folder ? [one, basename(one)].includes(folder) : roots.length === 1));
   if (root !== undefined) return root;
   throw new InputError(`Set folder to one of: ${roots.join(", ") || "(none is open)"}.`);
 }

@@ -57,13 +57,15 @@ describe("an agent's request", () => {
     expect(run).toMatchObject({ mode: "quick", criteria: "Theirs\nMine", reviewDigest: false });
   });
 
-  it("is for the folder that it names or that holds its paths, and never for one that is not open", () => {
-    const roots = ["api", "web"].map((name) => join(import.meta.dirname, name));
-    expect(rootFor({ folder: "web" }, roots)).toBe(roots[1]);
-    expect(rootFor({ paths: [join(roots[1]!, FILE)] }, roots)).toBe(roots[1]);
-    expect(rootFor({ paths: [FILE] }, roots.slice(0, 1))).toBe(roots[0]);
-    expect(() => rootFor({ paths: [FILE] }, roots)).toThrow("Set folder to one of");
-    expect(() => rootFor({ folder: "web" }, roots.slice(0, 1))).toThrow("Set folder to one of");
+  it("is for the folder that it names or the only one, and never for one that is not open", () => {
+    const [api, web] = [join("code", "api"), join("code", "web")];
+    expect([rootFor("web", [api, web]), rootFor(web, [api, web]), rootFor("", [api])]).toEqual([
+      web,
+      web,
+      api,
+    ]);
+    expect(() => rootFor(undefined, [api, web])).toThrow("Set folder to one of");
+    expect(() => rootFor("web", [api])).toThrow("Set folder to one of");
   });
 });
 

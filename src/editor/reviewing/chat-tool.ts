@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import * as vscode from "vscode";
 import * as z from "zod";
 import { MODES } from "../../protocol/modes";
@@ -45,7 +46,9 @@ async function prepare(
   const { data: request, error } = ReviewRequest.safeParse(input);
   if (!request) throw new InputError(z.prettifyError(error));
   const roots = app.locations.roots().map(({ fsPath }) => fsPath);
-  const location = app.locations.at(vscode.Uri.file(rootFor(request, roots)));
+  const path = request.paths?.find((one) => isAbsolute(one));
+  const holder = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.uri.fsPath;
+  const location = app.locations.at(vscode.Uri.file(rootFor(request.folder || holder, roots)));
   const run = await reading(app, () =>
     prepareForAgent(request, projectAt(location).workspace, choicesAt(location)),
   );
