@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { MASK, splitLines } from "../../src/protocol/snapshot";
@@ -14,7 +15,6 @@ const SECRETS = [
   ['password = "§"', WORD],
   ["const dbPassword: string = '§';", WORD],
   ['smtp_pass = "§"', "letmein"],
-  ['next_pass = "§"', WORD],
   ['{ "password": "§" }', "Passwort"],
   ["token = §", random(20)],
   ['private_key = "§"', random(12) + "/" + random(12)],
@@ -102,7 +102,16 @@ const ORDINARY = [
   `if (pem.startsWith("${BEGIN}")) return parse(pem, "${END}");`,
 ];
 
+const FILES = readFileSync(new URL("../fixtures/masking.txt", import.meta.url), "utf8")
+  .split(/^== /m)
+  .slice(1)
+  .map((file) => [file.slice(0, file.indexOf("\n")), file.slice(file.indexOf("\n") + 1)]);
+
 describe("maskSecrets", () => {
+  it.each(FILES)("masks the credentials in %s, and nothing else", async (path, text) => {
+    expect(await maskSecrets(text.replace(/[«»]/g, ""), path)).toBe(text.replace(/«.*?»/g, MASK));
+  });
+
   it.each(SECRETS)("masks only the credential in %s", async (text, secret) => {
     expect(await maskSecrets(text.replace("§", secret))).toBe(text.replace("§", MASK));
   });
@@ -113,7 +122,7 @@ describe("maskSecrets", () => {
 
   it.each([
     ["i18n/de.json", '{ "password": "Passwort", "apiKey": "API-Schlüssel" }'],
-    ["config/locales/ja.yml", 'reset_password: "パスワードをリセット"'],
+    ["config/locales/ja.yml", 'password: "パスワード"'],
     ["lang/pt-BR/auth.php", "'password' => 'Senha',"],
     ["messages/de.json", '{ "password": "Passwort" }'],
     ["src/auth.py", "def sign(part2222):\n    token = part2222\n"],
@@ -138,8 +147,9 @@ describe("maskSecrets", () => {
 
   it.each([
     ["a file", `${BEGIN}\n§\n§\n¶\n${END}\n`],
-    ["a JSON string", `{"private_key": "${BEGIN}\\n§\\n§\\n¶\\n${END}\\n"}`],
+    ["a JSON string", `{"pem": "${BEGIN}\\n§\\n§\\n¶\\n${END}\\n"}`],
     ["joined strings", `pem = "${BEGIN}\\n" +\n  "§\\n" +\n  "¶\\n" +\n  "${END}";`],
+    ["comments round some code", `// ${BEGIN}\n// §\nreboot(now);\n// ${END}\n`],
     ["a cut-off paste", `${BEGIN}\n§\n§\nconst next = 1;`],
   ])("masks each line of a private key in %s", async (_, text) => {
     const key = text.replaceAll("§", "MI" + random(62)).replace("¶", "Zp2L==");

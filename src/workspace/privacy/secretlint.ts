@@ -8,9 +8,11 @@ type Source = Parameters<NonNullable<ReturnType<Rule["create"]>["file"]>>[0];
 
 /**
  * The comment filter would let a reviewed file switch masking off. The GCP rule reads the disk, and it and
- * the other two report a whole file or URL where secret-patterns.ts finds the credential alone.
+ * the other three report a whole file, URL or block where our own patterns find the credential alone.
  */
-const UNUSED_RULES = /-(filter-comments|gcp|basicauth|database-connection-string)$/;
+const UNUSED_RULES = /-(filter-comments|gcp|basicauth|database-connection-string|privatekey)$/;
+
+const SLICE_CHARACTERS = 32_000;
 
 let loaded: Promise<Rule[]> | undefined;
 
@@ -19,6 +21,16 @@ let loaded: Promise<Rule[]> | undefined;
  * secretlint's core keeps every call for the life of the process and makes each slower than the last.
  */
 export async function findProviderKeys(text: string): Promise<Span[]> {
+  const spans: Span[] = [];
+  // A rule cannot be paused, so it gets a few whole lines at a time.
+  for (let at = 0, next; at < text.length; at = next) {
+    next = text.indexOf("\n", at + SLICE_CHARACTERS) + 1 || text.length;
+    for (const [start, end] of await runRules(text.slice(at, next))) spans.push([at + start, at + end]);
+  }
+  return spans;
+}
+
+async function runRules(text: string): Promise<Span[]> {
   const spans: Span[] = [];
   const context: Context = {
     sharedOptions: {},
