@@ -1,0 +1,162 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { exitCodeOf } from "../../src/cli/exit";
+import type { Mode } from "../../src/protocol/modes";
+import { canResume } from "../../src/protocol/run/progress";
+import type { Run } from "../../src/protocol/run/run";
+import { isOpen } from "../../src/protocol/synthesis/assess";
+import { DEFAULT_LIMITS } from "../../src/runner/cost";
+import { dismiss } from "../../src/runner/findings";
+import { prepareAgain, prepareReview } from "../../src/runner/prepare";
+import { runWithFrontEnd } from "../../src/runner/run";
+import { findRun, resultOf } from "../../src/runner/stored";
+import { OutputFolder } from "../../src/store/folder";
+import { Branch, FAULTS } from "./branch";
+import { honestModel } from "./model";
+
+// Whatever people do to a branch, a review of it passes when no fault is left undismissed, and only then.
+
+const HISTORIES = Number(process.env.HISTORIES ?? 100);
+const SEED = Number(process.env.SEED ?? 18);
+
+const pick = <T>(items: readonly T[], choice: number) => items[choice % items.length];
+
+class History {
+  readonly branch = new Branch();
+  private readonly folder = new OutputFolder(this.branch.root);
+  private readonly workspace = { root: this.branch.root, exclude: [], outputFolder: this.folder.name };
+  private last: Run | undefined;
+
+  constructor(private readonly mode: Mode) {}
+
+  /** Reviews as a user would: the first time in full, and later by Resume and Review Again. */
+  async review({ afresh = false, down = "" } = {}) {
+    let run = this.last && (await findRun(this.folder, this.last.slug));
+    if (run && canResume(run) && !afresh) run = await this.drive(run, "");
+    if (run && !afresh) {
+      const plan = await prepareAgain(run, this.workspace, async () => undefined);
+      if (plan.run) run = await this.drive(plan.run, down);
+    } else {
+      const target = { kind: "changes", scope: "branch-and-uncommitted", base: "main" } as const;
+      const planned = await prepareReview(this.workspace, target, { mode: this.mode }, async () => undefined);
+      run = await this.drive(planned, down);
+    }
+    this.last = run;
+
+    const { synthesis } = await resultOf(run, this.folder);
+    const passes = exitCodeOf(synthesis, "P1") === 0;
+    const open = this.branch.open.map(({ name }) => name);
+    if (passes) expect(open, "faults that a passing review left").toEqual([]);
+    else if (!down)
+      expect(open, `faults behind "${synthesis.rationale} ${synthesis.warnings}"`).not.toEqual([]);
+    return synthesis;
+  }
+
+  /** The open findings of an up-to-date review, each with the function that it is about. */
+  async findings() {
+    const { findings } = await this.review();
+    return findings.filter(isOpen).map((finding) => {
+      const { file, lines } = finding.locations[0]!;
+      return { finding, fn: this.branch.at(file, lines.start)! };
+    });
+  }
+
+  async dismiss(choice: number) {
+    const chosen = pick(await this.findings(), choice);
+    if (!chosen) return;
+    await dismiss(chosen.finding, this.folder, "It is intended.");
+    this.branch.dismissed.add(chosen.fn.name);
+  }
+
+  private async drive(planned: Run, down: string) {
+    const model = honestModel(this.branch, (task) => down !== "" && task.slice(0, 80).includes(down));
+    const frontEnd = {
+      limits: DEFAULT_LIMITS,
+      connect: async () => model,
+      begin: async () => ({ signal: new AbortController().signal }),
+      log: () => undefined,
+    };
+    const { run } = await runWithFrontEnd(
+      planned,
+      { workspace: this.workspace, folder: this.folder },
+      frontEnd,
+    );
+    // A late answer is about the text as it was, which this model no longer knows. So the service is soon back.
+    return down && canResume(run) ? this.afterOutage(run) : run;
+  }
+
+  private async afterOutage(run: Run): Promise<Run> {
+    expect(exitCodeOf((await resultOf(run, this.folder)).synthesis, "P1")).toBe(3);
+    return this.drive(await findRun(this.folder, run.slug), "");
+  }
+}
+
+type Action = (history: History, choice: number) => unknown;
+
+const anyFile = ({ branch }: History, choice: number) => pick([...branch.files.values()], choice)!;
+const undismissed = ({ branch }: History) => branch.fns.filter(({ name }) => !branch.dismissed.has(name));
+
+const ACTIONS: Record<string, Action> = {
+  edit: ({ branch }, choice) => pick(branch.fns, choice)!.notes++,
+  break: (history, choice) => (pick(undismissed(history), choice)!.fault ??= pick(FAULTS, choice)),
+  "copy a faulty line": (history, choice) => {
+    const fault = pick(
+      history.branch.fns.filter((fn) => fn.fault),
+      choice,
+    )?.fault;
+    const fns = anyFile(history, choice >> 2);
+    fns.splice((choice >> 4) % (fns.length + 1), 0, history.branch.newFn(fault));
+  },
+  "add an untracked file": ({ branch }, choice) => {
+    const fn = branch.newFn(pick([...FAULTS, undefined], choice));
+    branch.files.set(
+      `${pick(["src", "dist", "src/deep"], choice >> 2)}/${fn.name}.${pick(["ts", "js"], choice >> 4)}`,
+      [fn],
+    );
+  },
+  move: ({ branch }, choice) =>
+    branch.move(pick([...branch.files.keys()], choice)!, `src/moved/${branch.newFn().name}.ts`),
+  fix: ({ branch }, choice) =>
+    delete pick(
+      branch.fns.filter((fn) => fn.fault),
+      choice,
+    )?.fault,
+  "fix all": ({ branch }) => branch.open.forEach((fn) => delete fn.fault),
+  commit: ({ branch }) => branch.commit(),
+  "catch up": ({ branch }, choice) => branch.catchUp(pick(["rebase", "merge"] as const, choice)!),
+  dismiss: (history, choice) => history.dismiss(choice),
+  "review again": (history) => history.review(),
+  "review afresh": (history) => history.review({ afresh: true }),
+  "lose the service": (history, choice) =>
+    history.review({
+      down: pick(["You are", "Verifier", "Security", "Code Reviewer", "Clerk"], choice),
+      afresh: choice % 7 === 0,
+    }),
+};
+
+const histories = fc.record({
+  mode: fc.constantFrom<Mode>("two-pass", "two-pass", "budget", "quick"),
+  steps: fc.array(fc.tuple(fc.constantFrom(...Object.keys(ACTIONS)), fc.nat(999)), {
+    minLength: 6,
+    maxLength: 9,
+  }),
+});
+
+it.each(fc.sample(histories, { seed: SEED, numRuns: HISTORIES }).map((one, number) => ({ ...one, number })))(
+  "history $number",
+  async ({ mode, steps, number }) => {
+    const history = new History(mode);
+    const { branch } = history;
+    branch.files.get("src/a.ts")!.push(branch.newFn(), branch.newFn(pick([...FAULTS, undefined], number)));
+    branch.save();
+    await history.review();
+    for (const [index, [name, choice]] of [...steps, ["review again", 0] as const].entries()) {
+      try {
+        await ACTIONS[name]!(history, choice);
+      } catch (cause) {
+        throw new Error(`${mode}: ${steps.slice(0, index + 1).join("; ")}`, { cause });
+      }
+      branch.save();
+    }
+  },
+);
