@@ -15,11 +15,8 @@ export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "again");
   if (!openRun) return;
   const { run: earlier, location } = openRun;
-  // A standalone review has one document, wherever that is saved now.
-  const files = location.standalone ? [] : earlier.snapshot.files;
-  const moved = new Map(files.map(({ path }) => [path, app.moved.current(openRun, path).path]));
   const plan = await reading(app, () =>
-    prepareAgain(earlier, projectAt(location).workspace, confirmFile, moved),
+    prepareAgain(earlier, projectAt(location).workspace, confirmFile, app.moved.of(openRun)),
   );
   const choice = plan.fullReviewReason ? await chooseScope(plan, earlier) : "edits";
   if (!choice) return;
