@@ -4,6 +4,7 @@ import type { Run } from "../protocol/run/run";
 import type { Target } from "../protocol/target";
 import { InputError } from "../util/input-error";
 import type { RetakeOptions } from "../workspace/again/retake";
+import { askingGitOnce } from "../workspace/git/run-git";
 import { takeSnapshot } from "../workspace/snapshot/take-snapshot";
 import type { Workspace } from "../workspace/workspace";
 import { planAgain, type AgainPlan } from "./plan-again";
@@ -49,10 +50,10 @@ export async function prepareAgain(
 
 async function confirming<T>(confirm: ConfirmFile, read: (confirmed: boolean) => Promise<T>): Promise<T> {
   try {
-    return await read(false);
+    return await askingGitOnce(() => read(false));
   } catch (error) {
     if (!(error instanceof InputError) || error.kind !== "needs-confirmation") throw error;
     await confirm(error.message);
-    return read(true);
+    return askingGitOnce(() => read(true));
   }
 }

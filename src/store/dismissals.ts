@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { existsSync } from "node:fs";
+import { lstat, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
-import { Dismissal, placesOf } from "../protocol/citations/dismissal";
+import { Dismissal, hasLeft, placesOf } from "../protocol/citations/dismissal";
 import { messageOf } from "../util/input-error";
 import { signatureOf } from "../protocol/citations/signature";
 import type { Finding } from "../protocol/run/run";
@@ -13,7 +13,8 @@ import { checkStored, parseVersioned } from "./versioned";
 // Each dismissal is a file of its own, so that neither two windows nor two branches can conflict.
 
 const VERSION = 1;
-const Stored = Dismissal.omit({ id: true, missingFiles: true }).extend({ version: z.literal(VERSION) });
+const MAX_READ_BYTES = 10_000_000;
+const Stored = Dismissal.omit({ id: true }).extend({ version: z.literal(VERSION) });
 
 export async function readDismissals(
   folder: OutputFolder,
@@ -28,7 +29,7 @@ export async function readDismissals(
       const json = parseVersioned((await folder.read(`dismissals/${name}`)) ?? "", VERSION);
       const { date, reason, severity, signature, places } = checkStored(json, Stored);
       const id = name.slice(0, -".json".length);
-      dismissals.push(withMissingFiles({ id, date, reason, severity, signature, places }, folder));
+      dismissals.push(await located({ id, date, reason, severity, signature, places }, folder));
     } catch (error) {
       problems.push(`${folder.name}/dismissals/${name} ${messageOf(error)}`);
     }
@@ -53,14 +54,24 @@ export async function addDismissal(
     `dismissals/${id}.json`,
     `${JSON.stringify({ version: VERSION, ...content }, null, 2)}\n`,
   );
-  return withMissingFiles({ id, ...content }, folder);
+  return located({ id, ...content }, folder);
 }
 
 export async function removeDismissal(folder: OutputFolder, { id }: Dismissal): Promise<void> {
   await folder.remove(`dismissals/${id}.json`);
 }
 
-function withMissingFiles(dismissal: Dismissal, { root }: OutputFolder): Dismissal {
-  const files = dismissal.places?.map(({ file }) => file);
-  return { ...dismissal, missingFiles: files?.filter((file) => !existsSync(join(root, file))) };
+/** Notes which places have left their files, so that the dismissal can follow them. */
+async function located(dismissal: Dismissal, { root }: OutputFolder): Promise<Dismissal> {
+  const places = dismissal.places?.map(async (place) => {
+    const path = join(root, place.file);
+    const stats = await lstat(path).catch(() => undefined);
+    // A dismissal can come with a cloned repository, and name a link or a device.
+    if (stats && (!stats.isFile() || stats.size > MAX_READ_BYTES)) return { ...place, hasLeft: false };
+    return {
+      ...place,
+      hasLeft: hasLeft(place.anchor, stats ? await readFile(path, "utf8").catch(() => "") : ""),
+    };
+  });
+  return { ...dismissal, places: places && (await Promise.all(places)) };
 }

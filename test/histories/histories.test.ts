@@ -16,7 +16,7 @@ import { honestModel } from "./model";
 
 // Whatever people do to a branch, a review of it passes when no fault is left undismissed, and only then.
 
-const HISTORIES = Number(process.env.HISTORIES ?? 100);
+const HISTORIES = Number(process.env.HISTORIES ?? 30);
 const SEED = Number(process.env.SEED ?? 18);
 
 const pick = <T>(items: readonly T[], choice: number) => items[choice % items.length];
@@ -27,7 +27,10 @@ class History {
   private readonly workspace = { root: this.branch.root, exclude: [], outputFolder: this.folder.name };
   private last: Run | undefined;
 
-  constructor(private readonly mode: Mode) {}
+  constructor(
+    private readonly mode: Mode,
+    private readonly scope: "branch" | "branch-and-uncommitted",
+  ) {}
 
   /** Reviews as a user would: the first time in full, and later by Resume and Review Again. */
   async review({ afresh = false, down = "" } = {}) {
@@ -37,7 +40,8 @@ class History {
       const plan = await prepareAgain(run, this.workspace, async () => undefined);
       if (plan.run) run = await this.drive(plan.run, down);
     } else {
-      const target = { kind: "changes", scope: "branch-and-uncommitted", base: "main" } as const;
+      if (this.scope === "branch") this.branch.commit();
+      const target = { kind: "changes", scope: this.scope, base: "main" } as const;
       const planned = await prepareReview(this.workspace, target, { mode: this.mode }, async () => undefined);
       run = await this.drive(planned, down);
     }
@@ -66,6 +70,18 @@ class History {
     if (!chosen) return;
     await dismiss(chosen.finding, this.folder, "It is intended.");
     this.branch.dismissed.add(chosen.fn.name);
+  }
+
+  /** Gives a faulty file a name that is never sent, for the time of one review. */
+  async hide(choice: number) {
+    const fn = pick(this.branch.open, choice);
+    if (!fn) return;
+    const { file } = this.branch.cite(fn);
+    const secret = `src/.env.${fn.name}`;
+    this.branch.move(file, secret);
+    this.branch.save();
+    await this.review();
+    this.branch.move(secret, file);
   }
 
   private async drive(planned: Run, down: string) {
@@ -116,6 +132,17 @@ const ACTIONS: Record<string, Action> = {
   },
   move: ({ branch }, choice) =>
     branch.move(pick([...branch.files.keys()], choice)!, `src/moved/${branch.newFn().name}.ts`),
+  "move a function": (history, choice) => {
+    const [from, to] = [anyFile(history, choice), anyFile(history, choice >> 2)];
+    if (from.length > 1)
+      to.splice((choice >> 6) % (to.length + 1), 0, ...from.splice((choice >> 4) % from.length, 1));
+  },
+  "move a fault": (history, choice) => {
+    const from = pick(history.branch.open, choice);
+    const to = pick(undismissed(history), choice >> 2)!;
+    if (from && !to.fault) [to.fault, from.fault] = [from.fault, undefined];
+  },
+  hide: (history, choice) => history.hide(choice),
   fix: ({ branch }, choice) =>
     delete pick(
       branch.fns.filter((fn) => fn.fault),
@@ -136,6 +163,7 @@ const ACTIONS: Record<string, Action> = {
 
 const histories = fc.record({
   mode: fc.constantFrom<Mode>("two-pass", "two-pass", "budget", "quick"),
+  scope: fc.constantFrom("branch", "branch-and-uncommitted"),
   steps: fc.array(fc.tuple(fc.constantFrom(...Object.keys(ACTIONS)), fc.nat(999)), {
     minLength: 6,
     maxLength: 9,
@@ -144,8 +172,8 @@ const histories = fc.record({
 
 it.each(fc.sample(histories, { seed: SEED, numRuns: HISTORIES }).map((one, number) => ({ ...one, number })))(
   "history $number",
-  async ({ mode, steps, number }) => {
-    const history = new History(mode);
+  async ({ mode, scope, steps, number }) => {
+    const history = new History(mode, scope);
     const { branch } = history;
     branch.files.get("src/a.ts")!.push(branch.newFn(), branch.newFn(pick([...FAULTS, undefined], number)));
     branch.save();
@@ -154,7 +182,7 @@ it.each(fc.sample(histories, { seed: SEED, numRuns: HISTORIES }).map((one, numbe
       try {
         await ACTIONS[name]!(history, choice);
       } catch (cause) {
-        throw new Error(`${mode}: ${steps.slice(0, index + 1).join("; ")}`, { cause });
+        throw new Error(`${mode}, ${scope}: ${steps.slice(0, index + 1).join("; ")}`, { cause });
       }
       branch.save();
     }

@@ -21,9 +21,9 @@ export function honestModel(branch: Branch, isDown: (task: string) => boolean): 
       },
     );
     const evidence = (item: number) => `${EVIDENCE} That settles item ${item}.`;
-    const onEach = (fields: (fn: Fn) => object) =>
-      items.flatMap(({ item, fn }) =>
-        fn ? { item, evidence: evidence(item), ...branch.cite(fn), ...fields(fn) } : [],
+    const onEach = (fields: (fn: Fn, data: { summary: string }) => object) =>
+      items.flatMap(({ item, fn, data }) =>
+        fn ? { item, evidence: evidence(item), ...branch.cite(fn), ...fields(fn, data) } : [],
       );
 
     if (task.includes("submit_digest")) {
@@ -43,7 +43,12 @@ export function honestModel(branch: Branch, isDown: (task: string) => boolean): 
       return ["submit_verdicts", { verdicts, new_findings: [], checks_run: [] }];
     }
     if (task.includes("submit_rechecks")) {
-      return ["submit_rechecks", { rechecks: onEach(({ fault }) => ({ status: fault ? "open" : "fixed" })) }];
+      const isOpen = (fn: Fn, summary: string) =>
+        fn.fault && summary.startsWith(findingOn(branch, fn).summary);
+      return [
+        "submit_rechecks",
+        { rechecks: onEach((fn, { summary }) => ({ status: isOpen(fn, summary) ? "open" : "fixed" })) },
+      ];
     }
     const findings = faultsShown(branch, material).map((fn) => findingOn(branch, fn));
     const verdict = findings.length > 0 ? "NEEDS WORK" : "APPROVE";

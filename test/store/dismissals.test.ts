@@ -60,7 +60,11 @@ describe("the place of a dismissal", () => {
   const ONE = fn("a");
   const at = (lines: string[], line: number, path = "a.ts") => citationAt(line, line, lines, path);
 
-  async function dismissed(files: Record<string, string> = { "a.ts": "" }, lines = ONE, line = 3) {
+  async function dismissed(
+    files: Record<string, string> = { "a.ts": ONE.join("\n") },
+    lines = ONE,
+    line = 3,
+  ) {
     const folder = outputFolder();
     writeFiles(folder.root, files);
     await addDismissal(folder, aFinding({ citation: at(lines, line) }), "Intended");
@@ -106,9 +110,10 @@ describe("the place of a dismissal", () => {
     expect(covered([...first, ...second], copied, [[3, 8]])).toEqual([3, 8]);
   });
 
-  it("is in the file's new name once the old one is gone, but not in other code", async () => {
+  it("follows its file to a new name and its function to another file, but not to other code", async () => {
     const dismissals = await dismissed({});
     expect(covered(dismissals, ONE, [[3]], "renamed.ts")).toEqual([3]);
+    expect(covered(await dismissed({ "a.ts": fn("b").join("\n") }), ONE, [[3]], "moved.ts")).toEqual([3]);
     expect(covered(dismissals, ["function z() {", "  pay(order);", "}"], [[2]], "other.ts")).toEqual([]);
   });
 

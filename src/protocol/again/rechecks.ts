@@ -2,7 +2,7 @@ import type { CheckedCitation, Citation } from "../citations/citation";
 import { collapseSpaces } from "../citations/quote";
 import type { Role } from "../roles";
 import type { SubmittedRecheck } from "../rounds/submissions";
-import { withCitation } from "../run/answers";
+import { withCitation, type Claim } from "../run/answers";
 import type { Again } from "./again";
 import type { Finding, Run } from "../run/run";
 import { addsText } from "./edit";
@@ -33,7 +33,7 @@ export function applyRechecks(
   const items = findingsToRecheck(run);
   const unanswered: number[] = [];
   const findings = run.findings.map((finding): Finding => {
-    const [claim, ...others] = finding.claims;
+    const [claim] = finding.claims;
     const isLost = again.lost.includes(finding.id);
     for (const { item, status, evidence, citation } of submitted) {
       if (items[item - 1] !== finding || citation.kind !== "checked") continue;
@@ -42,7 +42,8 @@ export function applyRechecks(
         return { ...finding, fixed: { evidence, citation }, stillOpen: undefined };
       }
       if (status === "open" && (!isRemoved(citation) || !isLost)) {
-        const claims: Finding["claims"] = [isLost ? withCitation(claim, citation) : claim, ...others];
+        const needsPlace = isLost || (claim.citation.kind === "unvalidated" && !isRemoved(citation));
+        const claims = needsPlace ? recited(finding, citation) : finding.claims;
         return { ...finding, claims, fixed: undefined, stillOpen: { evidence, citation } };
       }
     }
@@ -50,10 +51,19 @@ export function applyRechecks(
     unanswered.push(finding.id);
     if (!isLost || claim.citation.kind !== "checked") return { ...finding, stillOpen: undefined };
     const { file, quote } = claim.citation;
-    const unpinned = withCitation(claim, { kind: "unvalidated", file, quote, lines: null });
-    return { ...finding, claims: [unpinned, ...others], stillOpen: undefined };
+    const claims = recited(finding, { kind: "unvalidated", file, quote, lines: null });
+    return { ...finding, claims, stillOpen: undefined };
   });
   return { findings, unanswered };
+}
+
+/** Gives a new citation to the first claim, whose quote is not in the file, and to the others that had quoted the same line. */
+function recited({ claims: [first, ...others] }: Finding, citation: Citation): Finding["claims"] {
+  const keyOf = ({ citation: one }: Claim): unknown =>
+    one.kind === "checked" && `${one.anchor.line} ${one.file}`;
+  const follow = (claim: Claim): Claim =>
+    keyOf(claim) === keyOf(first) ? withCitation(claim, citation) : claim;
+  return [follow(first), ...others.map(follow)];
 }
 
 /**

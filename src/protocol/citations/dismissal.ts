@@ -7,7 +7,12 @@ import { Anchor, couldBe, findAnchor, likeness, sharesMostContext } from "./anch
 import { collapseSpaces } from "./quote";
 import { matchScore, FindingSignature, signatureOf } from "./signature";
 
-const Place = z.object({ file: WorkspacePath, anchor: Anchor });
+const Place = z.object({
+  file: WorkspacePath,
+  anchor: Anchor,
+  /** The result of `hasLeft` for the workspace. It is set when the dismissal is read, and is not stored. */
+  hasLeft: z.boolean().optional(),
+});
 type Place = z.infer<typeof Place>;
 
 /** The user's decision to hide a finding, in later reviews too. It is never sent to a model. */
@@ -19,8 +24,6 @@ export const Dismissal = z.object({
   signature: FindingSignature,
   /** Where the finding was. It covers no other place. Earlier releases stored none. */
   places: z.array(Place).optional(),
-  /** The files of `places` that the workspace no longer has, and that may have new names. It is not stored. */
-  missingFiles: z.array(z.string()).optional(),
 });
 export type Dismissal = z.infer<typeof Dismissal>;
 
@@ -33,6 +36,11 @@ export function placesOf(claims: readonly Pick<Claim, "citation" | "alsoAt">[]):
     .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
     .flatMap((one) => (one.kind === "checked" ? { file: one.file, anchor: one.anchor } : []));
   return [...new Map(places.map((one) => [`${one.anchor.line} ${one.file}`, one])).values()];
+}
+
+/** Whether a place may now be in another file: its own, which has this text, is gone or lacks its function. */
+export function hasLeft({ scope: [outermost] = [] }: Anchor, text: string): boolean {
+  return text === "" || (outermost !== undefined && !text.includes(outermost));
 }
 
 /**
@@ -64,9 +72,12 @@ export function dismissalsOf(
       const ranked = alike
         .flatMap(({ finding, score }) => {
           const own = placesOf(finding.claims);
-          const at = own.filter((one) => isAt(one, place, finding, dismissal, snapshot));
+          const at = own.filter((one) => isAt(one, place, finding, snapshot));
+          // A finding whose quote is gone can be the dismissed one only if the dismissed lines are gone too.
           const isMatch =
-            own.length > 0 ? at.length > 0 : byWording(dismissal, [finding], snapshot).length > 0;
+            own.length > 0
+              ? at.length > 0
+              : !isIn(place, snapshot) && byWording(dismissal, [finding], snapshot).length > 0;
           const fit = Math.max(0, ...at.map(({ anchor }) => likeness(place.anchor, anchor)));
           return isMatch ? { finding, at, score, fit } : [];
         })
@@ -106,21 +117,18 @@ function isLocated(claims: readonly Claim[]): boolean {
 }
 
 /** Whether one of a finding's places is the dismissed place, wherever that has gone, and not a copy of it. */
-function isAt(
-  own: Place,
-  { file, anchor }: Place,
-  { claims }: Candidate,
-  dismissal: Dismissal,
-  { files }: Files,
-): boolean {
+function isAt(own: Place, place: Place, { claims }: Candidate, { files }: Files): boolean {
+  const { file, anchor } = place;
   const source = files.find(({ path }) => path === own.file);
   const earlierNames = claims.flatMap(({ citation, citedBefore = [] }) =>
     citation.file === own.file ? citedBefore.map((one) => one.file) : [],
   );
   if (![own.file, source?.change?.oldPath, ...earlierNames].includes(file)) {
     const old = files.find(({ path }) => path === file);
-    const isMissing = old ? old.change?.status === "deleted" : dismissal.missingFiles?.includes(file);
-    if (!isMissing || !sharesMostContext(anchor, own.anchor)) return false;
+    const isAlike = anchor.scope?.length
+      ? String(anchor.scope) === String(own.anchor.scope)
+      : sharesMostContext(anchor, own.anchor);
+    if (!isAlike || !(old ? hasLeft(anchor, old.text) : place.hasLeft)) return false;
   }
   const lines = splitLines(source?.text ?? "");
   const start = source && findAnchor(anchor, lines);
@@ -136,6 +144,10 @@ function hasFurtherPlace({ claims }: Candidate, dismissed: readonly Place[]): bo
   );
   const copies = placesOf(claims).filter((one) => dismissed.some((other) => textOf(one) === textOf(other)));
   return [...placesOf(listed), ...copies].some((place) => !dismissed.some((one) => isSame(one, place)));
+}
+
+function isIn({ file, anchor }: Place, { files }: Files): boolean {
+  return findAnchor(anchor, splitLines(files.find(({ path }) => path === file)?.text ?? "")) !== undefined;
 }
 
 function isSame(one: Place, other: Place): boolean {

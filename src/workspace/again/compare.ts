@@ -8,8 +8,8 @@ import { estimateTokens } from "../../protocol/usage";
 import { InputError } from "../../util/input-error";
 import { openFiles, type Files } from "../files/files";
 import { isGap, omission, type Cause } from "../omissions";
-import { maskSecrets } from "../privacy/secrets";
-import { findHunks } from "../snapshot/hunks";
+import { maskFile } from "../privacy/secrets";
+import { diffMasked } from "../snapshot/hunks";
 import type { Workspace } from "../workspace";
 import { followFile } from "../files/follow-file";
 import { findMovedFiles } from "../files/renames";
@@ -112,7 +112,7 @@ async function readNow(disk: Files, name: string): ReturnType<Read> {
   if (type === "missing" || type === "folder") return "missing";
   const content = refusal ?? (await disk.read(path));
   if (typeof content === "string") return content;
-  return { path: name, text: await maskSecrets(content.text, path), fileLines: content.fileLines, shown: [] };
+  return { path: name, ...(await maskFile(content.text, path)), fileLines: content.fileLines, shown: [] };
 }
 
 function deleted(path: string): ArtifactFile {
@@ -120,8 +120,7 @@ function deleted(path: string): ArtifactFile {
 }
 
 async function changeBetween(old: ArtifactFile, file: ArtifactFile): Promise<ArtifactFile["change"]> {
-  const lines = splitLines(old.text);
-  const hunks = old.text === file.text ? [] : await findHunks(lines, splitLines(file.text), lines);
+  const hunks = await diffMasked(old, file);
   if (old.path !== file.path) return { status: "renamed", oldPath: old.path, hunks };
   if (hunks.length === 0) return undefined;
   return { status: file.change?.status === "deleted" ? "deleted" : "modified", hunks };

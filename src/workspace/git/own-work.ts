@@ -30,6 +30,8 @@ interface OwnWork {
 export async function findOwnWork(root: string, reviewed: ReviewedWork): Promise<OwnWork | undefined> {
   const start = await askGit(root, ["merge-base", reviewed.base, "HEAD"]);
   if (!start) return undefined;
+  if (start === (await commitOf(root, "HEAD")))
+    return { base: start, othersCommits: new Map(), ownPaths: new Set() };
   const list = async (...args: string[]): Promise<string[]> =>
     (await askGit(root, ["rev-list", `^${start}`, ...args, "--"]))?.split("\n").filter(Boolean) ?? [];
 
@@ -52,7 +54,7 @@ export async function findOwnWork(root: string, reviewed: ReviewedWork): Promise
     else if (parents.some((parent) => descendants.has(parent))) descendants.add((base = id));
   }
 
-  const later = await list("HEAD", `^${base}`);
+  const later = others.size > 0 ? await list("HEAD", `^${base}`) : [];
   const othersCommits = await commitsByPath(
     root,
     later.filter((id) => others.has(id)),

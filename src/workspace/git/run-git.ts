@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import {
   type ChildProcessWithoutNullStreams,
   execFile,
@@ -25,8 +26,22 @@ const SAFE_ENVIRONMENT = {
   LC_ALL: "C",
 };
 
+const answers = new AsyncLocalStorage<Map<string, Promise<Buffer>>>();
+
+/** Within `read`, git is asked each question once. That saves time, and all parts of `read` see one repository. */
+export function askingGitOnce<T>(read: () => Promise<T>): Promise<T> {
+  return answers.run(new Map(), read);
+}
+
 /** Runs git in a folder and gives its output. Rejects with an InputError. */
 export function runGit(folder: string, args: string[], input = ""): Promise<Buffer> {
+  const key = JSON.stringify([folder, args, input]);
+  const output = answers.getStore()?.get(key) ?? execGit(folder, args, input);
+  answers.getStore()?.set(key, output);
+  return output;
+}
+
+function execGit(folder: string, args: string[], input: string): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const child = execFile(
       "git",

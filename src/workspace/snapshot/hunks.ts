@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type ChangeObject, diffArrays } from "diff";
+import { sharedScopes } from "../../protocol/citations/scope";
 import { type Hunk, MASK, splitLines } from "../../protocol/snapshot";
 import { pace } from "../../util/pace";
 import { type MaskedText, maskFile } from "../privacy/secrets";
@@ -14,9 +15,13 @@ export async function diffMasked(stored: MaskedText & { path: string }, now: Mas
   // The rules that masked the stored text may have missed what today's rules find.
   const again = await maskFile(stored.text, stored.path);
   const old = { text: again.text, fingerprints: { ...again.fingerprints, ...stored.fingerprints } };
-  const identify = ({ text, fingerprints }: MaskedText): string[] =>
-    splitLines(text).map((line, index) => `${fingerprints?.[index + 1] ?? ""}:${line}`);
-  return withChangedSecrets(await findHunks(identify(old), identify(now), splitLines(old.text)), old, now);
+  const [before, after] = [splitLines(old.text), splitLines(now.text)];
+  const identify = (lines: string[], other: string[], { fingerprints }: MaskedText): string[] =>
+    sharedScopes(lines, other).map(
+      (scope, index) => `${scope}\n${fingerprints?.[index + 1] ?? ""}:${lines[index] ?? ""}`,
+    );
+  const hunks = await findHunks(identify(before, after, old), identify(after, before, now), before);
+  return withChangedSecrets(hunks, old, now);
 }
 
 /** Notes each added line that takes the place of a masked line, and hides another value than that one did. */
