@@ -31,7 +31,10 @@ beforeAll(async () => {
     models: ["model-a", "model-b"],
     respond,
   });
-  anthropic = await startServer({ respond });
+  // The verifier gives no answer at first, which leaves the review incomplete.
+  anthropic = await startServer({
+    respond: (request) => (anthropic.requests.length === 1 ? { stopReason: "refusal" } : respond(request)),
+  });
   const seats = { verifier: `anthropic:claude-opus-5-5@${anthropic.url}` };
   ui = await openWindow({ settings: { "miroprism.seats": seats, "miroprism.reviewDigest": false } });
   writeFiles(ui.folder, { [FILE]: SOURCE });
@@ -58,10 +61,17 @@ it("selects a model that a compatible server lists, and reviews with another pro
   await textOf(ui.picker).toContain("model-b, claude-opus-5-5 (Verifier)");
   await ui.pick("Continue");
 
-  await textOf(ui.section("Findings")).toMatch(/: model-b.*: claude-opus-5-5/s);
+  await textOf(ui.panel.getByRole("status")).toContain("NEEDS WORK (incomplete)");
   expect(
     anthropic.requests.map(({ task, headers }) => [addresseeOf(task).role, headers.authorization]),
   ).toEqual([["verifier", undefined]]);
+});
+
+it("finishes the incomplete review from its report", async () => {
+  const paid = requestCount();
+  await ui.panel.getByRole("status").getByRole("button", { name: "Resume" }).click();
+  await textOf(ui.section("Findings")).toMatch(/: model-b.*: claude-opus-5-5/s);
+  expect(requestCount()).toBe(paid + 1);
 });
 
 it("goes on through a reply, a fix and Review Again to APPROVE", async () => {
