@@ -1,6 +1,7 @@
 import "./clear-environment";
 import { installBrowser } from "./host/browser";
 import { installHost } from "./host/install";
+import { missingServers } from "./local-servers/programs";
 import { run, runScript } from "./programs";
 
 runScript(async () => {
@@ -12,6 +13,9 @@ runScript(async () => {
   // The editor suites spend much of their time waiting, so they run side by side.
   process.env.MIROPRISM_PACKAGED = "1";
   await settle([run("npx", ["tsx", "scripts/test-host.ts"], { stdio: "inherit" }), npmRun("test:browser")]);
+  for (const name of missingServers()) {
+    console.log(`Skipped the tests on ${name}, which is not installed. .ci/run shows how to install it.`);
+  }
 });
 
 function npmRun(script: string): Promise<void> {

@@ -1,4 +1,5 @@
-import { costOf, DEFAULT_MODEL } from "../../src/models/catalogue";
+import { DEFAULT_MODEL } from "../../src/models/catalogue";
+import { listingOf } from "../../src/models/price-list";
 import { SAMPLE_FILE } from "../../src/sample/sample";
 import { addresseeOf, type Script } from "../../src/sample/script";
 import { countTokens } from "../loopback/prompt";
@@ -59,8 +60,8 @@ export function billOf(requests: readonly ReceivedRequest[]): Bill {
   const stages = new Map<string, number>();
   for (const { body, task, usage, rejection } of requests) {
     if (!usage) throw new Error(`The server refused a request: ${rejection}`);
-    bill.cost += costOf(DEFAULT_MODEL, usage) ?? NaN;
-    bill.inputCost += costOf(DEFAULT_MODEL, { ...usage, output: 0 }) ?? NaN;
+    bill.cost += listingOf(DEFAULT_MODEL)?.cost(usage) ?? NaN;
+    bill.inputCost += listingOf(DEFAULT_MODEL)?.cost({ ...usage, output: 0 }) ?? NaN;
     const artifact = artifactIn(body) ?? "";
     if (countTokens(artifact) > usage.cacheRead)
       timesBilled.set(artifact, (timesBilled.get(artifact) ?? 0) + 1);

@@ -54,7 +54,7 @@ export async function planReview(request: ReviewRequest, options: Options): Prom
   });
   const run = newRun(snapshot, { mode, criteria, reviewDigest: false, verify: true });
   const flags = { ...options, baseUrl: baseUrlFor(options, name, mode) };
-  const models = modelFacts(run, flags);
+  const models = await modelFacts(run, flags);
   const estimate = estimateRest(run, models);
   return { name, run, project, modelId: models.id, connect: () => connect(run, flags), estimate };
 }

@@ -64,7 +64,10 @@ export async function streamAnswer(
   response.writeHead(200, { "content-type": "text/event-stream; charset=utf-8" });
   send(openingEvent(body.model, usage));
 
+  let isCutOff = false;
   for (const { event, tokens } of contentFrames(answer, body, prefixes)) {
+    isCutOff = usage.output + tokens > body.max_tokens;
+    if (isCutOff) break;
     // Deadlines count from the start, so that late timers do not add up.
     await waitUntil(startedAt + ((usage.output + tokens) * 1000) / speed.tokensPerSecond);
     usage.output += tokens;
@@ -85,7 +88,7 @@ export async function streamAnswer(
     case "early-end":
       break;
     case undefined:
-      closingEvents(answer, usage).forEach(send);
+      closingEvents(isCutOff ? { stopReason: "max_tokens" } : answer, usage).forEach(send);
   }
   response.end();
 }

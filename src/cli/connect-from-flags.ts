@@ -1,8 +1,8 @@
-import { DEFAULT_LIMITS, type Limits } from "../engine/context";
+import { DEFAULT_LIMITS, type Limits } from "../runner/cost";
 import type { ModelOptions } from "../models/api/api";
 import { findModel } from "../models/catalogue";
 import { connectSeats, withSeats, type ModelChoice } from "../models/choice";
-import { factsOf, type ModelFacts } from "../models/facts";
+import type { ModelFacts } from "../models/facts";
 import type { Model } from "../models/model";
 import { PROVIDERS } from "../models/providers";
 import type { ReviewModels, WithSeats } from "../models/seats";
@@ -11,9 +11,10 @@ import { chooseModels, chooseServer, type RunToConnect } from "./choose-models";
 import { connectionTo } from "./environment";
 import { EXIT } from "./exit";
 import type { ConnectionOptions, ServerOptions } from "./options";
+import { print } from "./terminal";
 import { plainLine } from "../report/escape";
 
-/** Connects the models of a run. This makes no request. */
+/** Connects the models of a run. This sends no reviewed text. */
 export async function connect(run: RunToConnect, options: ConnectionOptions): Promise<ReviewModels> {
   const { main, seats, optionsFor } = choose(run, options);
   return connectSeats(main, seats, async (choice: ModelChoice): Promise<Model> => {
@@ -29,7 +30,11 @@ export async function connect(run: RunToConnect, options: ConnectionOptions): Pr
 }
 
 /** The models that `connect` would use, as far as they are known without a key. */
-export function modelFacts(run: RunToConnect, options: ConnectionOptions): WithSeats<ModelFacts> {
+export async function modelFacts(
+  run: RunToConnect,
+  options: ConnectionOptions,
+): Promise<WithSeats<ModelFacts>> {
+  const { factsOf } = await import("../models/facts");
   const { main, seats, optionsFor } = choose(run, options);
   return withSeats(main, seats, (choice) =>
     factsOf({ endpoint: choice.endpoint ?? "", ...optionsFor(choice) }),
@@ -40,7 +45,7 @@ function choose(
   run: RunToConnect,
   options: ConnectionOptions,
 ): ReturnType<typeof chooseModels> & {
-  optionsFor: (choice: ModelChoice) => Pick<ModelOptions, "id" | "prices" | "contextWindow">;
+  optionsFor: (choice: ModelChoice) => Pick<ModelOptions, "id" | "effort" | "prices" | "contextWindow">;
 } {
   const { main, seats } = chooseModels(run, options);
   const prices = new Map(options.price?.map(({ model = main.id, prices }) => [model, prices]));
@@ -57,6 +62,7 @@ function choose(
     seats,
     optionsFor: ({ id }: ModelChoice) => ({
       id,
+      effort: options.effort,
       prices: prices.get(id),
       contextWindow: withWindow.includes(id) ? options.contextWindow : undefined,
     }),
@@ -68,9 +74,9 @@ export async function printModels(options: ServerOptions): Promise<number> {
   const server = chooseServer({}, options);
   const connection = await connectionTo(server);
   const { listModels } = await PROVIDERS[server.provider].load();
-  const list = await listModels(connection, new AbortController().signal);
+  const list = await listModels(connection);
   if ("failure" in list) throw new Error(list.failure.message);
-  process.stdout.write(list.value.map((id) => `${plainLine(id)}\n`).join(""));
+  await print(list.value.map((id) => `${plainLine(id)}\n`).join(""));
   return EXIT.ok;
 }
 

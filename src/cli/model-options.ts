@@ -1,7 +1,6 @@
 import { InvalidArgumentError } from "commander";
-import type { Prices } from "../models/catalogue";
 import { parseRole } from "../models/choice";
-import { UserPrices } from "../models/prices";
+import { UserPrices, type Prices } from "../models/prices";
 import { messageOf } from "../util/input-error";
 import type { Role } from "../protocol/roles";
 

@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
-import { DEFAULT_LIMITS } from "../engine/context";
+import { DEFAULT_LIMITS } from "../runner/cost";
 import { HTTP_PROVIDER_IDS, type HttpProviderId } from "../models/providers";
-import { MIN_CONTEXT_WINDOW } from "../models/facts";
+import { EFFORTS, type Effort } from "../models/catalogue";
+import { MIN_CONTEXT_WINDOW } from "../models/window";
 import { MODE_IDS, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../protocol/modes";
 import { matchSpelling } from "../protocol/rounds/lenient";
 import type { LineRange } from "../util/line-range";
@@ -32,6 +33,7 @@ export interface ServerOptions {
 
 export interface ConnectionOptions extends ServerOptions {
   model?: string;
+  effort?: Effort;
   seat?: SeatOption;
   price?: PriceOption[];
   contextWindow?: number;
@@ -108,6 +110,7 @@ export const serverOptions = (): Option[] => [
 export const connectionOptions = (): Option[] => [
   ...serverOptions(),
   new Option("--model <id>", "the model (default: Sonnet, or Haiku in Budget mode)").argParser(nonEmpty),
+  choice("--effort <level>", "how hard the model thinks (default: the model's own)", EFFORTS),
   new Option(
     "--seat <role=model>",
     "use another model for one role, such as verifier=openai:MODEL (repeatable)",
@@ -118,9 +121,9 @@ export const connectionOptions = (): Option[] => [
   ).argParser(addPrice),
   new Option(
     "--context-window <tokens>",
-    "the context window of a model that MiroPRISM does not know",
+    "the largest context window to use, or to ask Ollama for",
   ).argParser(tokenCount),
-  new Option("--max-cost <usd>", "pause the review before its total cost is expected to exceed this")
+  new Option("--max-cost <usd>", "pause the review before its total cost exceeds this")
     .argParser(positive("Enter a dollar amount greater than 0, such as 1.50."))
     .default(DEFAULT_LIMITS.maxCost),
   new Option(

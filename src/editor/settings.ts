@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import * as z from "zod";
 import { DEFAULT_BUDGET_MODEL, DEFAULT_MODEL, EFFORTS } from "../models/catalogue";
-import { MIN_CONTEXT_WINDOW } from "../models/facts";
+import { MIN_CONTEXT_WINDOW } from "../models/window";
 import { PROVIDER_IDS } from "../models/model";
 import { UserPrices } from "../models/prices";
 import { MODE_IDS } from "../protocol/modes";

@@ -35,6 +35,6 @@ async function probe(context: RunContext, model: Model): Promise<Failure | undef
     onStart: () => answered.abort(),
     onCall: () => undefined,
   });
-  context.emit({ type: "spent", usage: outcome.usage, cost: model.cost(outcome.usage) });
+  context.emit({ type: "spent", usage: outcome.usage, cost: outcome.cost ?? model.cost(outcome.usage) });
   return "failure" in outcome ? outcome.failure : undefined;
 }

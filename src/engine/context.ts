@@ -14,11 +14,11 @@ import { type Workspace, workspaceAfter } from "../workspace/workspace";
 import { citationChecker, type CitationChecker } from "./citations";
 import { laterPrefix } from "./later-prefix";
 import { sharedPrefix } from "./prompts/prefix";
-import { CostLimiter } from "./cost-limiter";
+import { CostLimiter, spentBy } from "./cost-limiter";
 import { sanitiserFor } from "./sanitiser";
 
 export interface Limits {
-  /** In USD, for the whole run. It cannot hold a model whose price is unknown. */
+  /** In USD, for the whole run. For a billed model with no price it stands for a number of tokens. */
   maxCost: number;
   /** For each model task. When it is absent: ten minutes, or twenty for a large artifact. */
   timeoutMs?: number;
@@ -74,10 +74,7 @@ export class RunContext {
     this.reader = createReader(this.workspace, snapshot, this.signal);
     this.checkCitations = citationChecker(snapshot, this.reader);
     this.sanitiser = sanitiserFor(state.snapshot);
-    // Tokens from an earlier model of unknown price count at this model's price, so that the limit still holds.
-    const repriced = (): number | null => (this.model.seats ? null : this.model.cost(this.state.usage));
-    const spent = (): number => this.state.cost ?? repriced() ?? this.state.knownCost ?? 0;
-    this.costLimiter = new CostLimiter(this.limits.maxCost, spent);
+    this.costLimiter = new CostLimiter(this.limits.maxCost, () => spentBy(this.state, this.model));
   }
 
   get run(): Run {

@@ -1,6 +1,5 @@
-import { isLocal } from "../models/endpoint";
 import type { Model } from "../models/model";
-import { modelsFor, type WithSeats } from "../models/seats";
+import { smallestWindow, type WithSeats } from "../models/seats";
 import type { Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
 import { estimateTokens } from "../protocol/usage";
@@ -16,22 +15,16 @@ const MAX_PREFIX_TOKENS = 100_000;
 const FREE_SHARE = 0.3;
 /** With less room for code than this, a review would be all overhead, so it is refused instead. */
 const MIN_PART_TOKENS = 1_500;
-/** Local servers do not report their window, and some cut a longer prompt without an error. */
-const ASSUMED_LOCAL_TOKENS = 28_000;
 
 /** Splits a new run into parts if it is too large for one request to the smallest of its models. */
 export async function fitToModels(
   run: Run,
   workspace: Workspace,
-  models: WithSeats<Pick<Model, "contextTokens" | "endpoint">>,
+  models: WithSeats<Pick<Model, "contextTokens">>,
 ): Promise<Run> {
   const { snapshot } = run;
   if (run.step !== "r1" || run.tasks.length > 0 || snapshot.parts) return run;
-  const windows = modelsFor(models, readersOf(run)).map(
-    ({ contextTokens, endpoint = "" }) =>
-      contextTokens ?? (URL.canParse(endpoint) && isLocal(endpoint) ? ASSUMED_LOCAL_TOKENS : Infinity),
-  );
-  const window = Math.min(...windows);
+  const window = smallestWindow(models, readersOf(run)) ?? Infinity;
   const limit = Math.min(MAX_PREFIX_TOKENS, window * (1 - FREE_SHARE), window - HEADROOM_TOKENS);
   if (tokensOf(sharedPrefix(run)) <= limit) return run;
 

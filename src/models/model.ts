@@ -12,6 +12,13 @@ export interface Model {
   readonly endpoint?: string;
   /** The most input that one request may hold, or undefined when the back end does not say. */
   readonly contextTokens: number | undefined;
+  /** The output limit that a request asks for, unless it is given a lower one. */
+  readonly outputTokens?: number;
+  /**
+   * The server is Ollama or llama.cpp. It charges nothing, refuses a prompt that is too long instead of cutting
+   * it, and has room for one conversation at a time.
+   */
+  readonly isSelfHosted?: boolean;
   /** The model's own count, if the back end provides it free of charge. */
   countTokens?(text: string): Promise<number>;
   /** What one request with this usage costs in USD, or null when the price is unknown. */
@@ -56,6 +63,10 @@ export interface SendOptions {
   signal: AbortSignal;
   /** Silence for this long, before or during the response, fails the request as transient. */
   idleMs: number;
+  /** What the cost limit leaves for the answer. A reply that is cut off by this fails as "over-budget". */
+  maxOutputTokens?: number;
+  /** The request has waited this much longer while its server answered another. That is not silence. */
+  onQueued?: (ms: number) => void;
   /** The response has begun, so other requests can now read this one's prefix from the cache. */
   onStart: () => void;
   /** The model has begun to write a call to this tool. */
@@ -101,6 +112,8 @@ export interface Failure {
     | "transient"
     /** This request will never succeed, though another task's may. */
     | "rejected"
+    /** The answer needs more than `maxOutputTokens`. */
+    | "over-budget"
     | "aborted";
   /** Whole sentences for the user: the cause and, if there is one, the next step. Never holds the key. */
   message: string;

@@ -1,5 +1,8 @@
 import * as z from "zod";
-import type { Prices } from "./catalogue";
+import type { Usage } from "../protocol/usage";
+
+/** USD per million tokens. `cacheWrite` is for five-minute entries, the only kind that we write. */
+export type Prices = Readonly<Record<keyof Usage, number>>;
 
 const Price = z.number().nonnegative();
 
@@ -15,3 +18,13 @@ export const UserPrices = z
     cacheRead,
     cacheWrite,
   }));
+
+/** In USD. */
+export function costAt(prices: Prices, usage: Usage): number {
+  const millionths =
+    usage.input * prices.input +
+    usage.output * prices.output +
+    usage.cacheRead * prices.cacheRead +
+    usage.cacheWrite * prices.cacheWrite;
+  return millionths / 1_000_000;
+}

@@ -6,7 +6,7 @@ import { PROVIDER_IDS, type Model, type ProviderId } from "./model";
 
 interface Provider {
   name: string;
-  /** Whether requests cost money by the token, so that the cost limit depends on knowing the price. */
+  /** Whether requests cost money by the token, so that the cost limit applies. */
   billsPerToken: boolean;
 }
 
@@ -23,7 +23,7 @@ interface HttpProvider extends Provider {
   /** Matches a key that the provider itself issued. */
   keyPattern: RegExp;
   /** Loads the provider's SDK. Nothing else does. */
-  load(): Promise<{ createModel: (options: ModelOptions) => Model; listModels: ListModels }>;
+  load(): Promise<{ createModel: (options: ModelOptions) => Promise<Model>; listModels: ListModels }>;
 }
 
 export type HttpProviderId = Exclude<ProviderId, "vscode">;
@@ -39,8 +39,8 @@ export const PROVIDERS: Record<HttpProviderId, HttpProvider> & Record<ProviderId
     variables: { key: "ANTHROPIC_API_KEY", baseUrl: "ANTHROPIC_BASE_URL", headers: {} },
     keyPattern: /^sk-ant-[a-z]+\d+-/,
     async load() {
-      const { anthropicModel, listAnthropicModels } = await import("./anthropic");
-      return { createModel: anthropicModel, listModels: listAnthropicModels };
+      const { connectAnthropic, listAnthropicModels } = await import("./anthropic");
+      return { createModel: connectAnthropic, listModels: listAnthropicModels };
     },
   },
   openai: {
@@ -57,8 +57,11 @@ export const PROVIDERS: Record<HttpProviderId, HttpProvider> & Record<ProviderId
     },
     keyPattern: /^sk-/,
     async load() {
-      const { openaiModel, listOpenaiModels } = await import("./openai");
-      return { createModel: openaiModel, listModels: listOpenaiModels };
+      const { connectOpenai, listOpenaiModels } = await import("./openai");
+      return {
+        createModel: (options) => connectOpenai(options, requiresKey({ ...options, provider: "openai" })),
+        listModels: listOpenaiModels,
+      };
     },
   },
   vscode: { name: "VS Code", billsPerToken: false },
@@ -103,8 +106,12 @@ export function requiresKey(server: Server): boolean {
 }
 
 /** Whether a model's requests can cost money by the token. A server on this machine is assumed to be free. */
-export function isBilled({ provider, endpoint = "" }: Pick<Model, "provider" | "endpoint">): boolean {
-  return provider !== undefined && PROVIDERS[provider].billsPerToken && !isLocal(endpoint);
+export function isBilled({
+  provider,
+  endpoint = "",
+  isSelfHosted,
+}: Pick<Model, "provider" | "endpoint" | "isSelfHosted">): boolean {
+  return provider !== undefined && PROVIDERS[provider].billsPerToken && !isSelfHosted && !isLocal(endpoint);
 }
 
 function preset(id: string, name: string, endpoint: string, keyVariable?: string): Preset {

@@ -27,6 +27,10 @@ export function addUsage(a: Usage, b: Usage): Usage {
   };
 }
 
+export function promptTokens(usage: Usage): number {
+  return usage.input + usage.cacheRead + usage.cacheWrite;
+}
+
 export function totalTokens(usage: Usage): number {
   return usage.input + usage.output + usage.cacheRead + usage.cacheWrite;
 }

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { estimateRest } from "../../src/engine/estimate";
-import { costOf } from "../../src/models/catalogue";
-import { NO_USAGE, totalTokens, type Usage } from "../../src/protocol/usage";
+import { anthropicModel } from "../../src/models/anthropic";
+import { factsOf } from "../../src/models/facts";
+import { NO_USAGE, totalTokens } from "../../src/protocol/usage";
 import { resultOf, setUp } from "../support/review";
-import type { Service } from "../support/service";
+import { KEY, type Service } from "../support/service";
 
-const sonnet = { cost: (usage: Usage) => costOf("claude-sonnet-5-5", usage) };
+const sonnet = factsOf({ id: "claude-sonnet-5-5", endpoint: "" });
 const billed = ({ requests }: Service) =>
   requests.reduce((sum, { usage = NO_USAGE }) => sum + (sonnet.cost(usage) ?? NaN), 0);
 
@@ -67,6 +68,41 @@ describe("the cost limit", () => {
     expect(billed(service)).toBeLessThanOrEqual(0.1);
   });
 
+  it("bounds the answers, and takes none that it cut off", async () => {
+    const { plan, drive, resume, service } = await setUp({
+      intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 20_000 }),
+    });
+    const stopped = await drive(
+      { ...(await plan({ mode: "quick" })), status: "paused" },
+      { limits: { maxCost: 0.1 } },
+    );
+    expect(stopped).toMatchObject({ halt: { cause: "max-cost" }, reviews: [] });
+    expect(billed(service)).toBeGreaterThan(0.04);
+    expect(billed(service)).toBeLessThanOrEqual(0.1);
+    expect(resultOf(await resume(stopped)).status).toBe("complete");
+  });
+
+  it("gives an answer that it cut off more room, if there is any", async () => {
+    const { review, service } = await setUp({
+      intercept: ({ scripted, role }) => ({
+        calls: [scripted],
+        thinkingTokens: role === "security" ? 15_000 : 0,
+      }),
+    });
+    expect(resultOf(await review({ mode: "quick", limits: { maxCost: 0.5 } })).status).toBe("complete");
+    expect(service.calls.filter(({ role }) => role === "security")).toHaveLength(2);
+  });
+
+  it("stands for a number of tokens on a remote model with no price, and not on a local one", async () => {
+    const { review, service } = await setUp();
+    const local = anthropicModel({ id: "unheard-of", endpoint: service.url, apiKey: KEY });
+    const limits = { maxCost: 0.03 };
+    const stopped = await review({ models: { ...local, endpoint: "https://gateway.test" }, limits });
+    expect(stopped.halt).toEqual({ cause: "max-cost", message: expect.stringContaining("30,000 tokens") });
+    expect(totalTokens(stopped.usage)).toBeLessThanOrEqual(30_000);
+    expect((await review({ models: local, limits })).status).toBe("finished");
+  });
+
   it("still holds when the run began with a mistyped model", async () => {
     const { review, resume, service } = await setUp();
     const failed = await review({ model: { id: "claude-sonet-5-5" } });
@@ -85,6 +121,15 @@ describe("the cost limit", () => {
 });
 
 describe("the cost shown", () => {
+  it("is the server's own, if it reports one", async () => {
+    const { review, service } = await setUp();
+    const real = anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY });
+    const open: typeof real.open = (prefix) => ({
+      send: async (...request) => ({ ...(await real.open(prefix).send(...request)), cost: 0.25 }),
+    });
+    expect((await review({ mode: "two-pass", models: { ...real, open } })).cost).toBe(0.5);
+  });
+
   it("counts a request that failed", async () => {
     const { review, service } = await setUp({
       intercept: ({ scripted, attempt }) => ({

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { truncationWarning } from "../../src/models/api/truncation";
-import { NO_USAGE } from "../../src/protocol/usage";
+import { NO_USAGE, promptTokens } from "../../src/protocol/usage";
 import { tempFolder } from "../support/folders";
 import { resultOf, setUp } from "../support/review";
 import { aScript, FILE, SOURCE } from "../support/script";
@@ -54,6 +54,15 @@ it.each([
   expect(service.requests).toHaveLength(1);
 });
 
+it("never sends a conversation that has outgrown the window", async () => {
+  const { review, service } = await setUp({ intercept: () => ({ text: "Well. ".repeat(3000) }) });
+  const { halt } = await review({ ...TWO_PASS, model: { id: "qwen3:8b", contextWindow: 16_000 } });
+  expect(halt?.message).toMatch(/needs about .* tokens, and qwen3:8b takes 14,000/);
+  expect(Math.max(...service.requests.map(({ usage = NO_USAGE }) => promptTokens(usage)))).toBeLessThan(
+    14_000,
+  );
+});
+
 describe("a server that cuts the prompt to its window", () => {
   it("makes the review incomplete, with how to raise the window", async () => {
     const { review } = await setUp({
@@ -64,7 +73,7 @@ describe("a server that cuts the prompt to its window", () => {
     expect(resultOf(await review({ ...TWO_PASS, model: { id: "qwen3:8b" } }))).toMatchObject({
       status: "incomplete",
       verdict: null,
-      warnings: expect.arrayContaining([expect.stringMatching(/read 2,048 tokens.*OLLAMA_CONTEXT_LENGTH/)]),
+      warnings: expect.arrayContaining([expect.stringMatching(/read 2,048 tokens.*context window/)]),
     });
   });
 

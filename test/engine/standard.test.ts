@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { ROOT } from "../../scripts/paths";
-import { costOf } from "../../src/models/catalogue";
+import { listingOf } from "../../src/models/price-list";
 import { sha256 } from "../../src/util/hash";
 import { ROLE_NAMES, SPECIALISTS } from "../../src/protocol/roles";
 import { digestText } from "../../src/protocol/rounds/digest";
@@ -89,7 +89,7 @@ describe("a Standard review", () => {
     const bills = service.requests.map(({ usage }) => usage ?? NO_USAGE);
     expect(run.usage).toEqual(bills.reduce(addUsage));
     expect(run.cost).toBeCloseTo(
-      bills.reduce((sum, usage) => sum + (costOf(run.model, usage) ?? NaN), 0),
+      bills.reduce((sum, usage) => sum + (listingOf(run.model)?.cost(usage) ?? NaN), 0),
       9,
     );
   });

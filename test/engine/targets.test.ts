@@ -95,7 +95,7 @@ describe("files", () => {
       review({ model: { id: "claude-haiku-4-5" }, criteria: "Be exact. ".repeat(50_000) }),
     ).rejects.toMatchObject({
       kind: "too-large",
-      message: expect.stringMatching(/takes 200,000\. Review a selection/),
+      message: expect.stringMatching(/takes 192,000\. Review a selection/),
     });
     expect([service.requests, await folder.list("")]).toEqual([[], []]);
   });

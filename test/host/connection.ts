@@ -17,7 +17,7 @@ test("requests go through the editor's proxy", async (fixture) => {
     await fixture.set({ baseUrl });
     await fixture.open();
     assert.equal((await fixture.review()).halt?.cause, "endpoint");
-    assert.match(seen[0] ?? "", /^http:\/\/.*\/behind\/v1\/messages$/);
+    assert.match(seen.at(-1) ?? "", /^http:\/\/.*\/behind\/v1\/messages$/);
   } finally {
     await http.update("proxy", undefined, true);
     await proxy.close();

@@ -1,5 +1,6 @@
 import { json } from "node:stream/consumers";
 import { describe, expect, it } from "vitest";
+import { connectAnthropic } from "../../src/models/anthropic";
 import { ask, failureOf, KEY, modelAt, replyOf, resultsFor, sendOptions, serveRaw, SETUP } from "./helpers";
 
 const START = { type: "message_start", message: {} };
@@ -32,10 +33,10 @@ async function serveEvents(
 }
 
 describe("a compatible server", () => {
-  it("has no known window or price", async () => {
+  it("has no price, and on this machine a small window", async () => {
     const model = modelAt(await serveEvents([]), { id: "qwen3:8b" });
     const cost = model.cost({ input: 1, output: 1, cacheRead: 0, cacheWrite: 0 });
-    expect([model.contextTokens, cost]).toEqual([undefined, null]);
+    expect([model.contextTokens, cost]).toEqual([28_672, null]);
   });
 
   it("that reports no usage gets an estimate", async () => {
@@ -126,20 +127,21 @@ describe("a compatible server", () => {
   });
 
   it.each([
-    ["the Models API's", { max_tokens: 20_000 }, 20_000],
-    ["its family's", undefined, 32_000],
-  ])("gives an unknown Claude model %s output limit", async (_, info, limit) => {
+    ["the Models API's", { max_tokens: 20_000, max_input_tokens: 108_000 }, 20_000, 100_000],
+    ["the usual", undefined, 32_000, 28_672],
+  ])("gives an unknown Claude model %s limits", async (_, info, limit, room) => {
     const seen: unknown[] = [];
     const server = await serveRaw(async (request, response) => {
-      seen.push(request.method === "GET" ? request.url : await json(request));
-      response.writeHead(info && request.method === "GET" ? 200 : 404, {
+      if (request.method === "POST") seen.push(await json(request));
+      response.writeHead(info && request.url === "/v1/models/claude-sonnet-6" ? 200 : 404, {
         "content-type": "application/json",
       });
       response.end(JSON.stringify(info));
     });
-    const model = modelAt(server, { id: "claude-sonnet-6" });
+    const model = await connectAnthropic({ id: "claude-sonnet-6", endpoint: server.url, apiKey: undefined });
+    expect(model.contextTokens).toBe(room);
     for (const task of ["One.", "Two."]) await model.open(SETUP).send(task, sendOptions());
-    expect(seen).toMatchObject(["/v1/models/claude-sonnet-6", { max_tokens: limit }, { max_tokens: limit }]);
+    expect(seen).toMatchObject([{ max_tokens: limit }, { max_tokens: limit }]);
   });
 
   it.each([

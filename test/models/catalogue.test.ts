@@ -1,6 +1,10 @@
 import { expect, it } from "vitest";
-import { costOf, CURRENT_MODELS, DEFAULT_BUDGET_MODEL, DEFAULT_MODEL } from "../../src/models/catalogue";
-import { NO_USAGE } from "../../src/protocol/usage";
+import { CURRENT_MODELS, DEFAULT_BUDGET_MODEL, DEFAULT_MODEL } from "../../src/models/catalogue";
+import { factsOf } from "../../src/models/facts";
+import { NO_USAGE, type Usage } from "../../src/protocol/usage";
+
+const costOf = (id: string, usage: Usage, endpoint = "https://gateway.test/v1") =>
+  factsOf({ id, endpoint }).cost(usage);
 
 it.each([
   ["claude-fable-5-2", [8, 40, 10, 0.2]],
@@ -26,10 +30,26 @@ it("charges five times as much for all of a Haiku 5.5 request whose prompt passe
   expect(costOf("claude-haiku-5-5", { ...usage, cacheRead: 50_001 })).toBeCloseTo(0.0375, 6);
 });
 
-it.each(["qwen3:8b", "claude-sonnet-5-9", "claude-3-5-haiku-20241022", ""])("has no price for %j", (id) => {
+it.each(["qwen3:8b", "claude-sonnet-5-9", ""])("has no price for %j", (id) => {
   expect(costOf(id, NO_USAGE)).toBeNull();
 });
 
 it("offers the defaults first", () => {
   expect(CURRENT_MODELS.slice(0, 2).map((model) => model.id)).toEqual([DEFAULT_MODEL, DEFAULT_BUDGET_MODEL]);
+});
+
+it.each([
+  ["gpt-5", "https://api.openai.com/v1", 1.25, 392_000],
+  ["openai/gpt-5", "https://gateway.test/v1", 1.25, 392_000],
+  ["gpt-5", "http://localhost:4000/v1", 1.25, 392_000],
+  ["qwen/qwen3-coder", "https://openrouter.ai/api/v1", 0.22, undefined],
+  ["deepseek-r1:8b", "http://localhost:11434/v1", null, 28_672],
+])("takes %s at %s to cost %s and to have room for %s", (id, endpoint, price, room) => {
+  const { cost, contextTokens } = factsOf({ id, endpoint });
+  expect([cost({ ...NO_USAGE, input: 1e6 }), contextTokens]).toEqual([price, room]);
+});
+
+it("gives a model with no price for cached tokens its price for input", () => {
+  const usage = { ...NO_USAGE, cacheRead: 5e5, cacheWrite: 5e5 };
+  expect(costOf("qwen/qwen3-coder", usage, "https://openrouter.ai/api/v1")).toBeCloseTo(0.22);
 });

@@ -28,7 +28,9 @@ describe.each(["anthropic", ...DIALECTS] as const)("the %s back end", (dialect) 
       ? startServer(common)
       : startOpenaiServer({ ...common, dialect }));
     onTestFinished(server.close);
-    const model = (await provider.load()).createModel({ id, endpoint: server.url, apiKey: KEY, ...options });
+    const model = await (
+      await provider.load()
+    ).createModel({ id, endpoint: server.url, apiKey: KEY, ...options });
     const ask = (send: Partial<SendOptions> = {}, task = "Go.") =>
       model.open(PREFIX).send(task, sendOptions(send));
     return { server, model, ask, conversation: model.open(PREFIX) };

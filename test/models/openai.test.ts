@@ -74,6 +74,12 @@ it.each([
     "model",
     /Tool calling is turned off/,
   ],
+  [
+    500,
+    { error: "model requires more system memory (9 GiB) than is available" },
+    "model",
+    /Lower the context/,
+  ],
   [402, { error: { code: 402, message: "Insufficient credits" } }, "credit"],
   [
     403,

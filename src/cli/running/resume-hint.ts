@@ -19,6 +19,7 @@ export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOpt
     "base-url": baseUrl,
     model: needsModel && !run.halt?.seat ? "ID" : undefined,
     seat: seatFlags(run, options.seat ?? {}, needsModel ? run.halt?.seat : undefined),
+    effort: options.effort,
     price: options.price?.map(({ text }) => text),
     "max-cost": limit === DEFAULT_LIMITS.maxCost ? undefined : limit,
     "context-window": options.contextWindow,

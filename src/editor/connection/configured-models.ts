@@ -1,8 +1,9 @@
-import { costOf, findModel, type Prices } from "../../models/catalogue";
+import { findModel } from "../../models/catalogue";
 import { mapSeats, parseRole, parseSeatModel, storedSeats, withSeats } from "../../models/choice";
 import type { ModelChoice, SeatChoices } from "../../models/choice";
-import { factsOf, type ModelFacts } from "../../models/facts";
+import type { ModelFacts } from "../../models/facts";
 import type { Model } from "../../models/model";
+import type { Prices } from "../../models/prices";
 import { PROVIDERS, type Server } from "../../models/providers";
 import type { WithSeats } from "../../models/seats";
 import { messageOf } from "../../util/input-error";
@@ -47,13 +48,14 @@ export function pricesOf(id: string): Prices | undefined {
   return new Map(Object.entries(setting("prices"))).get(id);
 }
 
-/** The setting outlasts a change of model, so it never shrinks a window that the catalogue has. */
+/** The setting outlasts a change of model, so it never shrinks Claude's window. */
 export function contextWindowOf(id: string): number | undefined {
   return findModel(id) ? undefined : setting("contextWindow");
 }
 
 /** Enough of the configured models to estimate a new run. */
-export function pricing(mode: Mode, location: ReviewLocation): WithSeats<ModelFacts> {
+export async function pricing(mode: Mode, location: ReviewLocation): Promise<WithSeats<ModelFacts>> {
+  const { factsOf } = await import("../../models/facts");
   const main = mainChoice(mode, location);
   return withSeats(main, configuredSeats(main), (choice) => {
     if (choice.provider !== "vscode") {
@@ -68,18 +70,16 @@ export function pricing(mode: Mode, location: ReviewLocation): WithSeats<ModelFa
 }
 
 /** Enough of a run's own models to estimate the rest of it. This never throws, since it is used while drawing. */
-export function pricingOf({ model, seats = {}, cost }: Run): Pricing {
+export async function pricingOf(run: Run): Promise<Pricing> {
+  const { factsOf } = await import("../../models/facts");
+  const priced = ({ model: id, endpoint = "" }: Pick<Run, "model" | "endpoint">): Pricing =>
+    factsOf({ id, endpoint, prices: pricesOf(id) });
   try {
-    if (cost !== null) return { ...priced(model), seats: mapSeats(seats, (seat) => priced(seat.model)) };
+    if (run.cost !== null) return { ...priced(run), seats: mapSeats(run.seats ?? {}, priced) };
   } catch {
     // An invalid prices setting is reported when the run goes on.
   }
-  return { id: model, cost: () => null };
-}
-
-function priced(id: string): Pick<Model, "id" | "cost"> {
-  const prices = pricesOf(id);
-  return { id, cost: (usage) => costOf(id, usage, prices) };
+  return { id: run.model, cost: () => null };
 }
 
 function mainServer(): Server | { provider: "vscode" } {

@@ -46,8 +46,10 @@ export async function connect(
   );
   const names = describeChosenModels(run, { id: main.id, seats });
   for (const choice of distinctChoices(main, seats)) {
-    const isMissing = choice.provider !== "vscode" && (await needsKey(app, choice.endpoint));
-    if (isMissing && !(await askForKey(app, choice, names))) return undefined;
+    if (choice.provider === "vscode") continue;
+    if ((await needsKey(app, choice.endpoint)) && !(await askForKey(app, choice, names))) return undefined;
+    // Connecting asks the server about its model, and a stored run may name any server.
+    if (!(await askForConsent(app, choice.endpoint, names))) return undefined;
   }
 
   const effort = setting("effort", scopeOf(location));
@@ -71,18 +73,6 @@ export async function connect(
       return undefined;
   }
   return models;
-}
-
-/** A stand-in for stopping a run at its digest, which must work even if the key or the model is gone. */
-export function noModel({ model, cost }: Run): Model {
-  return {
-    id: model,
-    contextTokens: undefined,
-    cost: () => cost,
-    open() {
-      throw new Error("A stopped review makes no requests.");
-    },
-  };
 }
 
 /** A new user whose editor has language models can choose one of them instead of entering a key. */

@@ -15,6 +15,9 @@ import { estimateTokens, NO_USAGE } from "../../protocol/usage";
 const { LanguageModelChatMessage: Message, LanguageModelTextPart: TextPart } = vscode;
 const { LanguageModelToolCallPart: CallPart, LanguageModelToolResultPart: ResultPart } = vscode;
 
+/** Several times the longest answer that a model can write. */
+const MAX_REPLY_CHARACTERS = 2_000_000;
+
 const JUSTIFICATION =
   "MiroPRISM sends the text under review, and the files that its reviewers read, to this model.";
 
@@ -113,6 +116,10 @@ async function receive(
       if (source.token.isCancellationRequested) return;
       silence.refresh();
       if (part instanceof TextPart) reply.text += part.value;
+      if (reply.text.length > MAX_REPLY_CHARACTERS) {
+        settle({ kind: "rejected", message: `${chat.name} wrote without end. Select another model.` });
+        return;
+      }
       if (part instanceof CallPart) {
         onCall(part.name);
         reply.calls.push({ id: part.callId, name: part.name, input: part.input });

@@ -23,15 +23,18 @@ export async function registerKeysForMasking(app: App): Promise<void> {
   await Promise.all(endpoints.map((endpoint) => storedKey(app, endpoint)));
 }
 
-/** Returns whether the user answered. The key may be empty if the server is not known to need one. */
-export async function askForKey(app: App, server: Server, models?: string): Promise<boolean> {
+/**
+ * Returns whether the user answered. The key may be empty if the server is not known to need one. `refusal` says
+ * why the key is asked for again.
+ */
+export async function askForKey(app: App, server: Server, models?: string, refusal = ""): Promise<boolean> {
   const { endpoint } = server;
   const isRequired = requiresKey(server);
   const { name } = presetAt(server) ?? PROVIDERS[server.provider];
   const key = await vscode.window.showInputBox({
     title: `MiroPRISM: API key for ${new URL(endpoint).host}`,
     prompt: escapeLabel(
-      `${whatIsSentTo(endpoint, models)} The key is kept in secret storage, and is sent only to this server.`,
+      `${refusal} ${whatIsSentTo(endpoint, models)} The key is kept in secret storage, and is sent only to this server.`.trim(),
     ),
     placeHolder: isRequired ? `Paste your ${name} API key` : "Leave empty if the server needs no key",
     password: true,

@@ -7,7 +7,7 @@ interface Selection {
   provider: ProviderId;
   model: string;
   baseUrl?: string | undefined;
-  budgetModel?: undefined;
+  budgetModel?: string | undefined;
 }
 
 let saving: Promise<unknown> = Promise.resolve();

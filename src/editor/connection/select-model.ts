@@ -1,9 +1,11 @@
 import * as vscode from "vscode";
-import { CURRENT_MODELS, DEFAULT_MODEL, type KnownModel } from "../../models/catalogue";
+import { CURRENT_MODELS, DEFAULT_MODEL } from "../../models/catalogue";
 import { ANTHROPIC_URL, isLocal } from "../../models/endpoint";
 import { HTTP_PROVIDER_IDS, PRESETS, PROVIDERS } from "../../models/providers";
+import { NO_USAGE } from "../../protocol/usage";
 import { plural } from "../../util/wording";
 import type { App } from "../app";
+import { isSet } from "../settings";
 import { escapeLabel } from "../ui/escape-label";
 import { idOf } from "./editor-model";
 import { askForKey, needsKey } from "./keys";
@@ -29,7 +31,7 @@ export async function offerModels(
     available.length > 0 ? [heading("In this editor, no key needed"), ...available.map(editorChoice)] : [];
   const claude = [
     heading(keyless ? "Anthropic, with an API key" : "Anthropic"),
-    ...CURRENT_MODELS.map((model) => claudeChoice(app, model)),
+    ...(await Promise.all(CURRENT_MODELS.map((model) => claudeChoice(app, model)))),
   ];
   const choices = [...(keyless ? [...editor, ...claude] : [...claude, ...editor]), ...serverChoices(app)];
   const picked = await vscode.window.showQuickPick(choices, {
@@ -54,15 +56,22 @@ function editorChoice(chat: vscode.LanguageModelChat): Choice {
   };
 }
 
-function claudeChoice(app: App, { id, name, prices }: KnownModel): Choice {
-  const price = `$${prices.input} in, $${prices.output} out per million tokens`;
+async function claudeChoice(app: App, { id, name }: { id: string; name: string }): Promise<Choice> {
+  const listing = (await import("../../models/price-list")).listingOf(id);
+  // A million tokens in one prompt could be charged at a higher rate.
+  const [input, output] = ["input", "output"].map((kind) =>
+    Number(((listing?.cost({ ...NO_USAGE, [kind]: 1000 }) ?? 0) * 1000).toFixed(3)),
+  );
+  const price = `$${input} in, $${output} out per million tokens`;
   return {
     label: name,
     description: id === DEFAULT_MODEL ? `${price} · recommended` : price,
     async choose() {
       const server = { provider: "anthropic", endpoint: ANTHROPIC_URL } as const;
       if ((await needsKey(app, ANTHROPIC_URL)) && !(await askForKey(app, server))) return false;
-      await saveSelection({ provider: "anthropic", baseUrl: undefined, model: id });
+      // A Budget model that was chosen for another server may not exist here.
+      const budget = isSet("baseUrl") ? { budgetModel: undefined } : {};
+      await saveSelection({ provider: "anthropic", baseUrl: undefined, model: id, ...budget });
       return true;
     },
   };

@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { claudeName, DEFAULT_BUDGET_MODEL } from "../../models/catalogue";
 import { isLocal } from "../../models/endpoint";
 import { presetAt, PROVIDERS, type HttpProviderId, type Server } from "../../models/providers";
 import { messageOf } from "../../util/input-error";
@@ -11,6 +12,12 @@ import { askForKey, needsKey, storedKey } from "./keys";
 import { saveSelection } from "./model-selection";
 
 // The later steps of Select Model. Each function returns false if the user cancels.
+
+interface Listed {
+  ids: string[];
+  /** Why the list is empty, unless the server simply has none. */
+  problem?: string;
+}
 
 const STEP = { title: "MiroPRISM: Select Model", ignoreFocusOut: true };
 
@@ -38,27 +45,35 @@ export async function selectModelAt(app: App, server: Server): Promise<boolean> 
   if ((await needsKey(app, endpoint)) && !(await askForKey(app, server))) return false;
   const listed = await listModels(app, server);
   const model = listed && (await pickModel(listed, endpoint));
-  if (!model) return false;
+  if (!listed || !model) return false;
   const baseUrl = endpoint === PROVIDERS[provider].defaultEndpoint ? undefined : endpoint;
-  await saveSelection({ provider, baseUrl, model, budgetModel: undefined });
+  await saveSelection({ provider, baseUrl, model, budgetModel: budgetModelAt(server, listed.ids, model) });
   return true;
 }
 
-/** Asks again for a key that the server rejects. The list is empty if the server has none. */
-async function listModels(app: App, server: Server): Promise<string[] | undefined> {
+/** Budget mode's default is Haiku, which a gateway may lack or have under another name. */
+function budgetModelAt({ provider }: Server, listed: string[], model: string): string | undefined {
+  if (provider !== "anthropic" || !claudeName(model) || listed.includes(DEFAULT_BUDGET_MODEL))
+    return undefined;
+  return listed.find((id) => claudeName(id) === DEFAULT_BUDGET_MODEL) ?? model;
+}
+
+/** Asks again for a key that the server rejects. */
+async function listModels(app: App, server: Server): Promise<Listed | undefined> {
   const { endpoint } = server;
   const list = await vscode.window.withProgress(
     { location: vscode.ProgressLocation.Window, title: `Listing the models at ${new URL(endpoint).host}` },
     async () => {
       const backEnd = await PROVIDERS[server.provider].load();
-      return backEnd.listModels(
-        { endpoint, apiKey: await storedKey(app, endpoint) },
-        new AbortController().signal,
-      );
+      return backEnd.listModels({ endpoint, apiKey: await storedKey(app, endpoint) });
     },
   );
-  if ("value" in list) return list.value;
-  if (list.status === 401) return (await askForKey(app, server)) ? listModels(app, server) : undefined;
+  if ("value" in list) return { ids: list.value };
+  if (list.status === 401 || (list.status === 403 && !(await storedKey(app, endpoint)))) {
+    return (await askForKey(app, server, undefined, list.failure.message))
+      ? listModels(app, server)
+      : undefined;
+  }
   if (list.status === undefined && list.failure.kind === "endpoint") {
     const preset = isLocal(endpoint) ? presetAt(server) : undefined;
     const message = preset
@@ -66,11 +81,12 @@ async function listModels(app: App, server: Server): Promise<string[] | undefine
       : list.failure.message;
     throw new ActionableError(message, SELECT_MODEL);
   }
-  return [];
+  // A key may be allowed to use a model and not to list them, so the user can still enter a name.
+  return { ids: [], problem: list.status === 404 ? undefined : list.failure.message };
 }
 
 /** A server can accept names that it does not list, such as Azure's deployments. */
-async function pickModel(listed: string[], endpoint: string): Promise<string | undefined> {
+async function pickModel({ ids: listed, problem }: Listed, endpoint: string): Promise<string | undefined> {
   const items = [
     ...listed.map((id) => ({ label: escapeLabel(id), id })),
     { label: "$(edit) Enter a model name…", id: undefined, alwaysShow: true },
@@ -82,7 +98,7 @@ async function pickModel(listed: string[], endpoint: string): Promise<string | u
     });
     if (!picked || picked.id !== undefined) return picked?.id;
   }
-  return (
-    await vscode.window.showInputBox({ ...STEP, prompt: "Enter the model's name on that server." })
-  )?.trim();
+  const reason = problem ? `The models could not be listed. ${escapeLabel(problem)} ` : "";
+  const prompt = `${reason}Enter the model's name on that server.`;
+  return (await vscode.window.showInputBox({ ...STEP, prompt }))?.trim();
 }

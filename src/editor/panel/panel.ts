@@ -26,6 +26,7 @@ const Saved = z.object({ topic: Topic });
 export class Panel implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
   private topic: Topic | undefined;
+  private drawings = 0;
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
@@ -97,8 +98,10 @@ export class Panel implements vscode.Disposable {
     }
 
     const openRun = this.state.runs.get(topic?.runId);
-    if (openRun) this.post(topic, runView(openRun, this.state), shortTitle(openRun.run.snapshot));
-    else this.post(topic, { kind: "gone" });
+    const drawing = ++this.drawings;
+    const view: PanelView = openRun ? await runView(openRun, this.state) : { kind: "gone" };
+    // A view that had to load the prices must not replace a later one.
+    if (drawing === this.drawings) this.post(topic, view, openRun && shortTitle(openRun.run.snapshot));
   }
 
   private post(topic: Topic | undefined, view: PanelView, name?: string): void {

@@ -39,7 +39,7 @@ export interface RunViewState {
   tracker: FindingTracker;
 }
 
-export function runView(openRun: OpenRun, { runs, strikes, tracker }: RunViewState): RunView {
+export async function runView(openRun: OpenRun, { runs, strikes, tracker }: RunViewState): Promise<RunView> {
   const { run } = openRun;
   const actions = actionsOn(run, runs);
   const { number, mode, startedAt, replay } = run;
@@ -52,7 +52,7 @@ export function runView(openRun: OpenRun, { runs, strikes, tracker }: RunViewSta
   ];
   let body: RunView["body"];
   if (run.status === "finished") body = reportView(openRun, tracker, actions);
-  else if (awaitsApproval(run)) body = digestView(run, strikes.get(run.id));
+  else if (awaitsApproval(run)) body = await digestView(run, strikes.get(run.id));
   else body = progressView(openRun, actions.includes("cancel"));
 
   return {
@@ -98,8 +98,8 @@ function progressView(openRun: OpenRun, isActive: boolean): ProgressView {
   };
 }
 
-function digestView(run: Run, struck: number[]): DigestView {
-  const estimate = estimateRest(run, pricingOf(run));
+async function digestView(run: Run, struck: number[]): Promise<DigestView> {
+  const estimate = estimateRest(run, await pricingOf(run));
   const rest = run.verify ? "Round 2 and the verifier will use" : "Round 2 will use";
   return {
     kind: "digest",

@@ -1,4 +1,4 @@
-/** A task's time limit. It is paused while the task waits for the cost limiter. */
+/** A task's time limit. It is paused while the task waits for the cost limiter or in a server's queue. */
 export class Countdown {
   private readonly expiry = new AbortController();
   readonly signal = this.expiry.signal;
@@ -15,6 +15,13 @@ export class Countdown {
       timer: setTimeout(() => this.expiry.abort(), this.leftMs),
       deadline: Date.now() + this.leftMs,
     };
+  }
+
+  /** Gives back time that was spent waiting. */
+  extend(ms: number): void {
+    this.stop();
+    this.leftMs += ms;
+    this.start();
   }
 
   stop(): void {

@@ -50,6 +50,14 @@ export function objectsIn(text: string, key: string): unknown[] {
   return found;
 }
 
+/** Whether the first JSON object of a text spans this offset. */
+export function isInsideJson(text: string, offset: number): boolean {
+  const start = text.search(OPENING);
+  if (start < 0 || start > offset) return false;
+  const { end } = scan(text, start);
+  return end > offset && typeof fromJson(text.slice(start, end)) === "object";
+}
+
 /**
  * Parses an object that was cut off, up to its last complete list item. An empty item is appended to stand for
  * the fragment, which `salvage` drops. `items` counts every item that was started.

@@ -2,13 +2,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isFatal, type Conversation, type Failure, type Outcome } from "../../models/model";
 import type { Model, ModelReply, PromptPrefix, ToolResult } from "../../models/model";
 import { modelFor } from "../../models/seats";
+import { inTurn } from "../../models/server-queue";
+import { toolNamed } from "../../models/tool-name";
 import type { Role } from "../../protocol/roles";
 import type { PartIndex } from "../../protocol/run/answers";
 import type { Task } from "../../protocol/run/run";
 import { wellFormed } from "../../util/unicode";
-import { estimateTokens } from "../../protocol/usage";
-import { formatDuration, formatUsd } from "../../util/wording";
+import { estimateTokens, promptTokens, type Usage } from "../../protocol/usage";
+import { formatCount, formatDuration } from "../../util/wording";
 import type { RunContext } from "../context";
+import { limitReached, priceUnderLimit } from "../cost-limiter";
 import { tokensOf } from "../estimate";
 import { reservedUsage } from "../typical-usage";
 import type { GateTicket } from "./cache-gate";
@@ -32,6 +35,8 @@ export interface TaskFailure {
 
 interface Options {
   role: Role;
+  /** The role whose model does the task. */
+  seat: Role;
   part: PartIndex;
   prefix: PromptPrefix;
   submitTool: string;
@@ -40,15 +45,17 @@ interface Options {
   report: ReportStatus;
 }
 
-/** Makes one task's requests within the cost and time limits, and retries temporary errors. */
+/** Makes one task's requests within the window and the cost and time limits, and retries temporary errors. */
 export class TaskSession {
   private readonly model: Model;
   private readonly conversation: Conversation;
   private readonly signal: AbortSignal;
   private readonly countdown: Countdown;
-  /** The tokens of the conversation so far, by our estimate. */
+  /** The tokens of the conversation so far. */
   private tokens: number;
   private wentSilent = false;
+  /** The output limit at which the cost limit cut off the last attempt, if it did. */
+  private cutOffAt: number | undefined;
 
   constructor(
     private readonly context: RunContext,
@@ -56,14 +63,25 @@ export class TaskSession {
   ) {
     this.countdown = new Countdown(options.timeoutMs);
     this.signal = AbortSignal.any([context.signal, this.countdown.signal]);
-    this.model = modelFor(context.model, options.role);
+    this.model = modelFor(context.model, options.seat);
     this.conversation = this.model.open(options.prefix);
     this.tokens = tokensOf(options.prefix);
+  }
+
+  get tools(): PromptPrefix["tools"] {
+    return this.options.prefix.tools;
   }
 
   /** The tokens that the model's window still has room for. */
   get freeTokens(): number {
     return (this.model.contextTokens ?? Infinity) - this.tokens;
+  }
+
+  /** Runs the task's requests. A self-hosted server takes one task at a time, and waiting for it is not timed. */
+  run<T>(work: () => Promise<T>): Promise<T> {
+    const { isSelfHosted, endpoint } = this.model;
+    const done = isSelfHosted && endpoint ? inTurn(endpoint, this.signal, work) : work();
+    return done.finally(() => this.countdown.stop());
   }
 
   async send(given: string | ToolResult[]): Promise<ModelReply | TaskFailure> {
@@ -72,21 +90,37 @@ export class TaskSession {
         ? wellFormed(given)
         : given.map((one) => ({ ...one, text: wellFormed(one.text) }));
     const fresh = estimateTokens(JSON.stringify(input).length);
+    const overflow = this.overflow(fresh);
+    if (overflow) return overflow;
+
     const retries = { all: 0, costly: 0 };
+    this.cutOffAt = undefined;
     for (;;) {
       const outcome = await this.requestWithinLimit(input, fresh);
       this.options.ticket?.pass();
       if (outcome && "reply" in outcome) {
-        this.tokens += fresh + estimateTokens(JSON.stringify(outcome.reply).length);
-        return outcome.reply;
+        this.tokens = tokensAfter(this.tokens + fresh, outcome.usage, outcome.reply);
+        const calls = outcome.reply.calls.map((call) => ({
+          ...call,
+          name: toolNamed(call.name, this.tools),
+        }));
+        return { ...outcome.reply, calls };
       }
+      if (outcome?.failure.kind === "over-budget") continue;
       const failure = outcome ? await this.waitToRetry(outcome, retries) : this.interruption();
       if (failure) return failure;
     }
   }
 
-  close(): void {
-    this.countdown.stop();
+  /** A server might cut a conversation that outgrows its window. Those that are known to refuse it can count it better. */
+  private overflow(fresh: number): TaskFailure | undefined {
+    const { id, contextTokens = Infinity, isSelfHosted, provider } = this.model;
+    if (fresh <= this.freeTokens || isSelfHosted || provider === "vscode") return undefined;
+    return {
+      status: "failed",
+      detail: `The task needs about ${formatCount(this.tokens + fresh)} tokens, and ${id} takes ${formatCount(contextTokens)}. Review fewer files or lines, or use a larger context window.`,
+      needsAnotherModel: true,
+    };
   }
 
   /** Undefined when no request was made. */
@@ -94,23 +128,38 @@ export class TaskSession {
     input: string | ToolResult[],
     fresh: number,
   ): Promise<Outcome | undefined> {
-    const { context, tokens } = this;
-    const cached = context.cachedPrefixes(this.model).has(this.options.prefix) ? tokens : 0;
-    const expected = this.model.cost(reservedUsage(context.run.step, cached, tokens - cached + fresh));
+    const { context, model, tokens, cutOffAt } = this;
+    const { step, usage: used } = context.run;
+    const cachesNothing = used.input > 0 && used.input === promptTokens(used);
+    const cached = context.cachedPrefixes(model).has(this.options.prefix) && !cachesNothing ? tokens : 0;
+    const usual = reservedUsage(step, cached, tokens - cached + fresh);
+    const price = priceUnderLimit(context.run, model);
+    const longest = model.outputTokens ?? usual.output;
+    const demand = {
+      costWith: (output: number) => price({ ...usual, output }),
+      shortest: Math.min(longest, cutOffAt ? cutOffAt * 2 : usual.output),
+      longest,
+      sharers: cutOffAt || !/^r\d$/.test(step) ? 1 : context.limits.concurrency,
+    };
     this.countdown.stop();
-    const made = await context.costLimiter.runIfAffordable(expected ?? 0, async () => {
+    const made = await context.costLimiter.runIfAffordable(demand, async (allowed) => {
       this.countdown.start();
-      return { outcome: await this.request(input) };
+      const outcome = await this.request(input, allowed < longest ? allowed : undefined);
+      if (outcome && "failure" in outcome && outcome.failure.kind === "over-budget") this.cutOffAt = allowed;
+      return { outcome };
     });
     if (made) return made.outcome;
     context.halt("paused", {
       cause: "max-cost",
-      message: `The review stopped at ${formatUsd(context.run.cost ?? context.run.knownCost ?? 0)}, because its next request would exceed the limit of ${formatUsd(context.limits.maxCost)}. Raise the limit and resume.`,
+      message: limitReached(context.run, model, context.limits.maxCost),
     });
     return undefined;
   }
 
-  private async request(input: string | ToolResult[]): Promise<Outcome | undefined> {
+  private async request(
+    input: string | ToolResult[],
+    maxOutputTokens: number | undefined,
+  ): Promise<Outcome | undefined> {
     const { context, signal } = this;
     const { prefix, submitTool, timeoutMs, ticket, report } = this.options;
     if (context.halted || signal.aborted) return undefined;
@@ -118,8 +167,10 @@ export class TaskSession {
     const outcome = await this.conversation.send(input, {
       signal,
       // A silent connection may be dead, so the first attempt gives up early. A retry may wait for the whole
-      // time limit.
-      idleMs: this.wentSilent ? timeoutMs : timeoutMs / 3,
+      // time limit, and so may a self-hosted server, which sends nothing while it reads or writes a call.
+      idleMs: this.wentSilent || this.model.isSelfHosted ? timeoutMs : timeoutMs / 3,
+      maxOutputTokens,
+      onQueued: (ms) => this.countdown.extend(ms),
       onStart: () => {
         context.cachedPrefixes(this.model).add(prefix);
         ticket?.open();
@@ -131,7 +182,7 @@ export class TaskSession {
     context.emit({
       type: "spent",
       usage: outcome.usage,
-      cost: this.model.cost(outcome.usage) ?? outcome.cost ?? null,
+      cost: outcome.cost ?? this.model.cost(outcome.usage),
     });
     if (outcome.gap) {
       const { role, part } = this.options;
@@ -142,7 +193,7 @@ export class TaskSession {
     }
     // Stop the run now, before the cache gate starts another task that would fail the same way.
     if ("failure" in outcome && isFatal(outcome.failure.kind)) {
-      context.failOnModel(this.options.role, outcome.failure.kind, outcome.failure.message);
+      context.failOnModel(this.options.seat, outcome.failure.kind, outcome.failure.message);
     }
     return outcome;
   }
@@ -173,4 +224,10 @@ export class TaskSession {
   private interruption(): TaskFailure {
     return { status: this.context.halted ? "halted" : "timed-out" };
   }
+}
+
+/** The length of a conversation after a reply. A count far below our estimate is a placeholder, or shows a cut. */
+function tokensAfter(estimated: number, usage: Usage, reply: ModelReply): number {
+  const prompt = promptTokens(usage) > estimated / 2 ? promptTokens(usage) : estimated;
+  return prompt + (reply.ending === "complete" ? estimateTokens(JSON.stringify(reply).length) : 0);
 }

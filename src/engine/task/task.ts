@@ -17,6 +17,8 @@ const TIMEOUT_MS = 10 * 60_000;
 
 export interface TaskInput<Shape extends z.ZodRawShape> {
   role: Role;
+  /** The role whose model does the task, if not its own. */
+  seat?: Role;
   part?: PartIndex;
   message: string;
   submitTool: SubmitTool<Shape>;
@@ -25,7 +27,7 @@ export interface TaskInput<Shape extends z.ZodRawShape> {
   prefix?: PromptPrefix;
 }
 
-export interface Answer<Shape extends z.ZodRawShape> extends Salvaged<z.infer<z.ZodObject<Shape>>> {
+export interface TaskAnswer<Shape extends z.ZodRawShape> extends Salvaged<z.infer<z.ZodObject<Shape>>> {
   read: LinesRead[];
 }
 
@@ -35,8 +37,8 @@ export interface Answer<Shape extends z.ZodRawShape> extends Salvaged<z.infer<z.
  */
 export async function runTask<Shape extends z.ZodRawShape>(
   context: RunContext,
-  { role, part, message, submitTool, ticket, prefix: own }: TaskInput<Shape>,
-): Promise<Answer<Shape> | undefined> {
+  { role, seat = role, part, message, submitTool, ticket, prefix: own }: TaskInput<Shape>,
+): Promise<TaskAnswer<Shape> | undefined> {
   const report = (status: Task["status"], detail = ""): void =>
     context.emit({ type: "task", task: { step: context.run.step, role, part, status, detail } });
   const prefix = role === "clerk" ? CLERK_PREFIX : (own ?? (await context.prefixFor(part)));
@@ -44,6 +46,7 @@ export async function runTask<Shape extends z.ZodRawShape>(
 
   const session = new TaskSession(context, {
     role,
+    seat,
     part,
     prefix,
     submitTool: submitTool.tool,
@@ -52,7 +55,7 @@ export async function runTask<Shape extends z.ZodRawShape>(
     report,
   });
   const tools = new ReadingTools(role === "clerk" ? undefined : context.reader, report);
-  const result = await runToolLoop(session, tools, submitTool, message).finally(() => session.close());
+  const result = await session.run(() => runToolLoop(session, tools, submitTool, message));
 
   if ("value" in result) return { ...result, read: tools.lines };
   if (result.needsAnotherModel) context.rolesNeedingAnotherModel.add(role);

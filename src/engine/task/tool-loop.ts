@@ -6,6 +6,7 @@ import { plural } from "../../util/wording";
 import type { TaskFailure, TaskSession } from "./task-session";
 import type { ReadingTools } from "./reading-tools";
 import { submissionIn, type Submission } from "./submission";
+import { callsInText } from "./text-calls";
 
 const MAX_READING_TURNS = 8;
 const MAX_REMINDERS = 2;
@@ -31,8 +32,10 @@ export async function runToolLoop<Shape extends z.ZodRawShape>(
     orFirstAttempt({ status: "failed", detail, needsAnotherModel });
 
   for (;;) {
-    const reply = await session.send(input);
-    if ("status" in reply) return orFirstAttempt(reply);
+    const sent = await session.send(input);
+    if ("status" in sent) return orFirstAttempt(sent);
+    const written = sent.ending === "complete" ? callsInText(sent, session.tools) : [];
+    const reply = { ...sent, calls: [...sent.calls, ...written] };
     if (reply.ending === "refusal") {
       const reason = reply.refusal ? ` (${reply.refusal})` : "";
       return failed(`The model refused the task${reason}. Choose another model.`, true);
@@ -57,11 +60,16 @@ export async function runToolLoop<Shape extends z.ZodRawShape>(
       }
       if (problems.length === 0) return attempt;
       first = attempt;
-      input = respond(reply, repairRequest(submitTool.tool, problems, cutOff));
+      input = respond(sent, repairRequest(submitTool.tool, problems, cutOff));
     } else if (reply.calls.length > 0 && readingTurns++ < MAX_READING_TURNS) {
-      input = await tools.answer(reply.calls, submitTool.tool, session.freeTokens);
+      const results = await tools.answer(reply.calls, submitTool.tool, session.freeTokens);
+      // The server saw no call in the text, and would reject results for one.
+      input =
+        written.length > 0
+          ? results.map(({ id, text }) => `Result of ${id}:\n${text}`).join("\n\n")
+          : results;
     } else if (reminders++ < MAX_REMINDERS) {
-      input = respond(reply, `Read no further. Call ${submitTool.tool} now, with what you have.`);
+      input = respond(sent, `Read no further. Call ${submitTool.tool} now, with what you have.`);
     } else {
       return failed(whyNoAnswer(reply));
     }

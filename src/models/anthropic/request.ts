@@ -1,7 +1,6 @@
 import type Anthropic from "@anthropic-ai/sdk";
-import type { ModelOptions, Turn } from "../api/api";
+import type { ModelOptions, Prompt, Turn } from "../api/api";
 import { EFFORTS, outputLimit, type Effort } from "../catalogue";
-import type { PromptPrefix } from "../model";
 import type { Capabilities } from "./capabilities";
 
 type UserBlock = Anthropic.TextBlockParam | Anthropic.ToolResultBlockParam;
@@ -26,9 +25,7 @@ const SHORT_OUTPUT_TOKENS = 4096;
 export function buildBody(
   options: Pick<ModelOptions, "id" | "effort">,
   model: Capabilities,
-  prefix: PromptPrefix,
-  turns: readonly Turn[],
-  omitted: ReadonlySet<string>,
+  { prefix, turns, omitted, maxOutputTokens }: Prompt,
 ): Anthropic.MessageCreateParamsStreaming {
   const uses = (feature: keyof typeof OPTIONAL_FEATURES): boolean => !omitted.has(feature);
   const effort = uses("effort") ? nearestEffort(model, options.effort) : undefined;
@@ -55,7 +52,11 @@ export function buildBody(
   const longest = uses("long_output") ? outputLimit(effort) : MEDIUM_OUTPUT_TOKENS;
   return {
     model: options.id,
-    max_tokens: Math.min(model.outputTokens, uses("medium_output") ? longest : SHORT_OUTPUT_TOKENS),
+    max_tokens: Math.min(
+      model.outputTokens,
+      maxOutputTokens,
+      uses("medium_output") ? longest : SHORT_OUTPUT_TOKENS,
+    ),
     stream: true,
     ...(effort && { output_config: { effort } }),
     ...(tools.length > 0 && { tools }),

@@ -1,6 +1,7 @@
 import type { Usage } from "../../protocol/usage";
-import type { Effort, Prices } from "../catalogue";
-import type { PromptPrefix, ModelReply, SendOptions, ToolResult } from "../model";
+import type { Effort } from "../catalogue";
+import type { Failure, PromptPrefix, ModelReply, SendOptions, ToolResult } from "../model";
+import type { Prices } from "../prices";
 
 /** A server, and the credentials that belong to it. */
 export interface Connection {
@@ -17,24 +18,39 @@ export interface ModelOptions extends Connection {
   id: string;
   /** When absent, the model uses its default. */
   effort?: Effort;
-  /** Overrides the catalogue's prices. */
+  /** Overrides the price list. */
   prices?: Prices;
   /** The context window in tokens, answer included, if the user gave it. */
   contextWindow?: number;
+  served?: Served;
 }
 
-/** The wire format of one HTTP API. `openConversation` does everything that is the same for all of them. */
+/** What a server said of a model when it was connected. */
+export interface Served {
+  contextWindow?: number;
+  outputTokens?: number;
+  isSelfHosted?: boolean;
+  /** Why the model cannot be used. Every request then fails with this, and is not sent. */
+  problem?: Failure;
+}
+
+/** The wire format of one HTTP API. `conversationsOver` does everything that is the same for all of them. */
 export interface Api {
   /** For error messages: "a Messages API". */
   name: string;
   /** The request features that a server may lack, each with a pattern for the error that rejects it. */
   optionalFeatures: Readonly<Record<string, RegExp>>;
-  buildRequest(
-    prefix: PromptPrefix,
-    turns: readonly Turn[],
-    omitted: ReadonlySet<string>,
-    signal: AbortSignal,
-  ): ApiRequest | Promise<ApiRequest>;
+  buildRequest(prompt: Prompt): ApiRequest;
+}
+
+/** What one request is built from. */
+export interface Prompt {
+  prefix: PromptPrefix;
+  turns: readonly Turn[];
+  /** The optional features to leave out. */
+  omitted: ReadonlySet<string>;
+  /** Infinity, unless money sets a limit. */
+  maxOutputTokens: number;
 }
 
 export interface Turn {
@@ -71,6 +87,8 @@ export interface ResponseParser {
   readonly characters: number;
   /** Throws a StreamError for an error event, and a SyntaxError for an event that makes no sense. */
   add(event: unknown): void;
+  /** The server has closed the stream without an error. */
+  end?(): void;
   /** The reply for the engine, and the output to send back in the next request. */
   result(): { reply: ModelReply; output: object[] };
 }

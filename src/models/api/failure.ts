@@ -17,6 +17,8 @@ type Target = Connection & { id?: string };
 export const ABORTED: Failure = { kind: "aborted", message: "The request was cancelled." };
 
 const MAX_QUOTE_LENGTH = 200;
+/** A shorter limit would cut off most answers. */
+const MIN_OUTPUT_TOKENS = 2_000;
 
 /** The status that each type or code of a streamed error stands for. Any other is treated as a 500. */
 const STATUS_OF_CODE = new Map([
@@ -42,10 +44,15 @@ const FILTERED_CODE = /^(?:content_filter|content_policy_violation|invalid_promp
 // Many servers have no code for these, and each has its own wording.
 const NO_CREDIT = /credit balance is too low/i;
 const SPEND_CAP = /reached your .*usage limits|spend(ing)? limit|budget has been exceeded/i;
+const DAILY_QUOTA = /per.?day|ByDay|daily/i;
+const CREDIT_COVERS = /can only afford (\d+)/;
+/** llama.cpp's slots share one window, so another client's request can fill it for a while. */
+const WINDOW_IN_USE = /^Context size has been exceeded/;
 const BAD_KEY = /API key (is )?(not valid|invalid|expired)|pass a valid API key/i;
 const BAD_MODEL =
   /^model:|(invalid|unknown|not a valid) model|model.*(not found|not exist|retired)|not support tools|no endpoints found/i;
 const NO_TOOLS = /--jinja|--enable-auto-tool-choice|--tool-call-parser/;
+const NO_MEMORY = /requires more system memory/;
 const TOO_LONG = /prompt is too long|context (length|window|size|limit)|input tokens? .*exceeds?/i;
 const FILTERED = /moderation|flagged/i;
 
@@ -80,10 +87,17 @@ export function serverFailure(error: ServerError, target: Target, apiName: strin
   }
   // OpenRouter's 402 is temporary when it says how long to wait.
   if ((status === 402 && retryAfterMs === undefined) || has(NO_CREDIT_CODE) || says(NO_CREDIT)) {
-    return {
-      kind: "credit",
-      message: `The account at ${endpoint} has no credit. Add credit, then try again.`,
-    };
+    const lack = /afford|fewer/i.test(words) ? "too little credit for the request" : "no credit";
+    const message = `The account at ${endpoint} has ${lack}. Add credit, then try again.${quote}`;
+    return { kind: "credit", message };
+  }
+  // Gemini names the quota only in the error's details.
+  if (status === 429 && DAILY_QUOTA.test(JSON.stringify(error.body ?? ""))) {
+    const message = `The daily quota for ${model} at ${endpoint} is used up. Resume when it resets, or choose another model.${quote}`;
+    return { kind: "quota", message };
+  }
+  if (WINDOW_IN_USE.test(words)) {
+    return { kind: "transient", isBusy: true, message: `${endpoint} is busy with other requests.${quote}` };
   }
   if (status === 401 || (status === 403 && !apiKey) || says(BAD_KEY)) {
     const message = apiKey
@@ -102,6 +116,10 @@ export function serverFailure(error: ServerError, target: Target, apiName: strin
   if (status === 413 || has(TOO_LONG_CODE) || says(TOO_LONG) || words.startsWith("Request too large")) {
     const message = `The request is too long for ${model}. Review fewer files or lines, or choose a model with a larger context window.${quote}`;
     return { kind: "rejected", message, needsAnotherModel: true };
+  }
+  if (NO_MEMORY.test(words)) {
+    const message = `${model} does not fit in memory at ${endpoint}. Lower the context window, or choose a smaller model.${quote}`;
+    return { kind: "model", message };
   }
   if (NO_TOOLS.test(words)) {
     return {
@@ -128,6 +146,13 @@ export function serverFailure(error: ServerError, target: Target, apiName: strin
   const message = `${endpoint} ${describeStatus(status, error.status !== undefined)}.${quote}`;
   if (!isRetryable(status, error.headers)) return { kind: "rejected", message };
   return { kind: "transient", message, retryAfterMs, isBusy: [429, 503, 529].includes(status) };
+}
+
+/** The output limit to try when a 402 says how many tokens the credit covers. Some is left for other requests. */
+export function tokensCovered(error: ServerError | undefined): number | undefined {
+  if (error?.status !== 402) return undefined;
+  const tokens = Math.floor(Number(CREDIT_COVERS.exec(readError(error).text)?.[1]) * 0.9);
+  return tokens >= MIN_OUTPUT_TOKENS ? tokens : undefined;
 }
 
 export function wrongApiFailure({ endpoint }: Target, apiName: string, sign: string, quote = ""): Failure {

@@ -35,15 +35,18 @@ export const httpFetch: typeof fetch = (input, { method, headers, body, signal }
 /** Node 20's own adapters throw an uncaught error when a stream is cancelled just as its source ends. */
 export function webStream(
   source: AsyncIterable<Uint8Array>,
-  onChunk?: () => void,
+  onChunk?: (chunk: Uint8Array) => void,
 ): ReadableStream<Uint8Array> {
   const chunks = source[Symbol.asyncIterator]();
   return new ReadableStream({
     async pull(stream) {
       const next = await chunks.next();
-      onChunk?.();
-      if (next.done) stream.close();
-      else stream.enqueue(next.value);
+      if (next.done) {
+        stream.close();
+        return;
+      }
+      onChunk?.(next.value);
+      stream.enqueue(next.value);
     },
   });
 }

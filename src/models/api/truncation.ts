@@ -1,4 +1,4 @@
-import type { Usage } from "../../protocol/usage";
+import { promptTokens, type Usage } from "../../protocol/usage";
 import { formatCount } from "../../util/wording";
 import type { PromptPrefix } from "../model";
 import type { ModelOptions, Turn } from "./api";
@@ -18,7 +18,7 @@ export function truncationWarning(
   turns: readonly Turn[],
   usage: Usage,
 ): string | undefined {
-  const reported = usage.input + usage.cacheRead + usage.cacheWrite;
+  const reported = promptTokens(usage);
   const inputs = turns.flatMap(({ input }) =>
     typeof input === "string" ? input : input.map(({ text }) => text),
   );
@@ -35,6 +35,6 @@ export function truncationWarning(
   const needed = 2 ** Math.ceil(Math.log2(likely * 2));
   return (
     `${endpoint} cut the prompt: ${id} read ${formatCount(reported)} tokens of about ${formatCount(Number(likely.toPrecision(2)))} or more. ` +
-    `Raise the server's context window to ${needed} (Ollama: OLLAMA_CONTEXT_LENGTH, llama.cpp: --ctx-size, LM Studio: Context Length), or review less.`
+    `Raise the server's context window to ${needed}, or give its real size in miroprism.contextWindow or --context-window.`
   );
 }

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { NO_USAGE } from "../../protocol/usage";
 import { StreamError, type Listener, type ResponseParser } from "../api/api";
 import type { ModelReply } from "../model";
-import { readUsage, replayableArguments, toolCall } from "./common";
+import { isWhole, readUsage, replayableArguments, toolCall } from "./common";
 
 const Text = z.string().nullish();
 const CallDelta = z.looseObject({
@@ -84,9 +84,21 @@ export class ChatParser implements ResponseParser {
     accumulate(this.extra, { ...extra, role: null });
 
     if (!choice.finish_reason) return;
-    const ending = ENDINGS.get(choice.finish_reason.toLowerCase());
-    if (!ending) throw new StreamError(choice.error ?? { message: `finish_reason: ${choice.finish_reason}` });
-    [this.ending, this.state] = [ending, "stopped"];
+    const reason = choice.finish_reason.toLowerCase();
+    const ending = ENDINGS.get(reason);
+    if (!ending && (choice.error || reason === "error" || !this.hasWholeCalls)) {
+      throw new StreamError(choice.error ?? { message: `finish_reason: ${choice.finish_reason}` });
+    }
+    [this.ending, this.state] = [ending ?? "complete", "stopped"];
+  }
+
+  end(): void {
+    if (this.hasWholeCalls) this.state = "ended";
+  }
+
+  /** Some servers end a stream with no finish reason, or one of their own. Only a call shows that it is whole. */
+  private get hasWholeCalls(): boolean {
+    return this.calls.length > 0 && this.calls.every(({ json }) => isWhole(json));
   }
 
   result(): { reply: ModelReply; output: object[] } {

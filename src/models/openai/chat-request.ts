@@ -1,16 +1,18 @@
 import type OpenAI from "openai";
-import type { ModelOptions, Turn } from "../api/api";
-import { claudeName, outputLimit } from "../catalogue";
-import type { PromptPrefix } from "../model";
-import { COMMON_FEATURES } from "./common";
+import type { ModelOptions, Prompt } from "../api/api";
+import { claudeName } from "../catalogue";
+import type { Tool } from "../model";
+import { toolNamed } from "../tool-name";
+import { COMMON_FEATURES, outputLimitFor } from "./common";
 
 type Message = OpenAI.ChatCompletionMessageParam;
+type Reply = OpenAI.ChatCompletionAssistantMessageParam;
 type TextPart = OpenAI.ChatCompletionContentPartText;
 
 export const CHAT_FEATURES = {
   stream_options: /stream_options|include_usage/,
   cache_control: /cache.control/i,
-  /** Ollama ignores the newer `max_completion_tokens`, so that is sent only to a server that asks for it. */
+  /** Some servers ignore the newer `max_completion_tokens`, so that is sent only to one that asks for it. */
   old_limit_name: /max_completion_tokens/,
   content_parts: /content.*(must be|expected|should be).*string|invalid type: sequence/i,
   extra_fields: /messages.*(is unsupported|not permitted|not allowed|unrecognized|unknown (field|param))/i,
@@ -19,9 +21,7 @@ export const CHAT_FEATURES = {
 
 export function buildChatBody(
   { id, effort: wanted }: Pick<ModelOptions, "id" | "effort">,
-  prefix: PromptPrefix,
-  turns: readonly Turn[],
-  omitted: ReadonlySet<string>,
+  { prefix, turns, omitted, maxOutputTokens }: Prompt,
 ): OpenAI.ChatCompletionCreateParamsStreaming {
   const uses = (feature: keyof typeof CHAT_FEATURES): boolean => !omitted.has(feature);
   const effort = uses("effort") ? wanted : undefined;
@@ -49,7 +49,7 @@ export function buildChatBody(
       messages.push({ role: "user", content: isSplit ? parts : parts.map(({ text }) => text).join("\n") });
       parts = [];
     }
-    const replies = (output ?? []) as OpenAI.ChatCompletionAssistantMessageParam[];
+    const replies = ((output ?? []) as Reply[]).map((reply) => withToolNames(reply, prefix.tools));
     messages.push(...(uses("extra_fields") ? replies : replies.map(withStandardFields)));
   }
 
@@ -57,20 +57,28 @@ export function buildChatBody(
     model: id,
     stream: true,
     ...(uses("stream_options") && { stream_options: { include_usage: true } }),
-    ...(uses("output_limit") && {
-      [uses("old_limit_name") ? "max_tokens" : "max_completion_tokens"]: outputLimit(effort),
-    }),
+    [uses("old_limit_name") ? "max_tokens" : "max_completion_tokens"]: outputLimitFor(
+      effort,
+      maxOutputTokens,
+      omitted,
+    ),
     ...(effort && { reasoning_effort: effort }),
     ...(tools.length > 0 && { tools }),
     messages,
   };
 }
 
-function withStandardFields({
-  role,
-  content,
-  tool_calls: calls,
-}: OpenAI.ChatCompletionAssistantMessageParam): Message {
+/** Servers reject a history in which a template's token has leaked into a name. */
+function withToolNames(reply: Reply, tools: readonly Tool[]): Reply {
+  const calls = reply.tool_calls?.map((call) =>
+    call.type === "function"
+      ? { ...call, function: { ...call.function, name: toolNamed(call.function.name, tools) } }
+      : call,
+  );
+  return { ...reply, tool_calls: calls };
+}
+
+function withStandardFields({ role, content, tool_calls: calls }: Reply): Message {
   const standard = calls?.map((call) =>
     call.type === "function" ? { id: call.id, type: call.type, function: call.function } : call,
   );

@@ -10,6 +10,7 @@ type Item = OpenAI.Responses.ResponseOutputItem;
 export class ResponsesParser implements ResponseParser {
   state: ResponseParser["state"] = "waiting";
   usage = NO_USAGE;
+  cost: number | undefined;
   characters = 0;
   /** `streamed` is the text or arguments so far. It is used only if the item is never finished. */
   private readonly items = new Map<number, { item: Item; streamed?: string }>();
@@ -77,7 +78,7 @@ export class ResponsesParser implements ResponseParser {
 
   private finish(response: Partial<OpenAI.Responses.Response>, isIncomplete: boolean): void {
     this.state = "ended";
-    this.usage = readUsage(response.usage).usage;
+    ({ usage: this.usage, cost: this.cost } = readUsage(response.usage));
     if (isIncomplete) this.incomplete = response.incomplete_details?.reason ?? "unknown";
     for (const [index, item] of (response.output ?? []).entries()) {
       const known = this.items.get(index);

@@ -1,10 +1,8 @@
 import type OpenAI from "openai";
 import { sha256 } from "../../util/hash";
 import { JsonObject } from "../../protocol/rounds/lenient";
-import type { ModelOptions, Turn } from "../api/api";
-import { outputLimit } from "../catalogue";
-import type { PromptPrefix } from "../model";
-import { COMMON_FEATURES } from "./common";
+import type { ModelOptions, Prompt } from "../api/api";
+import { COMMON_FEATURES, outputLimitFor } from "./common";
 
 type Item = OpenAI.Responses.ResponseInputItem;
 
@@ -22,9 +20,7 @@ const CACHES_WITHOUT_BREAKPOINTS = /^(?:gpt-(?:[34]|5(?:\.[0-5])?(?![.\d]))|o\d)
 /** Sampling parameters are left out, because a model rejects them while it reasons. */
 export function buildResponsesBody(
   { id, effort: wanted }: Pick<ModelOptions, "id" | "effort">,
-  prefix: PromptPrefix,
-  turns: readonly Turn[],
-  omitted: ReadonlySet<string>,
+  { prefix, turns, omitted, maxOutputTokens }: Prompt,
 ): OpenAI.Responses.ResponseCreateParamsStreaming {
   const uses = (feature: keyof typeof RESPONSES_FEATURES): boolean => !omitted.has(feature);
   const effort = uses("effort") ? wanted : undefined;
@@ -60,7 +56,7 @@ export function buildResponsesBody(
     // Otherwise a project's logging settings may keep the reviewed code.
     store: false,
     ...(uses("encrypted_reasoning") && { include: ["reasoning.encrypted_content"] }),
-    ...(uses("output_limit") && { max_output_tokens: outputLimit(effort) }),
+    max_output_tokens: outputLimitFor(effort, maxOutputTokens, omitted),
     ...(uses("prompt_cache_key") && {
       prompt_cache_key: sha256(prefix.rules + (prefix.material ?? "")).slice(0, 32),
     }),
