@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { estimateRest, tokensOf } from "../../src/engine/estimate";
 import { fitToModels } from "../../src/engine/fit-to-models";
 import { sharedPrefix } from "../../src/engine/prompts/prefix";
+import { anthropicModel } from "../../src/models/anthropic";
 import { digestItems } from "../../src/protocol/rounds/digest";
 import { newRun } from "../../src/protocol/run/new-run";
 import { partsOf } from "../../src/protocol/run/parts";
@@ -12,7 +13,7 @@ import { takeSnapshot } from "../../src/workspace/snapshot/take-snapshot";
 import { git, gitRepository, writeFiles } from "../support/folders";
 import { resultOf, setUp } from "../support/review";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
-import { amended, type Call } from "../support/service";
+import { amended, KEY, type Call } from "../support/service";
 
 const WINDOW = 32_000;
 const SMALL = { contextTokens: WINDOW };
@@ -150,6 +151,14 @@ describe("a review in parts", () => {
     expect(
       service.callsIn("verifier").map(({ request }) => request.task.match(/"at":"[^"]+"/g)?.sort()),
     ).toEqual([['"at":"api/a.ts:1"', `"at":"${FILE}:2"`]]);
+  });
+
+  it("sends nothing in Two-pass to a model that was chosen only for the clerk", async () => {
+    const { plan, drive, service } = await largeChange();
+    const model = (id: string) => anthropicModel({ id, endpoint: service.url, apiKey: KEY });
+    const models = { ...model("claude-sonnet-5-5"), seats: { clerk: model("claude-haiku-5-5") } };
+    await drive(await plan({ mode: "two-pass" }), { models });
+    expect(service.callsIn("clerk").map(({ request }) => request.body.model)).toEqual(["claude-sonnet-5-5"]);
   });
 
   it("still merges in Two-pass what several parts found at one place, if the clerk fails", async () => {
