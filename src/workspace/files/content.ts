@@ -17,7 +17,7 @@ export async function readContent(
 ): Promise<Decoded | Cause> {
   const content = await read(isNotebook(path) ? MAX_NOTEBOOK_BYTES : MAX_FILE_BYTES);
   if (typeof content === "string") return content;
-  if (!content.whole) return isBinary(content.bytes) ? "binary" : "too-large";
+  if (!content.whole) return (await decode(content.bytes)) === "binary" ? "binary" : "too-large";
   if (content.bytes.length < MAX_POINTER_BYTES && LFS_POINTER.test(content.bytes.toString())) return "lfs";
   const decoded = await decode(content.bytes);
   return typeof decoded === "string" || !isNotebook(path) ? decoded : cellsOf(decoded.text);
@@ -27,7 +27,7 @@ export async function readContent(
 export function unsavedContent(path: string, text: string): Decoded | Cause {
   if (isNotebook(path) && /^\s*\{\s*"(?:cells|metadata|nbformat)/.test(text)) return cellsOf(normalise(text));
   if (text.length > MAX_FILE_BYTES) return "too-large";
-  return isBinary(Buffer.from(text.slice(0, 8_000))) ? "binary" : { text: normalise(text) };
+  return isBinary(text) ? "binary" : { text: normalise(text) };
 }
 
 function cellsOf(json: string): Decoded | Cause {
