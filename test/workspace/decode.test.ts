@@ -57,10 +57,10 @@ describe("files as people save them", () => {
   it.each([
     ["empty file", ""],
     ["empty file", "\uFEFF \r\n"],
-    ["binary file", BINARY],
+    ["not valid text", BINARY],
     ["binary file", Buffer.alloc(3_000_000)],
     ["minified file", "var a=1;".repeat(500)],
-    ["binary file", iconv.encode(TEXT, "utf-16le")],
+    ["not valid text", iconv.encode(TEXT, "utf-16le")],
   ])("names the cause: %s", async (cause, content) => {
     await expect(review(content)).rejects.toMatchObject({
       kind: "invalid",

@@ -1,6 +1,7 @@
 import { isNotebook } from "../../protocol/notebook";
 import { MAX_FILE_BYTES, MAX_NOTEBOOK_BYTES } from "../limits";
 import type { Cause } from "../omissions";
+import { isSourceFile } from "../syntax/languages";
 import type { Bytes } from "./bytes";
 import { decode, type Decoded, isBinary, normalise } from "./decode";
 import { readNotebook } from "./read-notebook";
@@ -20,6 +21,8 @@ export async function readContent(
   if (!content.whole) return (await decode(content.bytes)) === "binary" ? "binary" : "too-large";
   if (content.bytes.length < MAX_POINTER_BYTES && LFS_POINTER.test(content.bytes.toString())) return "lfs";
   const decoded = await decode(content.bytes);
+  // A program that cannot be read, such as one in UTF-16 with no byte-order mark, must not pass for a picture.
+  if (decoded === "binary" && isSourceFile(path)) return "undecodable";
   return typeof decoded === "string" || !isNotebook(path) ? decoded : cellsOf(decoded.text);
 }
 
