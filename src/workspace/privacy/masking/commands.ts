@@ -7,9 +7,10 @@ const GAP = String.raw`(?:["'], ?|[ =])`;
 /** Each ends where a password begins that has no name of its own. */
 const BEFORE_PASSWORD = [
   String.raw`\b(?:mysql\w*|mariadb[\w-]*|7z)\b${ARGUMENTS}[ "']-p(?!\s)`,
-  String.raw`\b(?:(?:docker|podman|helm registry|az|oc|cf) login|sshpass(?= -p)|mongo\w*(?= ))${ARGUMENTS}[ "']-p${GAP}?(?!\d+:\d)`,
+  String.raw`\b(?:(?:docker|podman|helm registry|az|oc|cf) login|user(?:add|mod)|sshpass(?= -p)|mongo\w*(?= ))${ARGUMENTS}[ "']-p${GAP}?(?!\d+:\d)`,
   String.raw`\b(?:redis-cli|valkey-cli)${ARGUMENTS}[ "']-a${GAP}`,
   String.raw`\b(?:sqlcmd|bcp|zip|unzip|mosquitto_[ps]ub|ipmitool)\b${ARGUMENTS} -P ?`,
+  String.raw`\b(?:ssh-keygen${ARGUMENTS} -[NP] |lftp${ARGUMENTS} -u \w+,)`,
   String.raw`\bldap[a-z]+${ARGUMENTS} -w ?`,
   String.raw`\bopenssl ${ARGUMENTS} (?:-k |-pass\w* pass:)`,
   String.raw`\b(?:htpasswd -\w*b\w* (?:\S+ ){1,2}|rabbitmqctl (?:add_user|change_password) \S+ |vault login )(?=\S+$)`,
@@ -29,6 +30,7 @@ const AROUND_PASSWORD = [
   String.raw`\becho (?:-n )?(?<quote>["']?)[\w.$-]+:(?<value>.{1,400}?)\k<quote> ?\| ?(?:sudo )?(?:chpasswd|base64)`,
   String.raw`\b(?:sqlplus (?:-\w+ )?\w+/|smbclient ${ARGUMENTS}-U ?\w+%|stats auth \w+:|jdbc:oracle:\w+:\w+/)(?<value>[^\s@"']{1,400})`,
   String.raw`\b[Aa]uthorization["']?[:= ] ?["']?(?:Bearer|Basic|[Tt]oken|Api-?[Kk]ey|Bot|Splunk) (?<value>[^\s"'\x60\\,;]{6,4000})`,
+  String.raw`\bvalue="(?<value>[^"\n]{1,400})" (?:name|key)="[\w.-]{0,80}(?:[Pp]assword|PASSWORD|[Ss]ecret|SECRET|[Tt]oken|TOKEN)"`,
   String.raw`\bCookie: ?[\w.-]+=(?<value>[^\s"';]{8,4000})`,
 ].map((source) => new RegExp(source, "dg"));
 
@@ -50,6 +52,7 @@ export function* commandPasswords(text: string): Generator<Candidate> {
   yield* insertedValues(text);
 }
 
+const MAX_DEPTH = 5;
 const INSERT = /\bINSERT INTO \S+?\s*\(([^()]{1,2000})\)\s*VALUES/gi;
 const SQL_TOKEN = /\s*(?:'(?<string>(?:[^']|''){0,8000})'|[(),]|[^\s(),;']+)/dy;
 
@@ -59,14 +62,19 @@ function* insertedValues(text: string): Generator<Candidate> {
     const columns = list.split(",").map((column) => column.trim());
     const tokens = new RegExp(SQL_TOKEN);
     tokens.lastIndex = index + head.length;
-    let [depth, column] = [0, 0];
+    let [depth, column, previous] = [0, 0, ""];
     for (let match; (match = tokens.exec(text));) {
       const [token, span] = [match[0].trim(), match.indices?.groups?.string];
       if (token === "(") column = depth++ === 0 ? 0 : column;
       else if (token === ")") depth--;
       else if (token === ",") column += depth === 1 ? 1 : 0;
-      else if (depth <= 0) break;
-      else if (span && depth === 1) yield { name: columns[column] ?? "", span, quoted: true };
+      else if (depth <= 0 || depth > MAX_DEPTH) break;
+      else if (span && depth === 1) {
+        // A table of settings has the name in the column before the value.
+        const name = columns[column] ?? "";
+        yield { name: /value\W?$/i.test(name) ? previous : name, span, quoted: true };
+        previous = text.slice(...span);
+      }
     }
   }
 }

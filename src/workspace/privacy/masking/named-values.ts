@@ -57,7 +57,11 @@ const FORMS = {
     link: EQUALS,
     bare: /.{1,8000}?(?=;[\w ]+=|&\w+=|$)/my,
   },
-  header: { before: /(?:-H|--header)[ =]?["']$/, link: /(?<!authorization): ?/iy, bare: BARE.setting },
+  header: {
+    before: /(?:-H|--header)[ =]?["']$/,
+    link: /: ?(?! |(?:bearer|basic|token) )/iy,
+    bare: BARE.setting,
+  },
   /** `DB_PASSWORD=…`, `-Ddb.password=…` */
   variable: { link: EQUALS, bare: BARE.shellWord },
   /** `--password …`, `-storepass …`, `["--token", "…"]` */
@@ -78,7 +82,7 @@ const FORMS = {
   comment: { before: /^\s*(?:[#;!]|--)[\s#-]*$/, link: /[ \t]*[:=][ \t]+/y, bare: BARE.lastWord },
   property: { before: LINE_START, link: /[ \t]*[=:][ \t]*|[ \t]+/y, bare: BARE.property },
   setting: {
-    before: /^\s*(?:export |\S*[:/])?["']?$/,
+    before: /^\s*(?:\w+ |\S*[:/])?["']?$/,
     link: /["']?[ \t]*[=:][ \t]*(?![\s[{])/y,
     bare: BARE.setting,
   },
@@ -98,7 +102,15 @@ const FORMS = {
   /** `storePassword "…"`, `password.set("…")`, `systemProperty "db.password", "…"` */
   call: { link: / +|(?:\.set)?\(|["'], ?(?:["'](?=\\"))?/y },
   /** `PASSWORD '…'`, `PASSWORD('…')` */
-  keyword: { link: /\s+|\s*\(/y },
+  keyword: { link: / ?= ?(?:md5|sha\d*)\(|\s*\(|\s+/iy },
+  /** `"password": 123456` */
+  number: { link: /"? ?[:=] ?/y, bare: /\d+\b/y },
+  /** `echo "password: …" >> app.yml` */
+  written: {
+    before: /\b(?:echo|printf) ["'] *$/,
+    link: /: | = /y,
+    bare: /.{1,400}?(?=["'] ?(?:>|\| ?tee))/y,
+  },
   /** `variable "db_password" { default = "…" }` */
   inlineDefault: { link: /["']?(?: ?[:=])? ?\{[^{}\n]{0,200}?\b(?:default|value)"? ?[=:] ?/iy },
   /** `api_keys = ["…", "…"]` */
@@ -117,10 +129,10 @@ const FORMS_OF: Record<FileKind, FormName[]> = {
   yaml: [...ANYWHERE, "flowItem", "comment", "list"],
   properties: ["property", ...ANYWHERE, "comment"],
   settings: ["setting", ...ANYWHERE, "directive", "comment", "list"],
-  structured: [...ANYWHERE, "list", "inlineDefault"],
+  structured: [...ANYWHERE, "list", "inlineDefault", "number"],
   xml: ["element", "nextElement", ...ANYWHERE],
-  shell: [...ANYWHERE, "make", "comment"],
-  dockerfile: ["dockerVariable", "dockerSetting", ...ANYWHERE],
+  shell: [...ANYWHERE, "make", "written", "comment"],
+  dockerfile: ["dockerVariable", "dockerSetting", ...ANYWHERE, "written"],
   sql: ["assignment", "keyword", "query", "connection", "set", "comment"],
   gradle: [...ANYWHERE, "call"],
   source: [...IN_TEXT, "lastWord"],

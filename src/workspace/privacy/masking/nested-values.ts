@@ -31,6 +31,7 @@ const SCRIPT_KEY = /^(?:-|run|\w*script|commands?|cmds?|shell|bash|pwsh|powershe
 export function* nestedValues(text: string, kind: FileKind): Generator<Candidate | Embedded | undefined> {
   const textOf = (entry?: Entry): string =>
     entry ? text.slice(entry.at, entry.end).replace(/^["']|["']?,?\s*$/g, "") : "";
+  yield* inlineSecretData(text);
   for (const entry of [...entriesOf(text, kind)]) {
     yield undefined;
     const { key, at, end, parent, children } = entry;
@@ -52,6 +53,22 @@ export function* nestedValues(text: string, kind: FileKind): Generator<Candidate
   }
 }
 
+/** The values of a Kubernetes Secret whose data is on one line. */
+function* inlineSecretData(text: string): Generator<Candidate> {
+  let end = 0;
+  for (const document of text.split(/^(?=---)/m)) {
+    const start = end;
+    end += document.length;
+    if (!/\bkind"?: ?"?Secret\b/.test(document)) continue;
+    for (const data of document.matchAll(/(?<=\b(?:data|stringData)"?: ?)\{[^{}\n]*\}/g)) {
+      for (const { index, 0: key } of data[0].matchAll(/[{,] ?"?[\w.-]+"?: ?/g)) {
+        const literal = literalAt(text, start + data.index + index + key.length, BARE.item);
+        if (literal) yield { name: "password", ...literal };
+      }
+    }
+  }
+}
+
 /** The name that an entry's value is really given to. */
 function nameOf({ key, parent }: Entry, textOf: (entry?: Entry) => string): string {
   if (!parent) return key;
@@ -66,9 +83,8 @@ function nameOf({ key, parent }: Entry, textOf: (entry?: Entry) => string): stri
   if (/^(?:parameter_?|secure|default_?)?value$|^default$/i.test(key)) return textOf(label()) || parent.key;
   // `jwt: {key: …}` is a signing key, and `secret: {name: db, key: url}` a reference.
   if (/^key$/i.test(key) && !sibling(parent, /^(?:name|value)$/i)) return `${parent.key} key`;
-  const isListed =
-    isListOfValues(parent.key) && /s$/i.test(parent.key) && (key === "-" || /password/i.test(parent.key));
-  return isListed ? parent.key.slice(0, -1) : key;
+  if (/^(?:secrets|passwords)$/i.test(parent.key) && key !== "-" && !roleOf(key)) return `password ${key}`;
+  return key === "-" && isListOfValues(parent.key) && /s$/i.test(parent.key) ? parent.key.slice(0, -1) : key;
 }
 
 function scalarOf({ at, end }: Entry, text: string, kind: FileKind): Literal | undefined {
@@ -76,7 +92,7 @@ function scalarOf({ at, end }: Entry, text: string, kind: FileKind): Literal | u
   const start = at + (matchAt(/\s*(?:(?:&\S+|!!\w+|!unsafe) +)*/y, text, at)?.[0].length ?? 0);
   const value = text.slice(start, Math.max(start, end));
   // An alias, a tag such as `!Ref`, a comment or a collection.
-  if (/^(?:$|\*[a-zA-Z_-]+\s*$|![A-Za-z]+\s|#|\[.*\]|\{.*\}|&[\w-]+$)/.test(value)) return undefined;
+  if (/^(?:$|\*[a-zA-Z_-]+\s*$|![A-Za-z]+\s|#|\[.*\]\s*$|\{.*\}\s*$|&[\w-]+$)/.test(value)) return undefined;
   const quoted = /^(["'])((?:\\[^]|\1\1|(?!\1)[^\\]){0,8000})\1/.exec(value)?.[2];
   if (quoted !== undefined) return { span: [start + 1, start + 1 + quoted.length], quoted: true };
   return { span: [start, start + value.replace(/\s#[^]*/, "").trimEnd().length], quoted: false };

@@ -11,7 +11,7 @@ export interface Given {
 
 /** What is not a literal. It is never masked, since it may compute the value and so be code under review. */
 const NOT_LITERAL = {
-  expansion: /\$\{.*\}|\$\(.*\)|\{\{.*\}\}|\{%.*%\}|#\{.*\}|<%.*%>|`.+`|\\\(.*\)|^(?:\$[({[]|\{\{|<%|\$$)/,
+  expansion: /\$\{[^]|\$\(.*\)|\{\{.*\}\}|\{%.*%\}|#\{.*\}|<%.*%>|`.+`|\\\(.*\)|^(?:\$[({[]|\{\{|<%|\$$)/,
   variable: /^\\?\$+(?:[A-Z_][A-Z\d_]*|[a-z_][a-zA-Z_]*\d?|[\d@*])(?:$|[/.:$@ -])|[^\w$]\$[A-Z_]{3,}\b/,
   marker:
     /^(?:%[\w.()]+%|%\(\w+\)s|%[a-z]|@[\w.]+@|__\w+__|\{[a-zA-Z_][\w.]*(?:[([].*[)\]])?\}|\{\d?\}|\[\w+\(.*\)\])$/,
@@ -25,7 +25,7 @@ const NOT_LITERAL = {
 /** Literals that are no credential in any kind of file. */
 const HARMLESS = {
   placeholder:
-    /^(?:(.)\1*|<[^<>]*>|\[[A-Z_ -]+\]|.*(?:\.{3}|…)|.{0,12}(?:x{5,}|\*{3,})|(?:bearer )?your(?:[\W_]|pass|secret|token|api).*|.*(?:password|secret|token|key)[_ -]here|.*(?:placeholder|redacted).*)$/i,
+    /^(?:[x*.?#_-]+|<[^<>]*>|\[[A-Z_ -]+\]|.*(?:\.{3}|…)|.{0,12}(?:x{5,}|\*{3,})|(?:bearer )?your(?:[\W_]|pass|secret|token|api).*|.*(?:password|secret|token|key)[_ -]here|.*(?:placeholder|redacted).*)$/i,
   keyword:
     /^(?:true|false|yes|no|on|off|null|nil|none|undefined|empty|auto|always|never|(?:en|dis)abled|required|optional|hidden|hashed|inherit|include|omit|same-origin|read|write|bearer|basic|string|str|text|object|number|int(?:eger)?|bool(?:ean)?|any|\[\]|\{\})$/i,
   count: /^-?\d{1,3}(?:\.\d+)?$|^\d+ ?(?:ms|[smhd]|days?|hours?|minutes?|seconds?)$/,
@@ -38,9 +38,11 @@ const LOCATION = /^(?:\.{0,2}\/|~\/|[a-z]+:\/\/)[\w./:{}?=&-]*$/;
 
 /** What programs keep under names such as `password` without its being one. */
 const IN_PROGRAMS = {
-  rule: /^(?:required|nullable|sometimes|omitempty|string|min|max|confirmed)[|,:=]|^\^.*\$$|\(\?[=:]|\[[^\]]*(?:a-z|0-9)|^\.[*+]/,
-  selector: /^[#.][a-z][a-zA-Z_-]*$|^[\w#.-]*\[[\w-]+[*^$~]?=.+\]$|^\/\/[\w*]+\[|^(?:css|xpath|id|text)=/,
+  rule: /(?:^|\|)(?:required|nullable|sometimes|omitempty|string|confirmed)(?:$|[|,:=])|^(?:min|max)\w*[:=]|^\^.*\$$|\(\?[=:]|\[[^\]]*(?:a-z|0-9)|^\.[*+]/,
+  selector:
+    /^(?:input|form|div|button)?[#.][a-z][a-zA-Z_-]*$|^\w+\[[a-z_]+\]$|^[\w#.-]*\[[\w-]+[*^$~]?=.+\]$|^\/\/[\w*]+\[|^(?:css|xpath|id|text)=/,
   route: /^#?[a-z_-]*(?:\/[:{]?[a-z_-]+\d?\}?)+\/?$/,
+  columnType: /^(?:n?var)?char\(\d+\)/i,
   dottedName: /^[a-z_]+(?:(?:\??\.|::|->)[a-z_]+)+!?$/i,
 };
 
@@ -50,20 +52,22 @@ const MADE_UP =
 const IN_NAMES =
   /^(?:x|new|old|current|confirm|repeat|reset|forgot|change|update|user|login|input|db|smtp|api|app|auth|access|refresh|id|csrf|xsrf|client|session|jwt|secret|private)$/;
 const IN_SENTENCES =
-  /^(?:is|are|be|must|not|please|enter|your|the|to|of|or|for|required|invalid|missing|too)$/;
+  /^(?:is|are|be|must|not|please|enter|your|the|to|of|or|for|required|invalid|missing|too|min|characters)$/;
 const TYPE_NAME = /^(?:[A-Z][a-z]+\d{0,3}){2,}$|^(?:u?int|bytes|sha|float)\d+$/;
 
 /** In configuration and scripts, any literal is a credential if its name says so. Elsewhere it must also look the part. */
 export function isCredential(given: Given, kind: FileKind): boolean {
   const { name, value, quoted } = given;
   const role = roleOf(name);
-  if (!role || !isLiteral(value) || isAny(HARMLESS, value)) return false;
+  // In source code, `$(` inside a generated key runs nothing.
+  const isCode = !isLiteral(kind === "source" ? value.replace(/(?<=\S)\$\(/g, "") : value);
+  if (!role || isCode || isAny(HARMLESS, value)) return false;
   if (LOCATION.test(value) && !(value.startsWith("/") && looksGenerated(value))) return false;
   const isConfiguration = !["source", "translation", "snippet", "prose"].includes(kind);
   if (role === "qualified" && isConfiguration && /^\S*[a-z]\S*$/.test(value))
     return !mentionsCredential(value);
   if (role === "qualified") return quoted && looksGenerated(value);
-  if (role === "doubtful") return isConfiguration && looksGenerated(value);
+  if (role === "doubtful") return isConfiguration && (looksGenerated(value) || isEncodedLogin(value));
   if (isNameOrMessage(given)) return false;
   switch (kind) {
     case "translation":
@@ -144,6 +148,13 @@ function isEnvironmentVariable(name: string): boolean {
 function looksGenerated(value: string): boolean {
   const runs = value.match(/[a-z\d+]{16,}|(?:[\da-f]{4,12}-){4}[\da-f]{12}/gi) ?? [];
   return runs.some((run) => (run.match(/\d+/g) ?? []).length >= 2);
+}
+
+/** `user:password` in base64, as Docker and HTTP write it. */
+function isEncodedLogin(value: string): boolean {
+  return (
+    /^[\w+/]{8,}={0,2}$/.test(value) && /^[\w.@-]+:[ -~]+$/.test(Buffer.from(value, "base64").toString())
+  );
 }
 
 function hasLettersAndDigits(value: string): boolean {
