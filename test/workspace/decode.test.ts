@@ -57,7 +57,7 @@ describe("files as people save them", () => {
   it.each([
     ["empty file", ""],
     ["empty file", "\uFEFF \r\n"],
-    ["not valid text", BINARY],
+    ["binary file", BINARY],
     ["binary file", Buffer.alloc(3_000_000)],
     ["minified file", "var a=1;".repeat(500)],
     ["not valid text", iconv.encode(TEXT, "utf-16le")],

@@ -4,6 +4,7 @@ import type { Cause } from "../omissions";
 import { isSourceFile } from "../syntax/languages";
 import type { Bytes } from "./bytes";
 import { decode, type Decoded, isBinary, normalise } from "./decode";
+import { isCode } from "./file-kinds";
 import { readNotebook } from "./read-notebook";
 
 /** The whole file must be a pointer, or its first line could hide a script. */
@@ -22,7 +23,8 @@ export async function readContent(
   if (content.bytes.length < MAX_POINTER_BYTES && LFS_POINTER.test(content.bytes.toString())) return "lfs";
   const decoded = await decode(content.bytes);
   // A program that cannot be read, such as one in UTF-16 with no byte-order mark, must not pass for a picture.
-  if (decoded === "binary" && isSourceFile(path)) return "undecodable";
+  if (decoded === "binary" && isSourceFile(path) && isCode("", content.bytes.toString().replaceAll("\0", "")))
+    return "undecodable";
   return typeof decoded === "string" || !isNotebook(path) ? decoded : cellsOf(decoded.text);
 }
 

@@ -9,7 +9,7 @@ const VENDOR_KEY = Object.values(CREDENTIAL_FORMATS)
 /** Each has the credential as its `value`. A lookahead for a digit tells a token from a long name. */
 const FORMATS = [
   // scheme://user:…@host, and the same without a scheme in Go's MySQL driver
-  /:\/\/[^\s:/"'`]{0,200}:(?!\d+[/?#]|[$<{].*?\/)(?<value>[^\s/"'`]{1,400}(?:\/[^\s/"'`]{1,99})??)@(?=[\w[${(])/dg,
+  /:\/\/[^\s:/"'`]{0,200}:(?!\d+[/?#]|[$<{][^@\s]{0,99}\/)(?<value>[^\s/"'`]{1,400}(?:\/[^\s/"'`]{1,99})??)@(?=[\w[${(])/dg,
   /\w:(?<value>[^\s:/"'`]{1,400})@(?:tcp|unix)\(/dg,
   // scheme://…@host
   /:\/\/(?=[\w-]{0,400}\d)(?<value>[\w-]{20,400})(?::[^\s/@]{0,40})?@/dg,
