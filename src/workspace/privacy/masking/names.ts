@@ -24,7 +24,7 @@ const ABOUT =
   /^(?:use|has|is|show|hide|ask|allow|enable|require|forgot|reset|change|update|invalid|missing|wrong|existing|max|min|placeholder) (?:\w+ )?\w+$|\b(?:existing|pull|tls) secret$|\b(?:proxy|fastcgi|uwsgi|grpc|next|prev|first|second|last|single|multi|render|shader|compiler?|low|high|band) pass$|\b(?:eos|bos|pad|unk|sep|cls|mask|page) token$/;
 /** The last word names a property of the credential. */
 const PROPERTY =
-  /\b(?:field|label|policy|encoder|encryption|length|regexp?|pattern|command|cmd|prompt|hint|message|error|text|title|description|header|param\w*|prefix|suffix|mode|method|format|provider|source|store|var\w*|env|template|subject|page|route|link|reset|strategy|service|manager|column|attribute|scheme|key|validat\w+|expir\w+|ttl|stdin|input|button)s?$/;
+  /\b(?:field|label|policy|encoder|encryption|length|regexp?|pattern|command|cmd|prompt|hint|message|error|text|title|description|header|param\w*|prefix|suffix|mode|method|format|provider|source|store|var\w*|env|template|subject|page|route|link|reset|strategy|service|manager|column|attribute|scheme|key|validat\w+|expir\w+|ttl|stdin|input|button|host|port|level)s?$/;
 const NOT_SECRET =
   /\b(?:public|pub|publishable|site|cache|partition|gpg|host|idempotency) keys?\b|\b(?:ids?|names?|files?|paths?|dir|ur[il]|endpoint|arn|ref|type|class|algorithm|version|address|fingerprint|checksum)$/;
 
