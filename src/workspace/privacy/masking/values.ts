@@ -25,7 +25,7 @@ const NOT_LITERAL = {
 /** Literals that are no credential in any kind of file. */
 const HARMLESS = {
   placeholder:
-    /^(?:[x*.?#=_-]+|<[^<>]*>|\[[A-Z_ -]+\]|.*(?:\.{3}|…)|.{0,12}(?:x{5,}|\*{3,})|(?:bearer )?your(?:[\W_]|pass|secret|token|api).*|.*(?:password|secret|token|key)[_ -]here|.*(?:placeholder|redacted).*)$/i,
+    /^(?:[x*.?#=_-]+|<[^<>]*>|\[[A-Z_ -]+\]|.*(?:\.{3}|…)|.{0,12}(?:x{5,}|_xxx|\*{3,})|(?:bearer )?your(?:[\W_]|pass|secret|token|api).*|.*(?:password|secret|token|key)[_ -]here|(?:change|replace)[_-]me|.*(?:placeholder|redacted).*)$/i,
   keyword:
     /^(?:true|false|yes|no|on|off|null|nil|none|undefined|empty|auto|always|never|(?:en|dis)abled|required|optional|hidden|hashed|inherit|include|omit|same-origin|read|write|bearer|basic|string|str|text|object|number|int(?:eger)?|bool(?:ean)?|any|\[\]|\{\})$/i,
   count: /^-?\d{1,3}(?:\.\d+)?$|^\d+ ?(?:ms|[smhd]|days?|hours?|minutes?|seconds?)$/,
