@@ -17,6 +17,8 @@ import { typicalUsage, workloadOf } from "./typical-usage";
 const LARGE_TOKENS = 20_000;
 /** What a conversation needs beyond the shared prefix: its task, a digest, a little reading. */
 export const HEADROOM_TOKENS = 6_000;
+/** How much of a part's material its findings are likely to need. */
+const NARROWED_SHARE = 0.2;
 
 export interface Estimate {
   usage: Usage;
@@ -33,16 +35,20 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
     const partRun = runInPart(run, part);
     const workload = run.again ? 1 : workloadOf(snapshotOfPart(run.snapshot, part));
     const inPart: Estimate[] = [];
-    const warm = new Set<Pick<Model, "cost">>();
+    // In a review in parts, the steps after Round 1 have a shorter prefix of their own.
+    const later =
+      part === undefined ? prefix : Math.min(prefix, Math.round(NARROWED_SHARE * prefix + HEADROOM_TOKENS));
+    const warm = new Map<Pick<Model, "cost">, number>();
     for (const step of remaining) {
+      const tokens = step === "r1" ? prefix : later;
       if (step === "verify" && !expectsVerifier(run)) continue;
       for (const role of pendingRoles(partRun, step)) {
         const model = modelFor(models, role);
-        const shared = { tokens: role === "clerk" ? 0 : prefix, isCached: warm.has(model) };
+        const shared = { tokens: role === "clerk" ? 0 : tokens, isCached: warm.get(model) === tokens };
         const usage = typicalUsage(step, shared, workload);
         if (!usage) continue;
         inPart.push({ usage, cost: model.cost(usage) });
-        if (role !== "clerk") warm.add(model);
+        if (role !== "clerk") warm.set(model, tokens);
       }
     }
     return inPart;

@@ -1,30 +1,80 @@
 import type { PromptPrefix } from "../models/model";
 import type { LinesRead, PartIndex } from "../protocol/run/answers";
-import { runInPart, snapshotOfPart } from "../protocol/run/parts";
+import { runInPart } from "../protocol/run/parts";
 import type { Run } from "../protocol/run/run";
-import type { Snapshot } from "../protocol/snapshot";
+import { type Snapshot, splitLines } from "../protocol/snapshot";
+import { mergeRanges } from "../workspace/material/ranges";
 import type { Reader } from "../workspace/tools/reader";
+import { citedCode, namedCode } from "./cited-code";
 import { HEADROOM_TOKENS, tokensOf } from "./estimate";
 import { codeReadBy } from "./prompts/code-read";
-import { sharedPrefix } from "./prompts/prefix";
+import { prefixOf, sharedPrefix, shownIn } from "./prompts/prefix";
 
-const MAX_CODE_READ_TOKENS = 40_000;
+const MAX_CODE_READ_TOKENS = { whole: 40_000, narrowed: 10_000 };
+const NARROWED =
+  "The review is large, so only the code that bears on the findings is shown. The rest can be read with the tools.";
 
-/** The prefix for the steps after Round 1: the shared one, followed by the code that Round 1 read. */
+const latest = new WeakMap<Snapshot, Map<PartIndex, PromptPrefix>>();
+
+/**
+ * The prefix for the steps after Round 1: the material, followed by the code that findings cite and that Round 1 read.
+ * In a review in parts, the material is narrowed to what the findings need. While the text stays the same so does the
+ * object, by which the engine knows what a model's cache holds.
+ */
 export async function laterPrefix(
   run: Run,
   part: PartIndex,
   reader: Reader,
   contextTokens = Infinity,
 ): Promise<PromptPrefix> {
-  const prefix = sharedPrefix(run, part);
+  const cited = await citedCode(run, part, reader);
+  const whole = { snapshot: shownIn(run.snapshot, part), prefix: sharedPrefix(run, part) };
+  const narrowed =
+    part === undefined
+      ? whole
+      : narrow(run, whole.snapshot, [...cited, ...namedCode(run, part, whole.snapshot)]);
+  const isNarrowed = tokensOf(narrowed.prefix) < tokensOf(whole.prefix);
+  const { snapshot, prefix } = isNarrowed ? narrowed : whole;
+
   const codeRead = await codeReadBy(
-    runInPart(run, part).reviews.map(({ read = [] }) => read),
-    linesShown(snapshotOfPart(run.snapshot, part)),
+    // Cited code counts as read by everyone, so it is the last to be left out.
+    runInPart(run, part).reviews.map(({ read = [] }) => [...cited, ...read]),
+    linesShown(snapshot),
     (path) => reader.source(path),
-    Math.min(MAX_CODE_READ_TOKENS, contextTokens - tokensOf(prefix) - HEADROOM_TOKENS),
+    Math.min(
+      MAX_CODE_READ_TOKENS[isNarrowed ? "narrowed" : "whole"],
+      contextTokens - tokensOf(prefix) - HEADROOM_TOKENS,
+    ),
   );
-  return codeRead ? { ...prefix, codeRead } : prefix;
+  const prefixes = latest.get(run.snapshot) ?? new Map<PartIndex, PromptPrefix>();
+  const known = prefixes.get(part);
+  if (known && known.material === prefix.material && known.codeRead === codeRead) return known;
+  const fresh = codeRead ? { ...prefix, codeRead } : prefix;
+  latest.set(run.snapshot, prefixes.set(part, fresh));
+  return fresh;
+}
+
+/** Only these lines, with their hunks, from whichever part they are in. */
+function narrow(
+  { snapshot: all, criteria }: Run,
+  part: Snapshot,
+  wanted: readonly LinesRead[],
+): { snapshot: Snapshot; prefix: PromptPrefix } {
+  const files = all.files.flatMap(({ path, text, change, summarised }) => {
+    const ranges = wanted.filter((one) => one.path === path).map(({ lines }) => lines);
+    const shown = mergeRanges(ranges, splitLines(text).length);
+    return ranges.length === 0
+      ? []
+      : { path, text, change, shown, summarised: summarised?.filter(({ sameAs }) => !sameAs) };
+  });
+  const related = (part.related ?? []).flatMap(({ path, excerpts }) => {
+    const needed = excerpts.filter(({ start }) =>
+      wanted.some((one) => one.path === path && one.lines.start === start),
+    );
+    return needed.length === 0 || files.some((file) => file.path === path) ? [] : { path, excerpts: needed };
+  });
+  const snapshot = { ...part, selection: all.selection, files, related };
+  return { snapshot, prefix: prefixOf(snapshot, criteria, NARROWED) };
 }
 
 function linesShown({ files, related = [], supplied, rules }: Snapshot): LinesRead[] {

@@ -1,6 +1,7 @@
 import type { Step } from "../protocol/modes";
 import type { Snapshot } from "../protocol/snapshot";
 import type { Usage } from "../protocol/usage";
+import { sum } from "../util/sum";
 import { isDocument } from "../workspace/files/file-kinds";
 import { lengthOf } from "../workspace/material/ranges";
 import { isTestFile } from "../workspace/syntax/languages";
@@ -32,19 +33,29 @@ const TYPICAL: Partial<Record<Step, TypicalTask>> = {
   reply: { requests: 1.5, input: 2_000, output: 400, longOutput: 1_200 },
 };
 
-/** The size of review that the table describes, in lines of code shown. */
-const TYPICAL_LINES = 480;
+/** The size of review that the table describes: the lines that a change adds and removes, or the lines of whole files. */
+const TYPICAL_LINES = { changed: 180, whole: 480 };
 /** The share of a task's reading and writing that grows with the code. */
 const GROWING_SHARE = 0.35;
-const MAX_WORKLOAD = 3;
+/** What a line of a test, or of a document beside code, counts for. */
+const LESSER_LINE = 1 / 3;
+const MAX_WORKLOAD = 5;
 
-/** How much reviewers will read and write, where 1 is typical. Tests, and documents beside code, add little. */
+/**
+ * How much reviewers will read and write, where 1 is typical. It goes by the lines under review and not by the
+ * material, since reviewers read for themselves what they need and are not shown.
+ */
 export function workloadOf({ files, prose }: Snapshot): number {
-  const lines = files
-    .filter(({ path }) => prose || !(isTestFile(path) || isDocument(path)))
-    .flatMap(({ shown }) => shown)
-    .reduce((sum, range) => sum + lengthOf(range), 0);
-  return Math.min(MAX_WORKLOAD, 1 - GROWING_SHARE + (GROWING_SHARE * lines) / TYPICAL_LINES);
+  const sizes = files.map(({ path, shown, summarised, change }) => {
+    const counted = new Set(summarised?.map(({ at }) => at));
+    const hunks = change?.hunks.filter(({ at }) => !counted.has(at)) ?? [];
+    const isEdit = change && change.status !== "added";
+    const size = isEdit
+      ? sum(hunks.map(({ added, removed }) => added + removed.length)) / TYPICAL_LINES.changed
+      : sum(shown.map(lengthOf)) / TYPICAL_LINES.whole;
+    return !prose && (isTestFile(path) || isDocument(path)) ? LESSER_LINE * size : size;
+  });
+  return Math.min(MAX_WORKLOAD, 1 - GROWING_SHARE + GROWING_SHARE * sum(sizes));
 }
 
 /** What a whole task is likely to use. Undefined for a step that asks no model. */

@@ -32,11 +32,21 @@ const Summarised = z.object({
   /** The hunk, printed in the same request, that makes the same edit. Without one, only white space changed. */
   sameAs: z.object({ path: WorkspacePath, at: z.int() }).optional(),
 });
+export type Summarised = z.infer<typeof Summarised>;
+
+/** A field, option or case that a change adds, and the places that handle its neighbours and not it. */
+const Siblings = z.object({
+  name: z.string(),
+  neighbours: z.array(z.string()),
+  sites: z.array(z.object({ path: WorkspacePath, line: z.int() })),
+});
+export type Siblings = z.infer<typeof Siblings>;
 
 export const ArtifactFile = SourceFile.extend({
   /** The lines that go into the prompt, in order. Reviewers can read the others with a tool. */
   shown: z.array(LineRange),
   summarised: z.array(Summarised).optional(),
+  siblings: z.array(Siblings).optional(),
   /** Set for a notebook, whose `text` is its cells: the line of the file that holds each line of `text`. */
   fileLines: z.array(z.int()).optional(),
   /** By line number, a keyed hash of what the line's masks hide. It is never sent. */
@@ -72,6 +82,8 @@ const Part = z.object({
   /** Set for a range of one file. */
   lines: LineRange.optional(),
   related: z.array(RelatedFile),
+  /** Takes the place of the snapshot's: the user's description, and the messages of the commits that touch this part. */
+  intent: z.string().optional(),
 });
 export type Part = z.infer<typeof Part>;
 
@@ -110,6 +122,8 @@ export const Snapshot = z.object({
   checkedOut: z.string().optional(),
   /** What the author meant: the user's description, then the messages of the reviewed commits, oldest first, masked and cut to a limit. */
   intent: z.string().optional(),
+  /** The user's description alone, masked. */
+  description: z.string().optional(),
   /** Every file is a document, not code. */
   prose: z.boolean(),
   files: z.array(ArtifactFile),

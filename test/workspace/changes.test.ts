@@ -170,9 +170,9 @@ describe("changes in any scope", () => {
     const edited = numbered(1000).replace(/line (100|150|900)\n/g, "edited\n");
     const { files } = await review({ a: numbered(1000) }, (root) => writeFiles(root, { a: edited }));
     expect(files[0]?.shown).toEqual([
-      { start: 85, end: 115 },
-      { start: 135, end: 165 },
-      { start: 885, end: 915 },
+      { start: 94, end: 106 },
+      { start: 144, end: 156 },
+      { start: 894, end: 906 },
     ]);
   });
 });

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { materialOf } from "../../src/engine/prompts/material";
 import { estimateTokens } from "../../src/protocol/usage";
+import { Codebase } from "../../src/workspace/material/codebase";
 import { openFiles } from "../../src/workspace/files/files";
 import { chooseMaterial } from "../../src/workspace/material/choose-material";
 import { findHunks } from "../../src/workspace/snapshot/hunks";
@@ -32,12 +33,12 @@ async function materialAfter(before: Record<string, string>, after: Record<strin
 }
 
 describe("the material for a change", () => {
-  it("has the whole changed function, an outline, definitions, callers and tests, and nothing else", async () => {
+  it("has the lines around an edit, definitions, callers and tests, and nothing else", async () => {
     const material = await materialAfter(SHOP, EDIT);
     for (const text of [
-      "refund step 0",
+      "export function refund(cents)",
+      "refund step 119",
       "import { toCents }",
-      "audit 7-14",
       "toCents step 5",
       "postRefund step 0",
       "refunds in full",
@@ -46,6 +47,7 @@ describe("the material for a change", () => {
     }
     for (const text of [
       "Copyright",
+      "refund step 0",
       "audit step",
       "archive step",
       "toEuros",
@@ -144,7 +146,6 @@ describe("the material for a change", () => {
   });
 
   it("shows every added and removed line, whatever the text and the budget", async () => {
-    const files = await openFiles(workspaceAt(tempFolder()));
     const line = fc.constantFrom(
       "function a() {",
       "class B {",
@@ -170,7 +171,7 @@ describe("the material for a change", () => {
           shown: [],
           change: { status: "modified" as const, hunks },
         };
-        const chosen = await chooseMaterial(files, [file], { budget, standalone: true });
+        const chosen = await chooseMaterial(new Codebase(undefined, [file]), [file], { budget });
         const material = materialOf({ ...EMPTY_SNAPSHOT, ...chosen }, "");
         expect(material.match(/^-\|/gm)?.length ?? 0).toBe(hunks.flatMap(({ removed }) => removed).length);
         expect(material.match(/^\d+\+\|/gm)?.length ?? 0).toBe(
@@ -181,11 +182,15 @@ describe("the material for a change", () => {
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
-  it.each([200, 700, 1_900])("keeps to a budget of %i tokens", async (budget) => {
+  it.each([200, 300, 700])("keeps to a budget of %i tokens", async (budget) => {
     const root = gitRepository(SHOP);
     writeFiles(root, EDIT);
     const snapshot = await snapshotOf(root, UNCOMMITTED);
-    const chosen = await chooseMaterial(await openFiles(workspaceAt(root)), snapshot.files, { budget });
+    const chosen = await chooseMaterial(
+      new Codebase(await openFiles(workspaceAt(root)), snapshot.files),
+      snapshot.files,
+      { budget },
+    );
     const size =
       materialOf({ ...EMPTY_SNAPSHOT, ...chosen }, "").length - materialOf(EMPTY_SNAPSHOT, "").length;
     expect(estimateTokens(size)).toBeLessThanOrEqual(budget);

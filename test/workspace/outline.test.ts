@@ -62,6 +62,12 @@ describe("the outline of a file", () => {
     expect(await named("a.ts", text)).toEqual(["one 1-3", "two 4-6"]);
   });
 
+  it("ends a C function at its own brace, whatever the preprocessor does", async () => {
+    const text =
+      "static int one(int a,\n               int b);\nstatic int one(int a, int b)\n{\n#ifdef X\n  if(a)\n    go();\n  else {\n#endif\n  go();\n#ifdef X\n  }\n#endif\nout:\n  return 1;\n}\nint two(void)\n{\n  return 2;\n}\n";
+    expect(await named("a.c", text)).toEqual(["one 1-2", "one 3-16", "two 17-20"]);
+  });
+
   it("is complete for a file that takes the parser several time slices", async () => {
     const text = Array.from({ length: 6000 }, (_, n) => `function f${n}(a) {\n  return a + ${n};\n}\n`).join(
       "",

@@ -87,12 +87,12 @@ describe("source", () => {
 });
 
 describe("search", () => {
-  it("is literal, disregards case, and answers the same from its Bloom filters", async () => {
+  it("is literal, and answers the same from its Bloom filters", async () => {
     const { reader } = await open({
-      "b.ts": `${"a".repeat(50)}!\n  match(/(A+)+$/)\n`,
+      "b.ts": `${"a".repeat(50)}!\n  match(/(a+)+$/)\n`,
       "lib/c.ts": "(a+)+$",
     });
-    const both = "b.ts:2| match(/(A+)+$/)\nlib/c.ts:1| (a+)+$";
+    const both = "b.ts:2| match(/(a+)+$/)\nlib/c.ts:1| (a+)+$";
     expect((await reader.search("(a+)+$", "", { context: 0 })).text).toBe(both);
     expect((await reader.search("(a+)+$", "", { context: 0 })).text).toBe(both);
     expect((await reader.search("(a", "lib/")).text).toBe("lib/c.ts:1| (a+)+$");
@@ -125,10 +125,35 @@ describe("search", () => {
     const { reader } = await open({ "b.ts": "Total\ntotal\nsubtotal\ntotal_due\n" });
     const lines = async (options: object) =>
       (await reader.search("total", "", { ...options, context: 0 })).text.match(/(?<=:)\d/g)?.join();
-    expect(await lines({})).toBe("1,2,3,4");
-    expect(await lines({ matchCase: true })).toBe("2,3,4");
-    expect(await lines({ wholeWord: true })).toBe("1,2");
-    expect(await lines({ matchCase: true, wholeWord: true })).toBe("2");
+    expect(await lines({})).toBe("2,3,4");
+    expect(await lines({ matchCase: false })).toBe("1,2,3,4");
+    expect(await lines({ matchCase: false, wholeWord: true })).toBe("1,2");
+    expect(await lines({ wholeWord: true })).toBe("2");
+  });
+
+  it("tries any case when nothing matches, and whole words when a short name would drown", async () => {
+    const { reader } = await open({ "b.ts": `${"valid\n".repeat(60)}id\nTotal\n` });
+    const found = async (text: string, options = {}) =>
+      (await reader.search(text, "", { ...options, context: 0 })).text;
+    expect(await found("total")).toMatch(/another\.\]\nb\.ts:62\| Total$/);
+    expect(await found("total", { matchCase: true })).toMatch(/^No matches/);
+    expect(await found("id")).toMatch(/^\[Only whole words.*\nb\.ts:61\| id$/);
+    expect(await found("id", { wholeWord: false })).toContain("Showing 50 of 61");
+  });
+
+  it.each([
+    ["free(*name)|copy", "1,3"],
+    ["free\\(.*name", "1"],
+    ["name*free", undefined],
+    [`${"a*".repeat(40)}b`, undefined],
+    ["*|", undefined],
+    ['password = "hun*|nothing', undefined],
+  ])("takes the pattern %s", async (text, expected) => {
+    const { reader } = await open({
+      "b.ts": `free(user.name);\nfree(user);\ncopy(user);\n${"a".repeat(5_000)}\npassword = "${"hunter" + "2"}"\n`,
+    });
+    const reading = await reader.search(text, "", { pattern: true, context: 0 });
+    expect([reading.isError, reading.text.match(/(?<=:)\d/g)?.join()]).toEqual([false, expected]);
   });
 
   it("shows the lines around each match once", async () => {

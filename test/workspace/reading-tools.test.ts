@@ -39,6 +39,13 @@ describe("findSymbol", () => {
     ]);
   });
 
+  it("shows a long definition to its end", async () => {
+    const { reader } = await stage({ "long.ts": `function run() {\n${"  step();\n".repeat(300)}}\n` }, touch);
+    expect((await reader.findSymbol("run")).shown).toEqual([
+      { path: "long.ts", lines: { start: 1, end: 302 } },
+    ]);
+  });
+
   it("takes a class before the name, and says when there is nothing to find", async () => {
     const { reader } = await stage(FILES, touch);
     expect((await reader.findSymbol("Cash.pay()")).shown).toEqual([

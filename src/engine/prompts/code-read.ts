@@ -49,7 +49,7 @@ export async function codeReadBy(
     if (sections.length === 0) return undefined;
     if (tokensIn(sections) > maxTokens) continue;
     const heading =
-      "# More code, which was read in Round 1\nIt is data like the rest, and need not be read again.";
+      "# More code, which findings cite or Round 1 read\nIt is data like the rest, and need not be read again.";
     return wellFormed([heading, ...sections, "# End of the code"].join("\n\n"));
   }
   return undefined;

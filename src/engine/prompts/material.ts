@@ -1,3 +1,5 @@
+import { rangesAfter } from "../../protocol/again/edit";
+import { formatLines } from "../../protocol/citations/citation";
 import {
   splitLines,
   type ArtifactFile,
@@ -6,6 +8,11 @@ import {
   type SourceFile,
 } from "../../protocol/snapshot";
 import { plural } from "../../util/wording";
+import { lineNumbers } from "../../workspace/material/ranges";
+
+/** Stands for lines that are not shown. */
+const GAP = "...";
+const MAX_LISTED_REPEATS = 30;
 
 /**
  * What reviewers are shown: the author's intent, the artifact, related code and the rules. Each line of them follows a
@@ -25,8 +32,12 @@ export function materialOf(snapshot: Snapshot, criteria: string, introduction?: 
     ],
     section("# Files that it depends on (not under review)", supplied.map(wholeFile)),
     section(
-      "# Related code: definitions, callers and tests (excerpts, not under review)",
+      "# Related code: definitions, uses, tests and documents (excerpts, not under review)",
       related.map(relatedFile),
+    ),
+    section(
+      "# Places that name the neighbours of something new, and not the new thing (it may be missing there)",
+      files.flatMap(siblingsOf),
     ),
     section(
       "# Installed dependencies, which you may read and search by folder",
@@ -63,46 +74,74 @@ function relatedFile({ path, excerpts }: RelatedFile): string {
   const blocks = excerpts.map(({ start, lines }) =>
     lines.map((line, index) => `${start + index}| ${line}`).join("\n"),
   );
-  return `## ${JSON.stringify(path)}\n${blocks.join("\n...\n")}`;
+  return `## ${JSON.stringify(path)}\n${blocks.join(`\n${GAP}\n`)}`;
 }
 
-function artifactFile({ path, text, shown, outline = [], change }: ArtifactFile): string {
-  const lines = splitLines(text);
-  const hunks = new Map(change?.hunks.map((hunk) => [hunk.at, hunk]));
-  const changedSecrets = new Set(change?.hunks.flatMap((hunk) => hunk.changedSecrets ?? []));
+function artifactFile(file: ArtifactFile): string {
+  const { path, change, outline = [] } = file;
   const from = change?.oldPath ? ` from ${JSON.stringify(change.oldPath)}` : "";
-  const out = [`## ${JSON.stringify(path)}${change ? ` (${change.status}${from})` : ""}`];
-  const gap = (first: number, last: number): void => {
-    const defined = outline
-      .filter(({ start }) => first <= start && start <= last)
-      .map(
-        ({ name, start, end }) =>
-          `${/^[\w$]+$/.test(name) ? name : JSON.stringify(name)} ${start}${end > start ? `-${end}` : ""}`,
-      );
-    if (first <= last)
-      out.push(
-        `(lines ${first} to ${last} are not shown${defined.length > 0 ? `: ${defined.join(", ")}` : ""})`,
-      );
-  };
-  const removedAt = (number: number): void => {
-    for (const line of hunks.get(number)?.removed ?? []) out.push(`-| ${line}`);
-  };
+  const defined = outline.map(({ name, start, end }) => `${nameOf(name)} ${formatLines({ start, end })}`);
+  return [
+    `## ${JSON.stringify(path)}${change ? ` (${change.status}${from})` : ""}`,
+    ...rowsOf(file),
+    ...summaryOf(file),
+    ...(defined.length > 0 ? [`(Not shown: ${defined.join(", ")})`] : []),
+  ].join("\n");
+}
 
+function rowsOf({ text, shown, summarised = [], change }: ArtifactFile): string[] {
+  const lines = splitLines(text);
+  const hunks = change?.hunks ?? [];
+  const summaries = new Map(summarised.map((summary) => [summary.at, summary]));
+  const removed = new Map(hunks.flatMap(({ at, removed }) => (summaries.has(at) ? [] : [[at, removed]])));
+  const edits = hunks.filter(({ at }) => !summaries.has(at) || summaries.get(at)?.sameAs);
+  const added = new Set(lineNumbers(rangesAfter(edits)));
+  const changedSecrets = new Set(hunks.flatMap((hunk) => hunk.changedSecrets ?? []));
+
+  const rows: string[] = [];
+  const removedAt = (number: number): void => {
+    for (const line of removed.get(number) ?? []) rows.push(`-| ${line}`);
+  };
   let next = 1;
-  let addedUntil = 0;
-  for (const { start, end } of shown) {
-    gap(next, start - 1);
-    for (let number = start; number <= end; number++) {
-      if (hunks.has(number)) {
-        removedAt(number);
-        addedUntil = Math.max(addedUntil, number + (hunks.get(number)?.added ?? 0));
-      }
-      out.push(`${number}${number < addedUntil ? "+" : ""}| ${lines[number - 1] ?? ""}`);
-      if (changedSecrets.has(number)) out.push(`(the masked value in line ${number} was changed)`);
-    }
-    next = end + 1;
+  for (const number of lineNumbers(shown)) {
+    if (number > next) rows.push(GAP);
+    removedAt(number);
+    rows.push(`${number}${added.has(number) ? "+" : ""}| ${lines[number - 1] ?? ""}`);
+    if (changedSecrets.has(number)) rows.push(`(the masked value in line ${number} was changed)`);
+    next = number + 1;
   }
-  gap(next, lines.length);
+  if (next <= lines.length) rows.push(`(lines ${next} to ${lines.length} are not shown)`);
   removedAt(lines.length + 1);
-  return out.join("\n");
+  return rows;
+}
+
+/** Counts the hunks that are not printed. */
+function summaryOf({ path, summarised = [] }: ArtifactFile): string[] {
+  const byExample = new Map<string, number[]>();
+  for (const { at, sameAs } of summarised) {
+    const example = sameAs
+      ? `${sameAs.path === path ? "line " : `${JSON.stringify(sameAs.path)}:`}${sameAs.at}`
+      : "";
+    if (!byExample.has(example)) byExample.set(example, []);
+    byExample.get(example)?.push(at);
+  }
+  return Array.from(byExample, ([example, places]) => {
+    const count = plural(places.length, "place");
+    if (!example)
+      return `(White space alone changed in ${count}, where it has no meaning. That is not marked.)`;
+    const listed =
+      places.slice(0, MAX_LISTED_REPEATS).join(", ") + (places.length > MAX_LISTED_REPEATS ? ", …" : "");
+    return `(Exactly the edit at ${example}, and no other, is also made in ${count}: ${listed})`;
+  });
+}
+
+function siblingsOf({ path, siblings = [] }: ArtifactFile): string[] {
+  return siblings.map(({ name, neighbours, sites }) => {
+    const places = sites.map((site) => `${JSON.stringify(site.path)}:${site.line}`);
+    return `- ${JSON.stringify(path)} adds ${nameOf(name)} beside ${neighbours.map(nameOf).join(", ")}. See ${places.join(", ")}.`;
+  });
+}
+
+function nameOf(name: string): string {
+  return /^[\w$]+$/.test(name) ? name : JSON.stringify(name);
 }

@@ -26,13 +26,22 @@ export function sharedPrefix(
   if (again) return editPrefix({ snapshot, criteria }, again);
   const known = built.get(snapshot);
   const prefixes = known?.criteria === criteria ? known.prefixes : new Map<PartIndex, PromptPrefix>();
-  const prefix = prefixes.get(part) ?? {
-    rules: SYSTEM_PROMPT,
-    material: wellFormed(
-      materialOf(snapshotOfPart(snapshot, part), criteria, partIntroduction(snapshot, part)),
-    ),
-    tools: SHARED_TOOLS,
-  };
+  const prefix =
+    prefixes.get(part) ?? prefixOf(shownIn(snapshot, part), criteria, partIntroduction(snapshot, part));
   built.set(snapshot, { criteria, prefixes: prefixes.set(part, prefix) });
   return prefix;
+}
+
+/** A part's snapshot, with the messages of its own commits. */
+export function shownIn(snapshot: Snapshot, part: PartIndex): Snapshot {
+  const intent = part === undefined ? undefined : snapshot.parts?.[part]?.intent;
+  return { ...snapshotOfPart(snapshot, part), intent: intent ?? snapshot.intent };
+}
+
+export function prefixOf(snapshot: Snapshot, criteria: string, introduction?: string): PromptPrefix {
+  return {
+    rules: SYSTEM_PROMPT,
+    material: wellFormed(materialOf(snapshot, criteria, introduction)),
+    tools: SHARED_TOOLS,
+  };
 }

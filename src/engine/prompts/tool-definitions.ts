@@ -7,6 +7,8 @@ import {
   SUBMIT_VERDICTS,
 } from "../../protocol/rounds/submissions";
 
+export const MAX_CALLS_IN_A_TURN = 12;
+
 export const READ_FILE = z.object({
   path: z.string(),
   from: z.int().optional(),
@@ -17,6 +19,7 @@ export const SEARCH = z.object({
   text: z.string(),
   folder: z.string().optional(),
   match_case: z.boolean().optional(),
+  pattern: z.boolean().optional(),
   whole_word: z.boolean().optional(),
   context: z.int().optional(),
 });
@@ -29,12 +32,12 @@ const UNSUPPORTED = ["minimum", "maximum", "exclusiveMinimum", "minLength", "def
 const READING_TOOLS = [
   tool(
     "read_file",
-    "Shows a workspace file with line numbers, or its lines `from` to `to`. With `base`, shows it as it was before the change.",
+    `Shows a workspace file with line numbers, or its lines \`from\` to \`to\`. With \`base\`, shows it as it was before the change. One turn can have ${MAX_CALLS_IN_A_TURN} calls to the reading tools.`,
     READ_FILE,
   ),
   tool(
     "search",
-    "Finds the lines that hold this literal text (no patterns), below `folder` if given, with `context` lines around each.",
+    "Finds the lines that hold this literal text, in this case, below `folder` if given, with `context` lines around each. With `pattern`, * is any text and | separates alternatives.",
     SEARCH,
   ),
   tool(

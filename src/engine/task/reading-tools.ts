@@ -7,10 +7,9 @@ import { estimateTokens } from "../../protocol/usage";
 import type { Reader, Reading } from "../../workspace/tools/reader";
 import { maskSecrets } from "../../workspace/privacy/secrets";
 import { findFile } from "../citations";
-import { FIND_SYMBOL, LIST_FILES, READ_FILE, SEARCH } from "../prompts/tool-definitions";
+import { FIND_SYMBOL, LIST_FILES, MAX_CALLS_IN_A_TURN, READ_FILE, SEARCH } from "../prompts/tool-definitions";
 import type { ReportStatus } from "./task-session";
 
-const MAX_CALLS_IN_A_TURN = 12;
 /** For one task, in all its turns. */
 const MAX_READ_TOKENS = 60_000;
 /** Kept free in the model's window, for a repair turn. */
@@ -35,7 +34,7 @@ export class ReadingTools {
       const reading =
         index < MAX_CALLS_IN_A_TURN
           ? await this.read(call, submitTool)
-          : toolError("Too many calls in one turn.");
+          : toolError(`A turn can have ${MAX_CALLS_IN_A_TURN} calls. Ask for this again in the next.`);
       const { text, isError, shown = [] } = this.charge(reading, submitTool);
       this.lines.push(...shown);
       results.push({ id: call.id, text, isError });
@@ -80,10 +79,10 @@ export class ReadingTools {
         folder,
         match_case: matchCase,
         whole_word: wholeWord,
-        context,
+        ...options
       } = parseArguments(SEARCH, input);
       this.report("reading", `lines with "${truncate(await maskSecrets(text), 40)}"`);
-      return await reader.search(text, folder, { matchCase, wholeWord, context });
+      return await reader.search(text, folder, { matchCase, wholeWord, ...options });
     } catch (error) {
       if (error instanceof z.ZodError) return toolError(z.prettifyError(error));
       throw error;

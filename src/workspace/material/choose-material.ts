@@ -1,186 +1,213 @@
-import type { ArtifactFile, RelatedFile } from "../../protocol/snapshot";
-import type { LineRange } from "../../util/line-range";
+import type { ArtifactFile, RelatedFile, Siblings, Summarised } from "../../protocol/snapshot";
 import { estimateTokens } from "../../protocol/usage";
-import type { Files } from "../files/files";
+import type { LineRange } from "../../util/line-range";
 import { pace } from "../../util/pace";
+import { sum } from "../../util/sum";
 import { maskSecrets } from "../privacy/secrets";
-import { type Candidate, CandidateFinder } from "./candidates";
+import type { Codebase } from "./codebase";
 import { licenceLength } from "./licence";
-import { linkedFiles } from "./linked-files";
-import { findMentions, nameScanner } from "./nearby-files";
-import { charactersIn, mergeRanges } from "./ranges";
-import { analyseFile, linesToShow, outlineOfRest, type ReviewedFile } from "./reviewed-file";
-import { wantedNames } from "./wanted-names";
+import { charactersIn, lineNumbers, mergeRanges } from "./ranges";
+import type { Candidate } from "./related/candidate";
+import { definitionsOf } from "./related/definitions";
+import { linkedFiles, manualPages } from "./related/documents";
+import { type SiblingSite, siblingSites } from "./related/siblings";
+import { usedNames } from "./related/used-names";
+import { changedNames, sharersOf, usesOf } from "./related/uses";
+import { analyseFile, outlineOfRest, type ReviewedFile, without } from "./reviewed-file";
+import { summarise } from "./summarise";
+import { ALLOWANCES, linesToShow } from "./surroundings";
 
 export interface MaterialOptions {
   /** The lines under review, when only a part of one file is. */
   selection?: LineRange | undefined;
   /** The most tokens that the files may take in a prompt. The lines under review are shown even if they take more. */
   budget?: number;
-  /** Whether to read nothing but the reviewed files. */
-  standalone?: boolean | undefined;
 }
 
 export interface Material {
-  /** The given files, with their `shown` lines and their `outline` chosen. */
+  /** The given files, with what is shown and what is summarised chosen. */
   files: ArtifactFile[];
   related: RelatedFile[];
 }
 
-/** Functions are shown whole up to the first of these lengths with which they fit the budget. */
-const FUNCTION_LINE_LIMITS = [600, 200, 80, 30, 0];
-/** Without a budget, the lines under review get this much context, and twice their own size on top. */
-const DEFAULT_CONTEXT_TOKENS = 16_000;
-/** Definitions, callers and tests get at most this much, and a quarter of the size of the lines under review on top. */
-const RELATED_TOKENS = 7_000;
-/** Code that tells less than this for its size is left for reviewers to read if they need it. */
-const MIN_SCORE = 0.01;
+/** The lines under review get at most this much of the code around them, and a share of their own size on top. */
+const SURROUNDING = { tokens: 6_000, share: 0.4 };
+/** The same for related code. */
+const RELATED = { tokens: 3_500, share: 0.1 };
+/** A review that is larger than this will be split, and related code is then chosen for each part. */
+const MAX_UNSPLIT_TOKENS = 100_000;
+/** Code that is worth less than this for each character is left for reviewers to read if they need it. */
+const MIN_DENSITY = 0.3 / 1_000;
 /** Added to a size before scoring, so that one-line scraps do not crowd out whole functions. */
-const SIZE_OFFSET = 600;
-const MAX_NAMES = 600;
-const MAX_LINKING_FILES = 30;
+const SIZE_OFFSET = 500;
+const MAX_NAMES = 400;
+/** Only so many files are searched for links and for new fields. */
+const MAX_SEARCHED_FILES = 30;
 /** The size of the note that stands for lines that are not shown. */
-const GAP_CHARACTERS = 40;
+const GAP_CHARACTERS = 20;
 /** What a file takes besides its path and its lines, with its share of the headings. */
 const HEADING_CHARACTERS = 70;
 
 /**
- * Chooses what reviewers see of some files under review, and of the code around them. The budget goes first to each
- * changed function, whole, and then to the definitions that the changed lines use and the callers and tests of what
- * changed. Any subset of a change's files may be given, and their `shown` lines are ignored.
+ * Chooses what reviewers see of some files under review: the changed lines, the code just around them, and as much
+ * related code as is likely to be wanted. Any subset of a change's files may be given. Their `shown` lines are ignored.
  */
 export async function chooseMaterial(
-  files: Files,
+  codebase: Codebase,
   given: readonly ArtifactFile[],
-  options: MaterialOptions = {},
+  { selection, budget = Infinity }: MaterialOptions = {},
 ): Promise<Material> {
-  const reviewed: ReviewedFile[] = [];
-  for (const file of given) reviewed.push(await analyseFile(file, options.selection));
-  const least = tokensOf(new Map(reviewed.map((file) => [file, file.focus])));
-  const budget = options.budget ?? 3 * least + DEFAULT_CONTEXT_TOKENS;
+  const analysed: ReviewedFile[] = [];
+  for (const file of given) analysed.push(await analyseFile(file, selection));
+  const summaries = await summarise(analysed);
+  const reviewed = analysed.map((file) => without(file, summaries.get(file) ?? []));
 
-  const shown = new Map<ReviewedFile, LineRange[]>();
-  for (const limit of FUNCTION_LINE_LIMITS) {
-    for (const file of reviewed) shown.set(file, await pace().then(() => linesToShow(file, limit)));
-    if (tokensOf(shown) <= budget) break;
+  const least = sum(reviewed.map((file) => tokensOf(file, file.focus)));
+  const limit = Math.min(budget, least + SURROUNDING.tokens + SURROUNDING.share * least);
+  const chosen = new Map<string, Excerpts>();
+  let used = 0;
+  for (const allowance of ALLOWANCES) {
+    used = 0;
+    for (const file of reviewed) {
+      await pace();
+      const ranges = linesToShow(file, allowance);
+      chosen.set(file.path, { lines: file.lines, ranges });
+      used += tokensOf(file, ranges);
+    }
+    if (used <= limit) break;
   }
-  const outlines = [...shown].map(([file, ranges]) => outlineOfRest(file, ranges));
-  const outlineTokens = estimateTokens(outlines.flat().reduce((sum, { name }) => sum + name.length + 12, 0));
-  const hasOutlines = tokensOf(shown) + outlineTokens <= budget;
 
-  const room = Math.min(budget - tokensOf(shown) - outlineTokens, RELATED_TOKENS + least / 4);
-  const candidates = room > 0 ? await findCandidates(files, shown, options.standalone === true) : [];
-  const chosen = new Map(
-    [...shown].map(([{ file, lines }, ranges]): [string, Chosen] => [file.path, { lines, ranges }]),
-  );
-  await addBest(chosen, candidates, room);
+  const room = Math.min(budget - used, RELATED.tokens + RELATED.share * least);
+  const wantsRelated = room > 0 && used <= MAX_UNSPLIT_TOKENS;
+  const { candidates, siblings } = await findRelated(codebase, wantsRelated ? reviewed : []);
+  await addBest(chosen, [...candidates, ...siblings], room);
 
-  const material: Material = { files: [], related: [] };
-  for (const entry of reviewed) {
-    const ranges = chosen.get(entry.file.path)?.ranges ?? [];
-    const outline = hasOutlines ? outlineOfRest(entry, ranges) : [];
-    material.files.push({ ...entry.file, shown: ranges, ...(outline.length > 0 && { outline }) });
-    chosen.delete(entry.file.path);
-  }
+  const files = analysed.map((entry) => {
+    const shown = chosen.get(entry.path)?.ranges ?? [];
+    const summarised = stillSummarised(entry, summaries.get(entry) ?? [], shown);
+    const outline = wantsRelated ? outlineOfRest(entry, shown) : [];
+    const own = siblingsOf(siblings.filter(({ addition }) => addition.from.path === entry.path));
+    return {
+      ...entry.file,
+      shown,
+      summarised: ifAny(summarised),
+      outline: ifAny(outline),
+      siblings: ifAny(own),
+    };
+  });
+  for (const { path } of files) chosen.delete(path);
+  const related: RelatedFile[] = [];
   for (const [path, file] of [...chosen].sort(([a], [b]) => (a < b ? -1 : 1)))
-    material.related.push(await excerptsOf(path, file));
-  return material;
+    related.push(await relatedFile(path, file));
+  return { files, related };
 }
 
-interface Chosen {
+interface Excerpts {
   lines: readonly string[];
   ranges: LineRange[];
 }
 
-function tokensOf(shown: ReadonlyMap<ReviewedFile, LineRange[]>): number {
-  let characters = 0;
-  for (const [{ file, lines }, ranges] of shown) {
-    characters +=
-      file.path.length + HEADING_CHARACTERS + charactersIn(ranges, lines) + ranges.length * GAP_CHARACTERS;
-    for (const { removed } of file.change?.hunks ?? []) characters += removed.join("\n-| ").length;
+function tokensOf({ path, lines, hunks }: ReviewedFile, ranges: readonly LineRange[]): number {
+  const removed = sum(hunks.map((hunk) => hunk.removed.join("\n-| ").length));
+  return estimateTokens(path.length + HEADING_CHARACTERS + sizeOf(ranges, lines) + removed);
+}
+
+function sizeOf(ranges: readonly LineRange[], lines: readonly string[]): number {
+  return charactersIn(ranges, lines) + ranges.length * GAP_CHARACTERS;
+}
+
+async function findRelated(
+  codebase: Codebase,
+  reviewed: readonly ReviewedFile[],
+): Promise<{ candidates: Candidate[]; siblings: SiblingSite[] }> {
+  const heaviest = async <T extends { weight: number }>(find: (file: ReviewedFile) => T[]): Promise<T[]> => {
+    const found: T[][] = [];
+    for (const file of reviewed) found.push(await pace().then(() => find(file)));
+    return found
+      .flat()
+      .sort((a, b) => b.weight - a.weight)
+      .slice(0, MAX_NAMES);
+  };
+  const [changed, used] = [await heaviest(changedNames), await heaviest(usedNames)];
+  if (reviewed.length > 0) await codebase.index([...new Set([...changed, ...used].map(({ name }) => name))]);
+
+  const candidates = await manualPages(codebase, used);
+  const siblings: SiblingSite[] = [];
+  for (const name of used) candidates.push(...(await definitionsOf(codebase, name)));
+  for (const file of reviewed.slice(0, MAX_SEARCHED_FILES)) {
+    candidates.push(...(await linkedFiles(codebase, file)));
+    siblings.push(...(await siblingSites(codebase, file)));
   }
-  return estimateTokens(characters);
+  for (const name of changed) candidates.push(...(await usesOf(codebase, name)));
+  for (const name of used) candidates.push(...(await sharersOf(codebase, name)));
+  return { candidates, siblings };
 }
 
-async function findCandidates(
-  files: Files,
-  shown: ReadonlyMap<ReviewedFile, LineRange[]>,
-  standalone: boolean,
-): Promise<Candidate[]> {
-  const reviewed = [...shown.keys()];
-  const wanted = [];
-  for (const [file, ranges] of shown) wanted.push(await wantedNames(file, ranges));
-  const heaviest = <T extends { weight: number }>(list: T[]): T[] =>
-    list.sort((a, b) => b.weight - a.weight).slice(0, MAX_NAMES);
-  const changed = heaviest(wanted.flatMap((names) => names.changed));
-  const used = heaviest(wanted.flatMap((names) => names.used));
-
-  const names = new Set([...changed, ...used].map(({ name }) => name));
-  const paths = [...new Set([...changed, ...used].map(({ from }) => from.file.path))];
-  const elsewhere =
-    standalone || names.size === 0
-      ? []
-      : await findMentions(
-          files,
-          paths,
-          reviewed.map(({ file }) => file.path),
-          names,
-        );
-  const scan = nameScanner(names);
-  const here = reviewed.map(({ file: { path, text } }) => ({ path, text, names: scan(text) }));
-  const finder = new CandidateFinder(reviewed, [...here, ...elsewhere]);
-
-  const candidates: Candidate[] = [];
-  for (const name of changed) candidates.push(...(await finder.usesOf(name)));
-  for (const name of used) candidates.push(...(await finder.definitionsOf(name)));
-  if (!standalone)
-    for (const file of reviewed.slice(0, MAX_LINKING_FILES))
-      candidates.push(...(await linkedFiles(files, file)));
-  return candidates;
-}
-
-/** Adds candidates to `chosen` until `room` tokens are used, beginning with those that tell most for their size. */
+/** Adds candidates to `chosen` until `room` tokens are used, beginning with those that are worth most for their size. */
 async function addBest(
-  chosen: Map<string, Chosen>,
+  chosen: Map<string, Excerpts>,
   candidates: readonly Candidate[],
   room: number,
 ): Promise<void> {
-  // Code that several names lead to is worth their sum.
+  // Code that several names lead to is worth their sum, up to certainty.
   const distinct = new Map<string, Candidate>();
   for (const candidate of candidates) {
-    const key = `${candidate.path}:${candidate.ranges.map(({ start, end }) => `${start}-${end}`).join()}`;
-    distinct.set(key, { ...candidate, value: candidate.value + (distinct.get(key)?.value ?? 0) });
-  }
-  const ranked = [...distinct.values()]
-    .map((candidate) => ({
-      ...candidate,
-      score: candidate.value / Math.sqrt(charactersIn(candidate.ranges, candidate.lines) + SIZE_OFFSET),
-    }))
-    .filter(({ score }) => score >= MIN_SCORE)
-    .sort((a, b) => b.score - a.score);
-
-  for (const candidate of ranked) {
-    await pace();
-    const { path } = candidate;
-    const { lines, ranges } = chosen.get(path) ?? { lines: candidate.lines, ranges: [] };
-    const isShown = (range: LineRange): boolean =>
-      ranges.some(({ start, end }) => start <= range.start && range.end <= end);
-    if (candidate.ranges.every(isShown)) continue;
+    const { path, lines } = candidate;
     const first = licenceLength(path, lines) + 1;
-    const added = candidate.ranges.map(({ start, end }) => ({ start: Math.max(start, first), end }));
-    const merged = mergeRanges([...ranges, ...added], lines.length);
-    const size = (list: LineRange[]): number => charactersIn(list, lines) + list.length * GAP_CHARACTERS;
-    const cost = estimateTokens(
-      size(merged) - size(ranges) + (chosen.has(path) ? 0 : path.length + HEADING_CHARACTERS),
-    );
-    if (cost > room || merged.length === 0) continue;
-    room -= cost;
-    chosen.set(path, { lines, ranges: merged });
+    const below = candidate.ranges.map(({ start, end }) => ({ start: Math.max(start, first), end }));
+    const ranges = mergeRanges(below, lines.length);
+    const key = JSON.stringify([path, ranges]);
+    distinct.set(key, { path, lines, ranges, value: candidate.value + (distinct.get(key)?.value ?? 0) });
+  }
+  const extend = ({ path, lines, ranges }: Candidate): { excerpts: Excerpts; size: number } => {
+    const known = chosen.get(path);
+    const merged = mergeRanges([...(known?.ranges ?? []), ...ranges], lines.length);
+    const before = known ? sizeOf(known.ranges, lines) : -path.length - HEADING_CHARACTERS;
+    return { excerpts: { lines, ranges: merged }, size: sizeOf(merged, lines) - before };
+  };
+
+  const ranked: { candidate: Candidate; density: number }[] = [];
+  for (const candidate of distinct.values()) {
+    await pace();
+    const density = Math.min(1, candidate.value) / (extend(candidate).size + SIZE_OFFSET);
+    if (density >= MIN_DENSITY && candidate.ranges.length > 0) ranked.push({ candidate, density });
+  }
+  for (const { candidate } of ranked.sort((a, b) => b.density - a.density)) {
+    await pace();
+    const { excerpts, size } = extend(candidate);
+    if (estimateTokens(size) > room) continue;
+    room -= estimateTokens(size);
+    chosen.set(candidate.path, excerpts);
   }
 }
 
+/** A repeated edit among lines that are shown anyway is printed like any other. */
+function stillSummarised(
+  { hunks }: ReviewedFile,
+  summarised: readonly Summarised[],
+  shown: readonly LineRange[],
+): Summarised[] {
+  const numbers = new Set(summarised.length > 0 ? lineNumbers(shown) : []);
+  const isShown = ({ at, added }: (typeof hunks)[number]): boolean =>
+    [...lineNumbers([{ start: at, end: at + added - 1 }])].every((line) => numbers.has(line));
+  const printed = new Set(hunks.filter(isShown).map(({ at }) => at));
+  return summarised.filter(({ at, sameAs }) => !sameAs || !printed.has(at));
+}
+
+function siblingsOf(sites: readonly SiblingSite[]): Siblings[] {
+  return Array.from(new Set(sites.map(({ addition }) => addition)), (addition) => ({
+    name: addition.name,
+    neighbours: addition.neighbours,
+    sites: sites.filter((site) => site.addition === addition).map(({ path, line }) => ({ path, line })),
+  }));
+}
+
 /** The whole file is masked, because a credential can be known by a line outside the excerpt. */
-async function excerptsOf(path: string, { lines, ranges }: Chosen): Promise<RelatedFile> {
+async function relatedFile(path: string, { lines, ranges }: Excerpts): Promise<RelatedFile> {
   const masked = (await maskSecrets(lines.join("\n"), path)).split("\n");
   return { path, excerpts: ranges.map(({ start, end }) => ({ start, lines: masked.slice(start - 1, end) })) };
+}
+
+function ifAny<T>(list: T[]): T[] | undefined {
+  return list.length > 0 ? list : undefined;
 }

@@ -28,6 +28,10 @@ export function contains(ranges: readonly LineRange[], line: number): boolean {
   return ranges.some(({ start, end }) => start <= line && line <= end);
 }
 
+export function oneLine(line: number): LineRange {
+  return { start: line, end: line };
+}
+
 export function* lineNumbers(ranges: readonly LineRange[]): Generator<number> {
   for (const { start, end } of ranges) for (let line = start; line <= end; line++) yield line;
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../../util/input-error";
-import type { Omission, Snapshot } from "../../protocol/snapshot";
+import type { ArtifactFile, Omission, Snapshot } from "../../protocol/snapshot";
 import { revisionsOf, targetOf } from "../../protocol/stored-target";
 import { listSome } from "./artifact";
 import { gatherChanges } from "./changes";
@@ -14,6 +14,8 @@ import { findProjectRules } from "./project-rules";
 import { isMaskedCopy, maskSecrets } from "../privacy/secrets";
 import { findDependencyFolders } from "../files/dependencies";
 import { chooseMaterial } from "../material/choose-material";
+import { Codebase } from "../material/codebase";
+import { separateIndentation } from "../material/white-space";
 import type { Target } from "../../protocol/target";
 import type { Workspace } from "../workspace";
 
@@ -36,10 +38,12 @@ export async function takeSnapshot(
   // Read the rules from the base revision, so that a change cannot relax them.
   const base = revisions ? atRevision(files, revisions.base) : files;
   const { standalone } = workspace;
-  const material = await chooseMaterial(head, artifact.files, { selection: heading.selection, standalone });
-  const intent = [await maskSecrets(options.intent?.trim() ?? ""), heading.intent]
-    .filter(Boolean)
-    .join("\n\n");
+  const reviewed: ArtifactFile[] = [];
+  for (const file of artifact.files) reviewed.push(await separateIndentation(file));
+  const codebase = new Codebase(standalone ? undefined : head, reviewed);
+  const material = await chooseMaterial(codebase, reviewed, { selection: heading.selection });
+  const description = await maskSecrets(options.intent?.trim() ?? "");
+  const intent = [description, heading.intent].filter(Boolean).join("\n\n");
   const paths = artifact.files.map((file) => file.path);
   const dependencyFolders =
     workspace.readDependencies && !standalone && (await findDependencyFolders(files, paths));
@@ -52,6 +56,7 @@ export async function takeSnapshot(
     subject: workspace.standalone ? `${heading.subject} ${shortHash(files.root)}` : heading.subject,
     prose: options.prose ?? artifact.files.every((file) => isDocument(file.path)),
     ...(intent && { intent }),
+    ...(description && { description }),
     ...material,
     supplied: [],
     ...(dependencyFolders && { dependencyFolders }),

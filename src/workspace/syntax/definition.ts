@@ -16,6 +16,11 @@ export interface Outline {
   /** In order of position, with an outer definition before those inside it. */
   definitions: Definition[];
   imports: LineRange[];
+  /**
+   * The lines in which white space may be content: strings of several lines, markup, and what did not parse. Absent
+   * when there is no syntax tree to tell.
+   */
+  verbatim?: LineRange[];
 }
 
 const MAX_COMMENT_LINES = 25;
@@ -35,6 +40,33 @@ export function startOfComments(lines: readonly string[], line: number): number 
 }
 
 /** The definitions that contain a line, outermost first. */
-export function enclosing({ definitions }: Outline, line: number): Definition[] {
-  return definitions.filter(({ start, end }) => start <= line && line <= end);
+export function enclosing(outline: Outline, line: number): Definition[] {
+  return touchedBy(outline, { start: line, end: line });
+}
+
+/** The definitions that a range changes, in order. Lines that were removed between two definitions change neither. */
+export function touchedBy(outline: Outline, { start, end }: LineRange): Definition[] {
+  const near = pagesOf(outline).slice(pageOf(start), pageOf(Math.max(start, end)) + 1);
+  const candidates = near.length === 1 ? (near[0] ?? []) : [...new Set(near.flat())];
+  return candidates.filter((definition) => definition.start <= end && start <= definition.end);
+}
+
+const PAGE_LINES = 64;
+const pageIndexes = new WeakMap<Outline, Definition[][]>();
+
+/** The definitions on each page of a file, so that a look-up takes no longer in a long file. */
+function pagesOf(outline: Outline): Definition[][] {
+  const known = pageIndexes.get(outline);
+  if (known) return known;
+  const pages: Definition[][] = [];
+  for (const definition of outline.definitions) {
+    for (let page = pageOf(definition.start); page <= pageOf(definition.end); page++)
+      (pages[page] ??= []).push(definition);
+  }
+  pageIndexes.set(outline, pages);
+  return pages;
+}
+
+function pageOf(line: number): number {
+  return Math.floor(Math.max(0, line) / PAGE_LINES);
 }

@@ -7,26 +7,37 @@ export interface Language {
   family: string;
   /** Whether a file has to import a name from another file in order to use it. */
   needsImports: boolean;
+  /** The white space that means nothing outside a literal. */
+  ignores: readonly Spacing[];
 }
+
+/** `margins` are blank lines and the space at a line's end. `gaps` are the spaces between tokens. */
+type Spacing = "margins" | "indentation" | "gaps" | "line-breaks";
+
+const FREE_FORM = ["margins", "indentation", "gaps", "line-breaks"] as const;
+/** A line break can end a statement. */
+const BY_LINE = ["margins", "indentation", "gaps"] as const;
+/** A space can separate arguments. */
+const BY_WORD = ["margins", "indentation"] as const;
 
 const JAVASCRIPT = { family: "javascript", needsImports: true };
 
 const LANGUAGES: [extensions: string, language: Language][] = [
-  ["ts mts cts", { grammar: "typescript", ...JAVASCRIPT }],
-  ["tsx", { grammar: "tsx", ...JAVASCRIPT }],
-  ["js jsx mjs cjs", { grammar: "javascript", ...JAVASCRIPT }],
-  ["vue svelte astro", { grammar: undefined, ...JAVASCRIPT }],
-  ["py pyi", { grammar: "python", family: "python", needsImports: true }],
-  ["go", { grammar: "go", family: "go", needsImports: false }],
-  ["rs", { grammar: "rust", family: "rust", needsImports: false }],
-  ["java", { grammar: "java", family: "jvm", needsImports: false }],
-  ["kt kts scala groovy", { grammar: undefined, family: "jvm", needsImports: false }],
-  ["c h cc cpp cxx hh hpp hxx", { grammar: "cpp", family: "c", needsImports: false }],
-  ["m mm", { grammar: undefined, family: "c", needsImports: false }],
-  ["cs", { grammar: "c-sharp", family: "c-sharp", needsImports: false }],
-  ["rb rake", { grammar: "ruby", family: "ruby", needsImports: false }],
-  ["php", { grammar: "php", family: "php", needsImports: false }],
-  ["sh bash", { grammar: "bash", family: "shell", needsImports: false }],
+  ["ts mts cts", { grammar: "typescript", ...JAVASCRIPT, ignores: BY_LINE }],
+  ["tsx", { grammar: "tsx", ...JAVASCRIPT, ignores: BY_LINE }],
+  ["js jsx mjs cjs", { grammar: "javascript", ...JAVASCRIPT, ignores: BY_LINE }],
+  ["vue svelte astro", { grammar: undefined, ...JAVASCRIPT, ignores: [] }],
+  ["py pyi", { grammar: "python", family: "python", needsImports: true, ignores: ["margins", "gaps"] }],
+  ["go", { grammar: "go", family: "go", needsImports: false, ignores: BY_LINE }],
+  ["rs", { grammar: "rust", family: "rust", needsImports: false, ignores: FREE_FORM }],
+  ["java", { grammar: "java", family: "jvm", needsImports: false, ignores: FREE_FORM }],
+  ["kt kts scala groovy", { grammar: undefined, family: "jvm", needsImports: false, ignores: [] }],
+  ["c h cc cpp cxx hh hpp hxx", { grammar: "cpp", family: "c", needsImports: false, ignores: FREE_FORM }],
+  ["m mm", { grammar: undefined, family: "c", needsImports: false, ignores: [] }],
+  ["cs", { grammar: "c-sharp", family: "c-sharp", needsImports: false, ignores: FREE_FORM }],
+  ["rb rake", { grammar: "ruby", family: "ruby", needsImports: false, ignores: BY_WORD }],
+  ["php", { grammar: "php", family: "php", needsImports: false, ignores: FREE_FORM }],
+  ["sh bash", { grammar: "bash", family: "shell", needsImports: false, ignores: BY_WORD }],
 ];
 
 const BY_EXTENSION = new Map(
@@ -43,7 +54,9 @@ export const TREE_SITTER_FILES = [
 /** Any other extension is a family of its own, with no grammar. */
 export function languageOf(path: string): Language {
   const extension = posix.extname(path).toLowerCase();
-  return BY_EXTENSION.get(extension) ?? { grammar: undefined, family: extension, needsImports: false };
+  return (
+    BY_EXTENSION.get(extension) ?? { grammar: undefined, family: extension, needsImports: false, ignores: [] }
+  );
 }
 
 export function isSourceFile(path: string): boolean {

@@ -4,12 +4,12 @@ import { isCommentLine } from "./definition";
 export interface NameUse {
   name: string;
   isCall: boolean;
-  /** Whether it follows `.`, `->` or `::`. */
-  isQualified: boolean;
+  /** Set when it follows `.`, `->` or `::`: the name before that, or "" if there is none. */
+  qualifier: string | undefined;
 }
 
 const STRING_OR_COMMENT = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\/\*.*?\*\/|\s(?:\/\/|# ).*/g;
-const NAME = /(\.|->|::)?\$?([\p{L}_][\p{L}\d_$]*)(\s*\()?/gu;
+const NAME = /((?<!\.)\??\.|->|::)?[$#]?([\p{L}_][\p{L}\d_$]*)(\s*\()?/gu;
 const MAX_LINE_CHARACTERS = 500;
 
 const KEYWORDS = new Set(
@@ -32,11 +32,29 @@ export function namesIn(line: string): NameUse[] {
       STRING_OR_COMMENT,
       (text) => ` ${/^["']/.test(text) ? (text.match(/\{[^{}]*\}/g)?.join(" ") ?? "") : ""} `,
     );
-  return Array.from(code.matchAll(NAME), ([, qualifier, name = "", call]) => ({
-    name,
-    isCall: call !== undefined,
-    isQualified: qualifier !== undefined,
-  })).filter(({ name }) => name.length > 1 && !KEYWORDS.has(name));
+  const uses: NameUse[] = [];
+  let previous = { name: "", end: 0 };
+  for (const { 0: whole, 1: dot, 2: name = "", 3: call, index } of code.matchAll(NAME)) {
+    const qualifier = dot && (previous.end === index ? previous.name : "");
+    if (name.length > 1 && !KEYWORDS.has(name)) uses.push({ name, isCall: call !== undefined, qualifier });
+    previous = { name: call ? "" : name, end: index + whole.length };
+  }
+  return uses;
+}
+
+/** A name of several words is unlikely to mean something else in another file. */
+export function isDistinctive(name: string): boolean {
+  return name.length >= 8 && /[a-z][A-Z]|[^_]_[^_]/.test(name);
+}
+
+/** A name's words in lower case, so that `retryDelay`, `RETRY_DELAY` and `retry-delay` are the same. */
+export function wordsOf(name: string): string[] {
+  return (
+    name
+      .replace(/([a-z\d])([A-Z])/g, "$1 $2")
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu) ?? []
+  );
 }
 
 /** Matches a literal text where no letter, digit or underscore touches it. */

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { type SourceFile, splitLines } from "../../protocol/snapshot";
 import { isDocument } from "../files/file-kinds";
 import { pace } from "../../util/pace";
@@ -10,10 +11,22 @@ import { errorShare, outlineOfTree } from "./tree-outline";
 /** A syntax tree takes about fifty times the memory of its text. */
 const MAX_PARSED_CHARACTERS = 1_000_000;
 const MAX_ERROR_SHARE = 0.2;
+const MAX_REMEMBERED_FILES = 1_000;
+
+/** A review outlines the same text for its snapshot, for its part, and for the reading tools. */
+const remembered = new Map<string, Outline>();
 
 /** What a file defines and imports. It goes by indentation if the file has no grammar or does not parse. */
-export async function outlineOf({ path, text }: SourceFile): Promise<Outline> {
+export async function outlineOf(file: SourceFile): Promise<Outline> {
   await pace();
+  const key = createHash("sha1").update(file.text).digest("base64") + file.path;
+  const outline = remembered.get(key) ?? (await readOutline(file));
+  if (remembered.size >= MAX_REMEMBERED_FILES) remembered.clear();
+  remembered.set(key, outline);
+  return outline;
+}
+
+async function readOutline({ path, text }: SourceFile): Promise<Outline> {
   const lines = splitLines(text);
   if (isDocument(path)) return outlineByHeadings(lines);
   const { grammar } = languageOf(path);
@@ -22,20 +35,23 @@ export async function outlineOf({ path, text }: SourceFile): Promise<Outline> {
   const outline = await withSyntaxTree(grammar, text, async (root) => {
     if (errorShare(root) > MAX_ERROR_SHARE) return undefined;
     const parsed = await outlineOfTree(root, lines);
-    return root.hasError ? withMissedFunctions(parsed, lines) : parsed;
+    return root.hasError ? correctedByLayout(parsed, lines) : parsed;
   });
   return outline ?? outlineByIndentation(lines);
 }
 
-/** A macro or a syntax error can hide a function from the parser, while its indentation still shows it. */
-function withMissedFunctions({ definitions, imports }: Outline, lines: readonly string[]): Outline {
-  const known = new Set(definitions.filter(({ kind }) => kind === "function").map(({ line }) => line));
-  const missed = outlineByIndentation(lines).definitions.filter(
-    ({ kind, line, end, scope }) =>
-      kind === "function" && scope !== "local" && end > line && !known.has(line),
-  );
-  return {
-    definitions: [...definitions, ...missed].sort((a, b) => a.start - b.start || b.end - a.end),
-    imports,
-  };
+/**
+ * A macro, an `#ifdef` or a syntax error can hide a function from the parser or end it at the wrong brace, while the
+ * layout still shows where it ends.
+ */
+function correctedByLayout(parsed: Outline, lines: readonly string[]): Outline {
+  const known = new Set(parsed.definitions.filter(({ kind }) => kind === "function").map(({ line }) => line));
+  const laidOut = outlineByIndentation(lines).definitions.filter(({ kind, line, end, scope }) => {
+    if (kind !== "function" || scope === "local" || end === line) return false;
+    const last = lines[end - 1] ?? "";
+    return (scope === "file" && last.startsWith("}")) || (!known.has(line) && !last.endsWith(");"));
+  });
+  const replaced = new Set(laidOut.map(({ line }) => line));
+  const kept = parsed.definitions.filter(({ line }) => !replaced.has(line));
+  return { ...parsed, definitions: [...kept, ...laidOut].sort((a, b) => a.start - b.start || b.end - a.end) };
 }

@@ -22,6 +22,8 @@ const VALUE = new RegExp(
 );
 const IMPORT = /^\s*(?:import|from \S+ import|use|using|#\s*(?:include|import)|(?:local \w+ *= *)?require)\b/;
 const CLOSING = /^\s*(?:[}\])]|(?:end|fi|done|esac)\b)/;
+/** A conditional of the preprocessor, or a label. Inside a function, these stand at any depth. */
+const OUTDENTED = /^\s*#\s*(?:if|el|endif|pragma|define|undef)|^\w+:\s*$/;
 const MAX_HEAD_CHARACTERS = 200;
 
 /** Outlines a file that has no grammar, or does not parse: a block is a line with deeper lines below it. */
@@ -32,6 +34,7 @@ export function outlineByIndentation(lines: readonly string[]): Outline {
   for (const [index, text] of lines.entries()) {
     const indent = text.search(/\S/);
     if (indent < 0 || isCommentLine(text)) continue;
+    if (OUTDENTED.test(text) && isUnfinishedFunction(open[0]?.definition, lines)) continue;
     const line = index + 1;
     // A closing bracket, or an opening one on a line of its own, belongs to the block at its own depth.
     const continues = CLOSING.test(text) || text.trim() === "{";
@@ -46,13 +49,24 @@ export function outlineByIndentation(lines: readonly string[]): Outline {
       : parent.kind === "function" || parent.scope === "local"
         ? "local"
         : "member";
-    const head = readHead(text.slice(0, MAX_HEAD_CHARACTERS), scope);
-    const definition: Definition = { ...head, line, start: startOfComments(lines, line), end: line, scope };
+    const { name, kind } = readHead(text.slice(0, MAX_HEAD_CHARACTERS), scope);
+    const definition: Definition = {
+      name,
+      kind,
+      line,
+      start: startOfComments(lines, line),
+      end: line,
+      scope,
+    };
     open.push({ definition, indent });
     blocks.push(definition);
   }
   outline.definitions = blocks.filter(({ name, line, end }) => name !== "" || end > line);
   return outline;
+}
+
+function isUnfinishedFunction(block: Definition | undefined, lines: readonly string[]): boolean {
+  return block?.kind === "function" && !/^}|^\S.*[;}]$/.test(lines[block.end - 1] ?? "");
 }
 
 function readHead(text: string, scope: Definition["scope"]): Pick<Definition, "name" | "kind"> {

@@ -30,16 +30,39 @@ const IMPORTS = types(`
 const WRAPPERS = types(`
   export_statement decorated_definition template_declaration lexical_declaration variable_declaration`);
 
-const WANTED = [...FUNCTIONS, ...CONTAINERS, ...DATA, ...MAY_HOLD_FUNCTION, ...IMPORTS];
+/** White space inside these may be content. On one line, their quotes show as much. */
+const LITERALS = types(`
+  string string_literal raw_string raw_string_literal verbatim_string_literal interpolated_string_expression
+  template_string template_literal_type encapsed_string ansi_c_string shell_command_expression subshell regex
+  string_array symbol_array delimited_symbol expansion`);
+/** The same, with nothing on the line to show it. */
+const BARE_TEXT = types("jsx_text text heredoc heredoc_body heredoc_end nowdoc uninterpreted");
+
+const WANTED = [
+  ...FUNCTIONS,
+  ...CONTAINERS,
+  ...DATA,
+  ...MAY_HOLD_FUNCTION,
+  ...IMPORTS,
+  ...LITERALS,
+  ...BARE_TEXT,
+];
 const TEST_SUITE = /^(?:RSpec\.)?(?:describe|context|suite)\b/;
 
 /** Lists the definitions and imports in a syntax tree. Variables inside functions are left out. */
 export async function outlineOfTree(root: Node, lines: readonly string[]): Promise<Outline> {
-  const outline: Outline = { definitions: [], imports: [] };
+  const outline: Required<Outline> = { definitions: [], imports: [], verbatim: [] };
   const open: { definition: Definition; endIndex: number }[] = [];
-  for (const [index, node] of root.descendantsOfType(WANTED).entries()) {
+  const nodes = root.descendantsOfType(WANTED);
+  outline.verbatim = errorsIn(root).map(rowsOf);
+  for (const [index, node] of nodes.entries()) {
     if (index % 256 === 0) await pace();
     if (!node) continue;
+    if (LITERALS.has(node.type) || BARE_TEXT.has(node.type)) {
+      const rows = rowsOf(node);
+      if (rows.end > rows.start || BARE_TEXT.has(node.type)) outline.verbatim.push(rows);
+      continue;
+    }
     if (IMPORTS.has(node.type)) {
       outline.imports.push(linesOf(node));
       continue;
@@ -83,6 +106,11 @@ export function errorShare(root: Node): number {
   );
 }
 
+function errorsIn(node: Node): Node[] {
+  if (node.isError) return [node];
+  return node.hasError ? node.children.flatMap((child) => (child ? errorsIn(child) : [])) : [];
+}
+
 interface Classified {
   kind: Definition["kind"];
   name: Node | undefined;
@@ -94,7 +122,8 @@ function classify(node: Node): Classified | undefined {
   if (type === "expression_statement" || type === "call") return classifyCallback(node);
   if (FUNCTIONS.has(type)) {
     const name = nameOf(node);
-    const isMember = node.childForFieldName("receiver") !== null || name?.type === "qualified_identifier";
+    // A macro before a C function's type reads as a qualified name that lacks its `::`.
+    const isMember = node.childForFieldName("receiver") !== null || name?.text.includes("::") === true;
     return { kind: "function", name, isMember };
   }
   if (CONTAINERS.has(type)) {
@@ -135,6 +164,10 @@ function nameOf(node: Node): Node | undefined {
   return (
     nameOf(name) ?? (name.lastNamedChild ? (nameOf(name.lastNamedChild) ?? name.lastNamedChild) : undefined)
   );
+}
+
+function rowsOf({ startPosition, endPosition }: Node): LineRange {
+  return { start: startPosition.row + 1, end: endPosition.row + 1 };
 }
 
 /** A node that ends with its line break, such as a `#define`, does not reach into the next line. */

@@ -2,14 +2,19 @@ import { MASK, type SourceFile, splitLines } from "../../protocol/snapshot";
 import { plural } from "../../util/wording";
 import { MAX_HIT_CHARACTERS, MAX_SEARCH_HITS } from "../limits";
 import { pace } from "../../util/pace";
-import { wholeWord } from "../syntax/names";
+import { sum } from "../../util/sum";
 import { type BloomFilter, bloomFilterOf, mayContain } from "./bloom-filter";
 import { clip } from "./excerpts";
+import { fold, type Matcher, matcher, parsePattern } from "./matcher";
 import type { ReadableFiles } from "./readable-files";
 
 export interface SearchOptions {
+  /** By default case matters, unless nothing matches then. */
   matchCase?: boolean | undefined;
+  /** By default a match may be part of a word, unless there are too many to show and some are whole words. */
   wholeWord?: boolean | undefined;
+  /** `*` stands for any text, and `|` separates alternatives. */
+  pattern?: boolean | undefined;
   /** The lines to show on each side of a match. By default there are some only when the matches are few. */
   context?: number | undefined;
 }
@@ -24,6 +29,8 @@ export interface SearchResult {
   files: FileMatches[];
   /** Whether the search stopped before it had seen every file. */
   isCut: boolean;
+  /** Says how the search was widened or narrowed. */
+  note?: string;
 }
 
 export type Search = (text: string, paths: string[], options: SearchOptions) => Promise<SearchResult>;
@@ -38,37 +45,40 @@ const MAX_CONTEXT_LINES = 20;
 const MAX_RESULT_LINES = 300;
 
 /**
- * Makes a search for literal text. Matches come from the files as reviewers see them, guarded and masked, so a search
+ * Makes a search. Matches come from the files as reviewers see them, guarded and masked, so a search
  * cannot be used to guess a secret. The first search reads every file, and leaves Bloom filters for the later ones.
  */
 export function createSearch(view: ReadableFiles, signal?: AbortSignal): Search {
   const filters = new Map<string, BloomFilter>();
 
-  async function holds(path: string, text: string, literal: string): Promise<boolean> {
+  async function holds(path: string, text: string, literals: string[]): Promise<boolean> {
     await pace();
     const folded = fold(text);
     if (!filters.has(path)) filters.set(path, bloomFilterOf(folded));
-    return folded.includes(literal);
+    return literals.some((literal) => folded.includes(literal));
   }
 
-  return async (text, paths, options) => {
+  const find: Search = async (text, paths, options) => {
+    const alternatives = options.pattern ? parsePattern(text) : [[text]];
     // Files are filtered before they are masked, so a mask in the search text is left out of that test.
-    const literal = fold(text.split(MASK).reduce((a, b) => (b.length > a.length ? b : a)));
+    const literals = alternatives.map((pieces) =>
+      fold(pieces.flatMap((piece) => piece.split(MASK)).reduce((a, b) => (b.length > a.length ? b : a))),
+    );
     const candidates: string[] = [];
     for (const [index, path] of paths.entries()) {
       if (index % 1_024 === 0) await pace();
       const filter = filters.get(path);
-      if (!filter || mayContain(filter, literal)) candidates.push(path);
+      if (!filter || literals.some((literal) => mayContain(filter, literal))) candidates.push(path);
     }
 
-    const findIn = matcher(text, options);
+    const findIn = matcher(alternatives, options);
     const files: FileMatches[] = [];
     for (let start = 0; start < candidates.length; start += FILES_AT_ONCE) {
       signal?.throwIfAborted();
       const batch = candidates.slice(start, start + FILES_AT_ONCE);
       const texts = await Promise.all(batch.map((path) => view.peek(path)));
       for (const [index, path] of batch.entries()) {
-        if (!(await holds(path, texts[index] ?? "", literal))) continue;
+        if (!(await holds(path, texts[index] ?? "", literals))) continue;
         const file = await view.fileAt(path);
         const found = typeof file === "object" ? await matchesIn(file, findIn) : undefined;
         if (found && files.length === MAX_MATCHING_FILES) return { files, isCut: true };
@@ -77,12 +87,26 @@ export function createSearch(view: ReadableFiles, signal?: AbortSignal): Search 
     }
     return { files, isCut: false };
   };
+
+  return async (text, paths, given) => {
+    const options = { ...given, matchCase: given.matchCase ?? true };
+    const result = await find(text, paths, options);
+    if (given.matchCase === undefined && result.files.length === 0) {
+      const note = "[Nothing matches in that case. These match in another.]";
+      return { ...(await find(text, paths, { ...options, matchCase: false })), note };
+    }
+    if (given.wholeWord !== undefined || countOf(result) <= MAX_SEARCH_HITS) return result;
+    const words = await find(text, paths, { ...options, wholeWord: true });
+    const note = "[Only whole words are shown. Set whole_word to false for the rest.]";
+    return words.files.length > 0 && countOf(words) < countOf(result) ? { ...words, note } : result;
+  };
 }
 
 /** The matching lines with their context. Past the limit, it gives the number of further matches in each file. */
-export function formatMatches({ files, isCut }: SearchResult, context: number | undefined): string {
-  const total = files.reduce((sum, { matches }) => sum + matches.length, 0);
-  if (total === 0) return "No matches. The search is for literal text, not a pattern.";
+export function formatMatches(result: SearchResult, context: number | undefined): string {
+  const { files, isCut, note } = result;
+  const total = countOf(result);
+  if (total === 0) return "No matches. The text is literal, and not a regular expression.";
   const wanted = context ?? (total <= FEW_MATCHES ? DEFAULT_CONTEXT_LINES : 0);
   const affordable = Math.floor(MAX_RESULT_LINES / Math.min(total, MAX_SEARCH_HITS) / 2);
   const margin = Math.max(0, Math.min(wanted, affordable, MAX_CONTEXT_LINES));
@@ -97,7 +121,7 @@ export function formatMatches({ files, isCut }: SearchResult, context: number | 
     if (shown.length < found.matches.length)
       counts.push(`${found.file.path}: ${found.matches.length - shown.length}`);
   }
-  const text = blocks.join(margin > 0 ? "\n--\n" : "\n");
+  const text = (note ? `${note}\n` : "") + blocks.join(margin > 0 ? "\n--\n" : "\n");
   if (counts.length === 0) return text;
   const unlisted = counts.length - MAX_COUNTED_FILES;
   return [
@@ -142,14 +166,8 @@ function withContext(found: FileMatches, margin: number): string[] {
   return blocks.map((block) => block.join("\n"));
 }
 
-/** Returns the column of the first match in a line, or -1. */
-type Matcher = (line: string) => number;
-
-function matcher(text: string, options: SearchOptions): Matcher {
-  const normalise = options.matchCase ? (line: string): string => line : fold;
-  const needle = normalise(text);
-  const word = options.wholeWord ? wholeWord(needle) : undefined;
-  return (line) => (word ? normalise(line).search(word) : normalise(line).indexOf(needle));
+function countOf({ files }: SearchResult): number {
+  return sum(files.map(({ matches }) => matches.length));
 }
 
 async function matchesIn(file: SourceFile, findIn: Matcher): Promise<FileMatches | undefined> {
@@ -161,9 +179,4 @@ async function matchesIn(file: SourceFile, findIn: Matcher): Promise<FileMatches
     if (column >= 0) matches.push({ line: index + 1, column });
   }
   return matches.length > 0 ? { file, lines, matches } : undefined;
-}
-
-/** Lower case has two forms of the Greek sigma, chosen by its place in the word. This keeps one. */
-function fold(text: string): string {
-  return text.toLowerCase().replaceAll("ς", "σ");
 }

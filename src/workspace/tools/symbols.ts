@@ -1,5 +1,6 @@
 import type { LineRange } from "../../util/line-range";
 import { isDocument } from "../files/file-kinds";
+import { MAX_READ_LINES } from "../limits";
 import { contains } from "../material/ranges";
 import { enclosing, type Outline } from "../syntax/definition";
 import { isTestFile } from "../syntax/languages";
@@ -10,7 +11,6 @@ import { type FileMatches, formatMatch, type SearchResult } from "./search";
 
 const MAX_PARSED_FILES = 30;
 const MAX_DEFINITIONS = 4;
-const MAX_DEFINITION_LINES = 120;
 const MAX_USES = 40;
 
 /**
@@ -43,14 +43,16 @@ export async function describeSymbol(
         enclosing(outline, line).some((outer) => outer.name === owner)),
   );
   // A function's body says more than its prototype.
-  const definitions = (owned.length > 0 ? owned : all)
+  const wanted = (owned.length > 0 ? owned : all)
     .toSorted((a, b) => Number(a.definition.kind === "data") - Number(b.definition.kind === "data"))
-    .slice(0, MAX_DEFINITIONS)
-    .map(({ found, definition: { start, end } }) => ({
-      found,
-      end,
-      ...numberedLines(found.lines, start, Math.min(end, start + MAX_DEFINITION_LINES - 1)),
-    }));
+    .slice(0, MAX_DEFINITIONS);
+  // The definitions share the limit of one reading. The first may take all of it.
+  let room = MAX_READ_LINES;
+  const definitions = wanted.map(({ found, definition: { start, line, end } }) => {
+    const last = Math.min(end, Math.max(line, start + room - 1));
+    room -= last - start + 1;
+    return { found, end, ...numberedLines(found.lines, start, last) };
+  });
 
   const uses = ranked.flatMap((found) => {
     const outline = outlines.get(found) ?? { definitions: [], imports: [] };
