@@ -115,6 +115,7 @@ describe("a stream", () => {
   it.each([
     [[chunk({ content: "Half" }, "insufficient_system_resource")], "transient"],
     [[{ error: "The context length is too small for this prompt." }], "rejected"],
+    [[{ error: { code: 500, message: "Context size has been exceeded." } }], "transient"],
     [[{ error: { code: 402, message: "No." } }], "credit"],
   ])("of %j is %s", async (frames, kind) => {
     expect(failureOf((await ask(() => frames)).outcome).kind).toBe(kind);

@@ -12,7 +12,7 @@ import { toolNamed } from "../../src/models/tool-name";
 import { NO_USAGE } from "../../src/protocol/usage";
 import { resultOf, setUp } from "../support/review";
 import { FILE } from "../support/script";
-import { failureOf, KEY, READ, replyOf, resultsFor, sendOptions, serveRaw, SETUP } from "./helpers";
+import { failureOf, KEY, READ, replyOf, resultsFor, sendOptions, serveRaw, SETUP, tokens } from "./helpers";
 
 // What servers and models have been reported to do.
 
@@ -232,6 +232,22 @@ describe("connecting", () => {
     ["nowhere, on a server that only has Ollama's address", { "/api/version": { version: "0.7.0" } }, 28_672],
   ])("reads the window from %s", async (_, pages, contextTokens) => {
     expect(await connectTo(pages)).toMatchObject({ contextTokens, isSelfHosted: undefined });
+  });
+
+  it("asks Ollama for a larger window only when a prompt needs it, and up to the user's", async () => {
+    const windows: number[] = [];
+    const { url } = await serveRaw(async (request, response) => {
+      if (request.url !== "/api/chat")
+        return response.end(JSON.stringify({ version: "0.24.0", model_info: {} }));
+      const { options } = (await json(request)) as { options: { num_ctx: number } };
+      windows.push(options.num_ctx);
+      response.end(JSON.stringify({ message: { content: "Fine." }, done: true }));
+    });
+    const model = await connectOpenai({ id: "m", endpoint: url, apiKey: undefined, contextWindow: 100_000 });
+    for (const size of [2000, 40_000, 2000, 80_000]) {
+      await model.open({ ...SETUP, material: tokens(size) }).send("Go.", sendOptions());
+    }
+    expect(windows).toEqual([32_768, 65_536, 65_536, 100_000]);
   });
 
   it("refuses an Ollama that cannot turn truncation off", async () => {
