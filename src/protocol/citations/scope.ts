@@ -4,17 +4,13 @@
 /** A bracket or a comment at the margin opens nothing. */
 const OPENER = /^\s*[\p{L}_$@]/u;
 
+const known = new WeakMap<readonly string[], number[]>();
+
 /** The scope of the line at this index, outermost first. */
 export function scopeAt(file: readonly string[], index: number): string[] {
+  const openers = openersOf(file);
   const scope: string[] = [];
-  let depth = file[index]?.search(/\S/) ?? 0;
-  for (let above = index - 1; above >= 0 && depth > 0; above--) {
-    const line = file[above] ?? "";
-    const indent = line.search(/\S/);
-    if (indent >= depth || !OPENER.test(line)) continue;
-    scope.unshift(line.trim());
-    depth = indent;
-  }
+  for (let at = openers[index] ?? -1; at >= 0; at = openers[at] ?? -1) scope.unshift(file[at]?.trim() ?? "");
   return scope;
 }
 
@@ -28,20 +24,30 @@ export function hasLeftScope(
 }
 
 /**
- * For each line, the innermost block around it that `other` has too. A diff that compares these along with the lines
- * never takes a line for its copy in another function.
+ * For each line with words, the innermost block around it that `other` has too. A diff that compares these along with
+ * the lines never takes a line for its copy in another function.
  */
 export function sharedScopes(file: readonly string[], other: readonly string[]): string[] {
   const shared = new Set(other.map((line) => line.trim()));
-  const open: { indent: number; opener: string }[] = [];
-  return file.map((line) => {
-    if (!/[\p{L}\p{N}]/u.test(line)) return "";
-    const indent = line.search(/\S/);
-    const around = open.findLastIndex((block) => block.indent < indent);
-    const opener = open[around]?.opener ?? "";
-    if (OPENER.test(line)) {
-      open.splice(around + 1, Infinity, { indent, opener: shared.has(line.trim()) ? line.trim() : opener });
-    }
-    return opener;
-  });
+  const scopes: string[] = [];
+  for (const at of openersOf(file)) {
+    const opener = file[at]?.trim() ?? "";
+    scopes.push(shared.has(opener) ? opener : (scopes[at] ?? ""));
+  }
+  return scopes.map((scope, index) => (/[\p{L}\p{N}]/u.test(file[index] ?? "") ? scope : ""));
+}
+
+/** For each line, the index of the line that opens the block around it, or -1. */
+function openersOf(file: readonly string[]): number[] {
+  const open: { indent: number; index: number }[] = [];
+  const openers =
+    known.get(file) ??
+    file.map((line, index) => {
+      const indent = line.search(/\S/);
+      const around = open.findLastIndex((block) => block.indent < indent);
+      if (OPENER.test(line)) open.splice(around + 1, Infinity, { indent, index });
+      return open[around]?.index ?? -1;
+    });
+  known.set(file, openers);
+  return openers;
 }

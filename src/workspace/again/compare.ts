@@ -10,7 +10,7 @@ import { openFiles, type Files } from "../files/files";
 import { isGap, omission, type Cause } from "../omissions";
 import { maskFile } from "../privacy/secrets";
 import { diffMasked } from "../snapshot/hunks";
-import type { Workspace } from "../workspace";
+import { workspaceAfter, type Workspace } from "../workspace";
 import { followFile } from "../files/follow-file";
 import { findMovedFiles } from "../files/renames";
 import { retakeSnapshot, type RetakeOptions } from "./retake";
@@ -33,7 +33,7 @@ export async function compareWithReview(
 ): Promise<EditComparison & { current: Snapshot }> {
   const before = earlier.snapshot;
   const workspace = { ...given, exclude: [...new Set([...before.exclude, ...given.exclude])] };
-  const disk = await openFiles(workspace);
+  const disk = await openFiles(workspaceAfter(before, given));
   const read: Read = (path) => (workspace.standalone ? Promise.resolve("missing") : readNow(disk, path));
   const moved = workspace.standalone
     ? new Map<string, string>()
