@@ -16,7 +16,7 @@ import { honestModel } from "./model";
 
 // Whatever people do to a branch, a review of it passes when no fault is left undismissed, and only then.
 
-const HISTORIES = Number(process.env.HISTORIES ?? 30);
+const HISTORIES = Number(process.env.HISTORIES ?? 40);
 const SEED = Number(process.env.SEED ?? 18);
 
 const pick = <T>(items: readonly T[], choice: number) => items[choice % items.length];

@@ -48,7 +48,7 @@ export class DocumentCache implements vscode.Disposable {
   }
 }
 
-export async function readLines(uri: vscode.Uri): Promise<string[] | undefined> {
+async function readLines(uri: vscode.Uri): Promise<string[] | undefined> {
   const open = vscode.workspace.textDocuments.find(
     (one) => !one.isClosed && one.uri.toString() === uri.toString(),
   );
