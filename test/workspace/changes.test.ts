@@ -97,7 +97,9 @@ describe.each(SCOPES)("$scope changes", ({ scope, target }) => {
       writeFiles(root, { a: saved("hunter" + "3") }),
     );
     expect(files[0]?.text).toBe('a\npassword = "[MASKED]"\n');
-    expect(files[0]?.change?.hunks).toEqual([{ at: 2, removed: ['password = "[MASKED]"'], added: 1 }]);
+    expect(files[0]?.change?.hunks).toEqual([
+      { at: 2, removed: ['password = "[MASKED]"'], added: 1, changedSecrets: [2] },
+    ]);
   });
 
   it("keep to a workspace that is a subfolder", async () => {

@@ -10,12 +10,10 @@ import { listChanges } from "../git/list-changes";
 import type { Change } from "../git/parse-changes";
 import { commitOf } from "../git/repository";
 import { MAX_INTENT_CHARACTERS, MAX_INTENT_COMMITS, MAX_LINE_CHARACTERS } from "../limits";
-import { pace } from "../../util/pace";
 import { maskSecrets } from "../privacy/secrets";
 import type { ChangesTarget } from "../../protocol/target";
 import { Artifact } from "./artifact";
 import { type ChangedText, classifyChanges } from "./coverage";
-import { findHunks } from "./hunks";
 import type { Gathered } from "./named-paths";
 
 export async function gatherChanges(
@@ -53,17 +51,11 @@ export async function gatherChanges(
   };
 }
 
-async function diffOf(
-  { path, oldPath, before, after }: ChangedText,
-  artifact: Artifact,
-): Promise<ArtifactFile> {
-  const linesOf = async (text = ""): Promise<string[]> => pace().then(() => splitLines(text));
-  const [oldLines, newLines] = [await linesOf(before?.text), await linesOf(after?.text)];
-  const text = after ? await artifact.mask(path, after) : "";
-  const maskedOldLines = await linesOf(before && (await artifact.mask(path, before)));
-  const hunks = await findHunks(oldLines, newLines, maskedOldLines);
+async function diffOf(versions: ChangedText, artifact: Artifact): Promise<ArtifactFile> {
+  const { path, oldPath, before, after } = versions;
+  const { hunks, ...masked } = await artifact.diff(versions);
   const changed = hunks.map(({ at, added }) => ({ start: at, end: at + added - 1 }));
-  const file = { path, text, fileLines: after?.fileLines, shown: changed };
+  const file = { path, ...masked, fileLines: after?.fileLines, shown: changed };
   if (!before || !after) return { ...file, change: { status: after ? "added" : "deleted", hunks } };
   return { ...file, change: oldPath ? { status: "renamed", oldPath, hunks } : { status: "modified", hunks } };
 }
