@@ -9,10 +9,11 @@ import { listCommits } from "../git/history";
 import { listChanges } from "../git/list-changes";
 import type { Change } from "../git/parse-changes";
 import { commitOf } from "../git/repository";
-import { MAX_INTENT_CHARACTERS, MAX_INTENT_COMMITS, MAX_LINE_CHARACTERS } from "../limits";
+import { MAX_INTENT_COMMITS, MAX_LINE_CHARACTERS } from "../limits";
 import { maskSecrets } from "../privacy/secrets";
 import type { ChangesTarget } from "../../protocol/target";
 import { Artifact } from "./artifact";
+import { messagesOf } from "./commit-messages";
 import { type ChangedText, classifyChanges } from "./coverage";
 import type { Gathered } from "./named-paths";
 
@@ -60,19 +61,9 @@ async function diffOf(versions: ChangedText, artifact: Artifact): Promise<Artifa
   return { ...file, change: oldPath ? { status: "renamed", oldPath, hunks } : { status: "modified", hunks } };
 }
 
-/** The newest messages that fit, the oldest of them first. */
 async function commitMessages(root: string, { lastCommit, revisions }: Comparison): Promise<string> {
   const commits = lastCommit ? await listCommits(root, MAX_INTENT_COMMITS, lastCommit, revisions.base) : [];
-  const messages: string[] = [];
-  let room = MAX_INTENT_CHARACTERS;
-  for (const { message } of commits) {
-    if (room <= 0) break;
-    // Masking comes first, since half a credential would not be recognised.
-    const masked = await maskSecrets(splitLines(message).join("\n"));
-    messages.unshift(masked.slice(0, room).replace(/\p{Surrogate}$/u, ""));
-    room -= masked.length + 2;
-  }
-  return messages.join("\n\n").trim();
+  return messagesOf(commits);
 }
 
 function hasLongLine({ text, change }: ArtifactFile): boolean {
