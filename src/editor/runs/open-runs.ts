@@ -65,7 +65,7 @@ export class OpenRuns implements vscode.Disposable {
   }
 
   /** Marks a run as in progress until the result is disposed. `cancel` aborts its signal. */
-  activate(runId: string, estimate: Estimate | undefined): vscode.Disposable & { signal: AbortSignal } {
+  activate(runId: string, estimate: Estimate | undefined): { signal: AbortSignal; dispose: () => void } {
     const controller = new AbortController();
     this.active.set(runId, { controller, estimate });
     const dispose = (): void => {
