@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import manifest from "../package.json";
 import { PROVIDER_IDS } from "../src/models/model";
 import { MODE_IDS } from "../src/protocol/modes";
+import { ReviewRequest } from "../src/runner/agent";
 
 // The compiler cannot check package.json, so these fail when a new mode or provider is missing from it.
 const { configuration, languageModelTools } = manifest.contributes;
@@ -15,6 +16,10 @@ it.each([
   expect(setting.enumDescriptions).toHaveLength(ids.length);
 });
 
-it("offers every mode in the chat tool", () => {
-  expect(languageModelTools[0]?.inputSchema.properties.mode.enum).toEqual(MODE_IDS);
+it("describes the chat tool as the MCP server describes its own", () => {
+  const { modelDescription, inputSchema } = languageModelTools[0]!;
+  expect({ ...inputSchema, description: modelDescription }).toEqual({
+    ...ReviewRequest.toJSONSchema(),
+    $schema: undefined,
+  });
 });

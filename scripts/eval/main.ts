@@ -2,7 +2,7 @@ import { mkdtemp, realpath, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CommanderError } from "commander";
-import { apiKeys } from "../../src/cli/environment";
+import { apiKeys } from "../../src/cli/connection/environment";
 import { EXIT } from "../../src/cli/exit";
 import { printStatus } from "../../src/cli/terminal";
 import { InputError, messageOf } from "../../src/util/input-error";

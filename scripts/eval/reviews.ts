@@ -1,4 +1,4 @@
-import { connect, limitsOf, modelFacts } from "../../src/cli/connect-from-flags";
+import { connect, limitsOf, modelFacts } from "../../src/cli/connection/connect-from-flags";
 import { openProject } from "../../src/cli/open-project";
 import type { Project } from "../../src/runner/project";
 import { confirm, printStatus } from "../../src/cli/terminal";

@@ -9,7 +9,7 @@ import type { LineRange } from "../util/line-range";
 import { SEVERITIES, type Severity } from "../protocol/vocabulary";
 import { FORMAT_IDS, type FormatId } from "../report/formats/formats";
 import { DEFAULT_OUTPUT_FOLDER } from "../store/folder";
-import { addPrice, addSeat, type PriceOption, type SeatOption } from "./model-options";
+import { addPrice, addSeat, type PriceOption, type SeatOption } from "./connection/model-options";
 
 /** A day. Timers cannot count much further. */
 const MAX_TIMEOUT_SECONDS = 86_400;

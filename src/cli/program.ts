@@ -3,11 +3,11 @@ import { version } from "../../package.json";
 import { InputError, messageOf } from "../util/input-error";
 import { registerSecret } from "../workspace/privacy/secrets";
 import { again, againOptions, continueReview, resume, review, sample } from "./commands/review";
-import { printModels } from "./connect-from-flags";
+import { printModels } from "./connection/connect-from-flags";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
 import { list, listOptions, metrics, show } from "./commands/stored";
 import { mcp } from "./commands/mcp";
-import { apiKeys } from "./environment";
+import { apiKeys } from "./connection/environment";
 import { EXIT } from "./exit";
 import {
   archiveOptions,

@@ -1,6 +1,6 @@
 import type { Model } from "../models/model";
 import { isBilled } from "../models/providers";
-import type { ReviewModels } from "../models/seats";
+import type { WithSeats } from "../models/seats";
 import type { Run } from "../protocol/run/run";
 import { NO_USAGE, totalTokens, type Usage } from "../protocol/usage";
 import { formatCount, formatUsd } from "../util/wording";
@@ -58,7 +58,7 @@ export class CostLimiter {
 }
 
 /** What a run has used of its limit, in USD. */
-export function spentBy({ cost, knownCost = 0, usage }: Run, models: ReviewModels): number {
+export function spentBy({ cost, knownCost = 0, usage }: Run, models: WithSeats<Priced>): number {
   if (cost !== null) return cost;
   if ([models, ...Object.values(models.seats ?? {})].some(isLimitedInTokens)) {
     return Math.max(knownCost, totalTokens(usage) / TOKENS_PER_DOLLAR);
@@ -68,7 +68,7 @@ export function spentBy({ cost, knownCost = 0, usage }: Run, models: ReviewModel
 }
 
 /** What a request counts for against the limit. Without a price, the costs that the server reported give a rate. */
-export function priceUnderLimit({ cost, usage: used }: Run, model: Model): (usage: Usage) => number {
+export function priceUnderLimit({ cost, usage: used }: Run, model: Priced): (usage: Usage) => number {
   const assumed = isBilled(model) ? 1 / TOKENS_PER_DOLLAR : 0;
   const rate = cost && !model.isSelfHosted ? cost / totalTokens(used) : assumed;
   return (usage) => model.cost(usage) ?? totalTokens(usage) * rate;

@@ -116,11 +116,12 @@ async function run(
   project: Project,
   { connect, limits, signal, log }: ToolContext,
 ): Promise<Run> {
-  const begin: FrontEnd["begin"] = ({ estimate, suggestedLimit }) => {
+  const begin: FrontEnd["begin"] = ({ estimate, unpriced, suggestedLimit }) => {
     // Resuming would spend all that the limit allows, and stop short of a result.
     if (given.status !== "new" && suggestedLimit !== undefined)
       throw new InputError(`The rest of the review would pass its cost limit. ${onlyTheUser(given)}`);
     log(`Reviewing ${given.snapshot.title} as ${given.slug}, ${estimateOf(estimate)}.`);
+    if (unpriced) log(unpriced);
     return Promise.resolve({ signal });
   };
   return (await runWithFrontEnd(given, project, { connect, limits, begin, log })).run;

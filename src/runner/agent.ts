@@ -89,13 +89,8 @@ export async function answerFor(
   const { synthesis, problems } = await resultOf(run, folder);
   const next = run.halt?.cause === "max-cost" || awaitsApproval(run) ? [onlyTheUser(run)] : [];
   const steps = next.length === 0 && canResume(run) ? [toResume] : next;
-  const unpriced =
-    run.cost === null ? ["The model's price is unknown, so the cost limit did not apply."] : [];
   return {
-    text:
-      format === "json"
-        ? toJson(synthesis)
-        : toAgentReport(synthesis, [...notes, ...unpriced, ...steps, ...problems]),
+    text: format === "json" ? toJson(synthesis) : toAgentReport(synthesis, [...notes, ...steps, ...problems]),
     isError: run.status !== "finished",
   };
 }

@@ -9,7 +9,7 @@ import { logLine } from "../report/progress-lines";
 import type { OutputFolder } from "../store/folder";
 import { Recorder } from "../store/recorder";
 import { readStrikes, removeStrikes } from "../store/strikes-file";
-import { estimateRest, forecastOf, type Estimate, type Forecast } from "./cost";
+import { estimateRest, forecastOf, limitToResume, type Estimate, type Forecast } from "./cost";
 import type { Project } from "./project";
 
 /** How the editor, the command line or the MCP server takes part in a run. */
@@ -32,10 +32,10 @@ export interface FrontEnd {
   decide?: (run: Run, struck: number[], rest: Estimate, signal: AbortSignal) => Promise<Decision | undefined>;
 }
 
-/** How a run ended. `rest` is the estimate for what it left undone. */
+/** How a run ended. `maxCost` is the limit to resume it with, if it is not complete. */
 interface Outcome {
   run: Run;
-  rest: Estimate;
+  maxCost: number;
 }
 
 /** Starts or resumes a review, until it finishes, pauses or fails. `decision` answers a digest that is waiting. */
@@ -70,7 +70,7 @@ export async function runWithFrontEnd(
     // The struck items are now stored in the run. If the file cannot be removed, it is harmless.
     if (run.step !== "approval") await removeStrikes(project.folder, run).catch(() => undefined);
   }
-  return { run, rest: estimateRest(run, model) };
+  return { run, maxCost: limitToResume(run, model, maxCost) };
 }
 
 /** Cancels a run that waits for approval. It has no request to abort, so only its stored state changes. */

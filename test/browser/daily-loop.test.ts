@@ -1,6 +1,6 @@
-import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from "vitest";
 import { startOpenaiServer, type OpenaiServer } from "../../scripts/loopback/openai/server";
-import { startServer, type LoopbackServer } from "../../scripts/loopback/server";
+import { listen, startServer, type LoopbackServer } from "../../scripts/loopback/server";
 import { addresseeOf, answerFor } from "../../src/sample/script";
 import { answering, AWAITED, EVIDENCE, FIXES_PERMISSION, quoting } from "../support/again";
 import { writeFiles } from "../support/folders";
@@ -99,4 +99,35 @@ it("goes on through a reply, a fix and Review Again to APPROVE", async () => {
   await textOf(ui.section("Fixed")).toContain(EVIDENCE);
   expect(requestCount()).toBe(paid + 2);
   expect(await ui.seriousViolations()).toEqual([]);
+});
+
+it("says why a gateway lists no models, and gives Budget mode a model that it has", async () => {
+  const statuses = [401, 403, 200];
+  const gateway = await listen(async (_, response) => {
+    const body = { data: [{ id: "claude-opus-5-5" }], error: { message: "Not for this team." } };
+    response
+      .writeHead(statuses.shift() ?? 404, { "content-type": "application/json" })
+      .end(JSON.stringify(body));
+  });
+  onTestFinished(gateway.close);
+  async function selectGateway() {
+    await ui.runCommand("MiroPRISM: Select Model");
+    await ui.picker.getByPlaceholder("Select a model").fill("Anthropic-compatible");
+    await ui.pick("An Anthropic-compatible server");
+    await textOf(ui.picker).toContain("base URL");
+    await ui.picker.locator("input[type=text]").fill(gateway.url);
+    await ui.page.keyboard.press("Enter");
+  }
+
+  await selectGateway();
+  await textOf(ui.picker).toContain(`${gateway.url} needs an API key.`);
+  await ui.enterKey(OPENAI_KEY);
+  await textOf(ui.picker).toMatch(/could not be listed.*denied access.*Not for this team/s);
+  await ui.page.keyboard.press("Escape");
+
+  await selectGateway();
+  await ui.pick("claude-opus-5-5");
+  await ui.picker.waitFor({ state: "hidden" });
+  await ui.runCommand("Preferences: Open User Settings (JSON)");
+  await textOf(ui.page.locator(".editor-instance .view-lines")).toMatch(/budgetModel":\s"claude-opus-5-5/);
 });

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { connect } from "../../src/cli/connect-from-flags";
+import { connect } from "../../src/cli/connection/connect-from-flags";
 import { newRun } from "../../src/protocol/run/new-run";
 import { aSnapshot } from "../support/builders";
 import { hintIn, setUpCli } from "../support/cli";
@@ -36,7 +36,6 @@ describe("the API key", () => {
       env,
     });
     expect(code).toBe(0);
-    expect(stderr).toContain("--max-cost cannot limit");
     expect(stdout + stderr).not.toContain("$");
     expect(service.requests[0]?.headers).not.toHaveProperty("authorization");
   });

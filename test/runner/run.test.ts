@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { anthropicModel } from "../../src/models/anthropic";
 import { refuseFile } from "../../src/runner/agent";
 import { prepareAgain } from "../../src/runner/prepare";
 import { cancelPaused, type FrontEnd } from "../../src/runner/run";
@@ -8,6 +9,7 @@ import { findRun } from "../../src/runner/stored";
 import { answering, FIXED, FIXES_PERMISSION } from "../support/again";
 import { writeFiles } from "../support/folders";
 import { FILE } from "../support/script";
+import { KEY } from "../support/service";
 import { setUpRunner } from "./front-end";
 
 const PAUSING = { mode: "budget", reviewDigest: true } as const;
@@ -59,6 +61,23 @@ it("offers a higher limit to finish an incomplete review, and then asks only for
   });
   expect([(await result(incomplete)).status, (await result(run)).status]).toEqual(["incomplete", "complete"]);
   expect(service.calls.map(({ role }) => role)).toEqual(["verifier"]);
+});
+
+it("offers a limit that is enough for a billed model with no price, when it stopped at its tokens", async () => {
+  const { prepare, drive, service } = await setUpRunner();
+  const model = anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY });
+  const own = {
+    connect: async () => ({ ...model, endpoint: "https://example.invalid", cost: () => null }),
+    limits: { maxCost: 0.001, concurrency: 1, retryMs: 1 },
+  };
+  const paused = await drive(await prepare(), own);
+  expect(paused.halt?.cause).toBe("max-cost");
+
+  const begin: FrontEnd["begin"] = async ({ unpriced, suggestedLimit }) => {
+    expect(unpriced).toContain("1,000 tokens");
+    return { signal: new AbortController().signal, maxCost: suggestedLimit };
+  };
+  expect((await drive(paused, { ...own, begin })).status).toBe("finished");
 });
 
 it("says in the verdict's line that the fix which Review Again saw is unsaved", async () => {

@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import { connect } from "../../../src/cli/connect-from-flags";
+import { connect } from "../../../src/cli/connection/connect-from-flags";
 import { EXIT } from "../../../src/cli/exit";
 import { printStatus } from "../../../src/cli/terminal";
 import { InputError } from "../../../src/util/input-error";

@@ -5,7 +5,7 @@ import { spendOf } from "../../report/phrases";
 import { logLine } from "../../report/progress-lines";
 import * as findings from "../../runner/findings";
 import { InputError } from "../../util/input-error";
-import { connect, limitsOf } from "../connect-from-flags";
+import { connect, limitsOf } from "../connection/connect-from-flags";
 import { EXIT } from "../exit";
 import { openRun } from "../open-project";
 import type { ConnectionOptions, LocationOptions } from "../options";

@@ -1,5 +1,5 @@
 import type { ServerSetup } from "../../mcp/tools";
-import { connect, limitsOf } from "../connect-from-flags";
+import { connect, limitsOf } from "../connection/connect-from-flags";
 import { EXIT } from "../exit";
 import { openProject, openRun, projectOfChanges, type ProjectOptions } from "../open-project";
 import type { ConnectionOptions } from "../options";

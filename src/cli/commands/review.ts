@@ -17,7 +17,7 @@ import { newSampleRun, sampleModel } from "../../sample/sample";
 import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
 import { InputError } from "../../util/input-error";
 import { NothingReviewed } from "../../workspace/omissions";
-import { connect, limitsOf, modelFacts } from "../connect-from-flags";
+import { connect, limitsOf, modelFacts } from "../connection/connect-from-flags";
 import { EXIT } from "../exit";
 import { openProject, openRun } from "../open-project";
 import type { OutputOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";

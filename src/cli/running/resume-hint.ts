@@ -1,17 +1,15 @@
 import { awaitsApproval } from "../../protocol/run/progress";
 import type { Role } from "../../protocol/roles";
 import type { Run } from "../../protocol/run/run";
-import { DEFAULT_LIMITS, raisedLimit, type Estimate } from "../../runner/cost";
+import { DEFAULT_LIMITS } from "../../runner/cost";
 import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
-import type { SeatOption } from "../model-options";
+import type { SeatOption } from "../connection/model-options";
 import type { RunningOptions } from "../options";
 
 /** The command that resumes a halted run. It repeats the flags that a run does not store. */
-export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOptions>): string {
-  const { workspace, outputFolder, baseUrl, maxCost = DEFAULT_LIMITS.maxCost, timeout } = options;
+export function resumeHint(run: Run, options: Partial<RunningOptions>): string {
+  const { workspace, outputFolder, baseUrl, maxCost, timeout } = options;
   const { concurrency, format, failOn } = options;
-  const needed = raisedLimit(Math.max(maxCost, (run.cost ?? 0) + (rest.cost ?? 0)));
-  const limit = run.halt?.cause === "max-cost" ? needed : maxCost;
   const needsModel = run.halt?.cause === "model";
   const flags = Object.entries({
     workspace,
@@ -21,7 +19,7 @@ export function resumeHint(run: Run, rest: Estimate, options: Partial<RunningOpt
     seat: seatFlags(run, options.seat ?? {}, needsModel ? run.halt?.seat : undefined),
     effort: options.effort,
     price: options.price?.map(({ text }) => text),
-    "max-cost": limit === DEFAULT_LIMITS.maxCost ? undefined : limit,
+    "max-cost": maxCost === DEFAULT_LIMITS.maxCost ? undefined : maxCost,
     "context-window": options.contextWindow,
     timeout,
     concurrency: concurrency === DEFAULT_LIMITS.concurrency ? undefined : concurrency,

@@ -21,16 +21,15 @@ export async function runInTerminal(
   connection: Pick<FrontEnd, "connect" | "limits">,
   options: OutputOptions & Partial<RunningOptions>,
 ): Promise<number> {
-  let { maxCost } = connection.limits;
   let signal: AbortSignal | undefined;
   // With no terminal to answer from, resuming a run that waits at its digest approves it.
   const approvesOnSilence = awaitsApproval(given) && !process.stdin.isTTY;
-  const { run, rest } = await runWithFrontEnd(given, project, {
+  const { run, maxCost } = await runWithFrontEnd(given, project, {
     ...connection,
     async begin(forecast) {
-      if (!given.replay) maxCost = await agreeOnLimit(forecast, maxCost);
+      const agreed = given.replay ? undefined : await agreeOnLimit(forecast, connection.limits.maxCost);
       signal = interruptSignal();
-      return { signal, maxCost };
+      return { signal, maxCost: agreed };
     },
     log: (line) => printStatus(line),
     decide: (...question) => askForDecision(...question, approvesOnSilence),
@@ -38,7 +37,7 @@ export async function runInTerminal(
 
   const code = await printResult(run, project, options);
   if (!run.replay && (canResume(run) || awaitsApproval(run)))
-    printStatus(resumeHint(run, rest, { ...options, maxCost }));
+    printStatus(resumeHint(run, { ...options, maxCost }));
   return signal?.aborted && run.status !== "finished" ? EXIT.interrupted : code;
 }
 
@@ -53,8 +52,7 @@ async function agreeOnLimit(forecast: Forecast<Model>, limit: number): Promise<n
     `${run.status === "new" ? "Reviewing" : "Resuming"} ${what}, ${modelNames}, ${estimateOf(estimate)}.`,
   );
   if (isLarge) printStatus(SPEND_LESS);
-  for (const { id } of unpriced)
-    printStatus(`The price of ${id} is unknown, so --max-cost cannot limit its cost. Set it with --price.`);
+  if (unpriced) printStatus(`${unpriced} Set the price with --price.`);
   if (raised === undefined) return limit;
   return (await confirm(`That is above --max-cost ${formatUsd(limit)}. Allow up to ${formatUsd(raised)}?`))
     ? raised

@@ -1,6 +1,5 @@
 import type { ModelFacts } from "../../models/facts";
 import type { Model } from "../../models/model";
-import { isBilled } from "../../models/providers";
 import type { Run } from "../../protocol/run/run";
 import { estimateOf, SPEND_LESS } from "../../report/progress-lines";
 import { DEFAULT_LIMITS, forecastOf, type Forecast, type Limits } from "../../runner/cost";
@@ -36,20 +35,16 @@ export async function confirmCost(
   forecast: Forecast<Model>,
   location: ReviewLocation,
 ): Promise<void> {
-  const { run, models, modelNames, estimate, total, isLarge, suggestedLimit } = forecast;
-  const unpriced = forecast.unpriced.filter(isBilled);
-  if (models.id !== run.model && unpriced.includes(models) && workspaceChose(models, location)) {
+  const { run, models, modelNames, estimate, total, unpriced, isLarge, suggestedLimit } = forecast;
+  if (unpriced && models.id !== run.model && workspaceChose(models, location)) {
     await confirmOrCancel(
-      `This workspace's settings use ${models.id}, whose price is unknown`,
+      `This workspace's settings use ${models.id}`,
       "Review Anyway",
-      `Your cost limit cannot be applied. The review will use ${estimateOf(estimate)}.`,
+      unpriced,
+      `The review will use ${estimateOf(estimate)}.`,
     );
-  } else if (unpriced.length > 0 && run.status === "new") {
-    const names = unpriced.map(({ id }) => id).join(" and ");
-    warnOnce(
-      app,
-      `The price of ${names} is unknown, so your cost limit does not cover it. You can set the price.`,
-    );
+  } else if (unpriced && run.status === "new") {
+    warnOnce(app, `${unpriced} You can set the price.`);
   }
   if (suggestedLimit === undefined) {
     if (isLarge) notify("info", `${SPEND_LESS} This one will use ${estimateOf(estimate)}.`);
@@ -75,7 +70,7 @@ function costLimitOf({ runs }: App, run: Run): number {
   return Math.max(setting("maxCost"), runs.raisedLimit(run.id));
 }
 
-/** Only the user sets the cost limit, so a workspace must not bypass it by naming a model with no price. */
+/** Only the user sets the cost limit, so a workspace must not weaken it by naming a model with no price. */
 function workspaceChose(model: Model, location: ReviewLocation): boolean {
   const scope = scopeOf(location);
   const names = ["model", "budgetModel"] as const;

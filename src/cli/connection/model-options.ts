@@ -1,8 +1,8 @@
 import { InvalidArgumentError } from "commander";
-import { parseRole } from "../models/choice";
-import { UserPrices, type Prices } from "../models/prices";
-import { messageOf } from "../util/input-error";
-import type { Role } from "../protocol/roles";
+import { parseRole } from "../../models/choice";
+import { UserPrices, type Prices } from "../../models/prices";
+import { messageOf } from "../../util/input-error";
+import type { Role } from "../../protocol/roles";
 
 // Parsers for the repeatable --seat and --price options.
 

@@ -1,18 +1,18 @@
-import { DEFAULT_LIMITS, type Limits } from "../runner/cost";
-import type { ModelOptions } from "../models/api/api";
-import { findModel } from "../models/catalogue";
-import { connectSeats, withSeats, type ModelChoice } from "../models/choice";
-import type { ModelFacts } from "../models/facts";
-import type { Model } from "../models/model";
-import { PROVIDERS } from "../models/providers";
-import type { ReviewModels, WithSeats } from "../models/seats";
-import { InputError } from "../util/input-error";
+import { DEFAULT_LIMITS, type Limits } from "../../runner/cost";
+import type { ModelOptions } from "../../models/api/api";
+import { findModel } from "../../models/catalogue";
+import { connectSeats, withSeats, type ModelChoice } from "../../models/choice";
+import type { ModelFacts } from "../../models/facts";
+import type { Model } from "../../models/model";
+import { PROVIDERS } from "../../models/providers";
+import type { ReviewModels, WithSeats } from "../../models/seats";
+import { InputError } from "../../util/input-error";
 import { chooseModels, chooseServer, type RunToConnect } from "./choose-models";
 import { connectionTo } from "./environment";
-import { EXIT } from "./exit";
-import type { ConnectionOptions, ServerOptions } from "./options";
-import { print } from "./terminal";
-import { plainLine } from "../report/escape";
+import { EXIT } from "../exit";
+import type { ConnectionOptions, ServerOptions } from "../options";
+import { print } from "../terminal";
+import { plainLine } from "../../report/escape";
 
 /** Connects the models of a run. This sends no reviewed text. */
 export async function connect(run: RunToConnect, options: ConnectionOptions): Promise<ReviewModels> {
@@ -34,7 +34,7 @@ export async function modelFacts(
   run: RunToConnect,
   options: ConnectionOptions,
 ): Promise<WithSeats<ModelFacts>> {
-  const { factsOf } = await import("../models/facts");
+  const { factsOf } = await import("../../models/facts");
   const { main, seats, optionsFor } = choose(run, options);
   return withSeats(main, seats, (choice) =>
     factsOf({ endpoint: choice.endpoint ?? "", ...optionsFor(choice) }),

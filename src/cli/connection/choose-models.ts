@@ -1,11 +1,17 @@
-import { mapSeats, parseSeatModel, storedSeats, type SeatChoices } from "../models/choice";
-import { DEFAULT_PROVIDER, HTTP_PROVIDER_IDS, presetAt, PROVIDERS, type Server } from "../models/providers";
-import { InputError, messageOf } from "../util/input-error";
-import { MODES } from "../protocol/modes";
-import { SPECIALISTS, type Role } from "../protocol/roles";
-import type { Run } from "../protocol/run/run";
+import { mapSeats, parseSeatModel, storedSeats, type SeatChoices } from "../../models/choice";
+import {
+  DEFAULT_PROVIDER,
+  HTTP_PROVIDER_IDS,
+  presetAt,
+  PROVIDERS,
+  type Server,
+} from "../../models/providers";
+import { InputError, messageOf } from "../../util/input-error";
+import { MODES } from "../../protocol/modes";
+import { SPECIALISTS, type Role } from "../../protocol/roles";
+import type { Run } from "../../protocol/run/run";
 import { configuredEndpoint } from "./environment";
-import type { ConnectionOptions, ServerOptions } from "./options";
+import type { ConnectionOptions, ServerOptions } from "../options";
 
 export type RunToConnect = Pick<Run, "mode" | "model" | "endpoint" | "provider" | "seats"> &
   Partial<Pick<Run, "reviewers">>;

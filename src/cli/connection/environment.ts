@@ -1,9 +1,9 @@
-import type { Connection } from "../models/api/api";
-import { isLocal } from "../models/endpoint";
-import { HTTP_PROVIDER_IDS, presetAt, PRESETS, PROVIDERS, requiresKey } from "../models/providers";
-import type { HttpProviderId, Server } from "../models/providers";
-import { InputError, messageOf } from "../util/input-error";
-import { printStatus } from "./terminal";
+import type { Connection } from "../../models/api/api";
+import { isLocal } from "../../models/endpoint";
+import { HTTP_PROVIDER_IDS, presetAt, PRESETS, PROVIDERS, requiresKey } from "../../models/providers";
+import type { HttpProviderId, Server } from "../../models/providers";
+import { InputError, messageOf } from "../../util/input-error";
+import { printStatus } from "../terminal";
 
 // The keys, servers and proxies that environment variables configure.
 
