@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { version } from "../../package.json";
+import { ROOT } from "../../scripts/paths";
 import { setUpCli } from "../support/cli";
 import { tempFolder, writeFiles } from "../support/folders";
 import { aScript, FILE, SOURCE } from "../support/script";
@@ -7,7 +10,7 @@ import { aScript, FILE, SOURCE } from "../support/script";
 const FILES = {
   [FILE]: SOURCE,
   "empty.ts": "",
-  "logo.png": Buffer.from([0x89, 0x50, 0, 0, 1]),
+  "logo.png": readFileSync(join(ROOT, "media/icon.png")),
   "huge.ts": "const a = 1;\n".repeat(200_000),
   ".env": "COLOUR=green\n",
 };
