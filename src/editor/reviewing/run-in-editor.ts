@@ -59,7 +59,7 @@ async function runAndShow(
 ): Promise<Run> {
   const { runs } = app;
   const { id, snapshot, updatedAt, replay } = given;
-  const held: (vscode.Disposable | undefined)[] = [];
+  const held: ({ dispose(): unknown } | undefined)[] = [];
   const frontEnd: FrontEnd = {
     limits: limitsFor(app, given, location),
     connect: (run) => connectWithConsent(app, run, location),
