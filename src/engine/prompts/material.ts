@@ -7,6 +7,7 @@ import {
   type Snapshot,
   type SourceFile,
 } from "../../protocol/snapshot";
+import { addTo } from "../../util/add-to";
 import { plural } from "../../util/wording";
 import { lineNumbers } from "../../workspace/material/ranges";
 
@@ -122,8 +123,7 @@ function summaryOf({ path, summarised = [] }: ArtifactFile): string[] {
     const example = sameAs
       ? `${sameAs.path === path ? "line " : `${JSON.stringify(sameAs.path)}:`}${sameAs.at}`
       : "";
-    if (!byExample.has(example)) byExample.set(example, []);
-    byExample.get(example)?.push(at);
+    addTo(byExample, example, at);
   }
   return Array.from(byExample, ([example, places]) => {
     const count = plural(places.length, "place");

@@ -6,7 +6,7 @@ import { sum } from "../../util/sum";
 import { maskSecrets } from "../privacy/secrets";
 import type { Codebase } from "./codebase";
 import { licenceLength } from "./licence";
-import { charactersIn, lineNumbers, mergeRanges } from "./ranges";
+import { charactersIn, lineNumbers, mergeRanges, oneLine } from "./ranges";
 import type { Candidate } from "./related/candidate";
 import { definitionsOf } from "./related/definitions";
 import { linkedFiles, manualPages } from "./related/documents";
@@ -34,7 +34,7 @@ export interface Material {
 const SURROUNDING = { tokens: 6_000, share: 0.4 };
 /** The same for related code. */
 const RELATED = { tokens: 3_500, share: 0.1 };
-/** A review that is larger than this will be split, and related code is then chosen for each part. */
+/** A review that is larger than this will be split, and its material is then chosen for each part. */
 const MAX_UNSPLIT_TOKENS = 100_000;
 /** Code that is worth less than this for each character is left for reviewers to read if they need it. */
 const MIN_DENSITY = 0.3 / 1_000;
@@ -66,7 +66,7 @@ export async function chooseMaterial(
   const limit = Math.min(budget, least + SURROUNDING.tokens + SURROUNDING.share * least);
   const chosen = new Map<string, Excerpts>();
   let used = 0;
-  for (const allowance of ALLOWANCES) {
+  for (const allowance of least > MAX_UNSPLIT_TOKENS ? ALLOWANCES.slice(-1) : ALLOWANCES) {
     used = 0;
     for (const file of reviewed) {
       await pace();
@@ -108,12 +108,9 @@ interface Excerpts {
 }
 
 function tokensOf({ path, lines, hunks }: ReviewedFile, ranges: readonly LineRange[]): number {
+  const shown = charactersIn(ranges, lines) + ranges.length * GAP_CHARACTERS;
   const removed = sum(hunks.map((hunk) => hunk.removed.join("\n-| ").length));
-  return estimateTokens(path.length + HEADING_CHARACTERS + sizeOf(ranges, lines) + removed);
-}
-
-function sizeOf(ranges: readonly LineRange[], lines: readonly string[]): number {
-  return charactersIn(ranges, lines) + ranges.length * GAP_CHARACTERS;
+  return estimateTokens(path.length + HEADING_CHARACTERS + shown + removed);
 }
 
 async function findRelated(
@@ -159,25 +156,32 @@ async function addBest(
     const key = JSON.stringify([path, ranges]);
     distinct.set(key, { path, lines, ranges, value: candidate.value + (distinct.get(key)?.value ?? 0) });
   }
-  const extend = ({ path, lines, ranges }: Candidate): { excerpts: Excerpts; size: number } => {
-    const known = chosen.get(path);
-    const merged = mergeRanges([...(known?.ranges ?? []), ...ranges], lines.length);
-    const before = known ? sizeOf(known.ranges, lines) : -path.length - HEADING_CHARACTERS;
-    return { excerpts: { lines, ranges: merged }, size: sizeOf(merged, lines) - before };
+  const seen = new Map([...chosen].map(([path, { ranges }]) => [path, new Set(lineNumbers(ranges))]));
+  const addedSize = ({ path, lines, ranges }: Candidate): number => {
+    const unseen = [...lineNumbers(ranges)].filter((line) => !seen.get(path)?.has(line));
+    const heading = seen.has(path) ? 0 : path.length + HEADING_CHARACTERS;
+    return heading + charactersIn(unseen.map(oneLine), lines) + ranges.length * GAP_CHARACTERS;
   };
 
   const ranked: { candidate: Candidate; density: number }[] = [];
   for (const candidate of distinct.values()) {
     await pace();
-    const density = Math.min(1, candidate.value) / (extend(candidate).size + SIZE_OFFSET);
+    const density = Math.min(1, candidate.value) / (addedSize(candidate) + SIZE_OFFSET);
     if (density >= MIN_DENSITY && candidate.ranges.length > 0) ranked.push({ candidate, density });
   }
   for (const { candidate } of ranked.sort((a, b) => b.density - a.density)) {
     await pace();
-    const { excerpts, size } = extend(candidate);
-    if (estimateTokens(size) > room) continue;
-    room -= estimateTokens(size);
-    chosen.set(candidate.path, excerpts);
+    const { path, lines, ranges } = candidate;
+    const numbers = seen.get(path) ?? new Set();
+    const cost = estimateTokens(addedSize(candidate));
+    if (cost > room || [...lineNumbers(ranges)].every((line) => numbers.has(line))) continue;
+    room -= cost;
+    for (const line of lineNumbers(ranges)) numbers.add(line);
+    seen.set(path, numbers);
+    chosen.set(path, {
+      lines,
+      ranges: mergeRanges([...(chosen.get(path)?.ranges ?? []), ...ranges], lines.length),
+    });
   }
 }
 

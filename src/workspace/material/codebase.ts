@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { type SourceFile, splitLines } from "../../protocol/snapshot";
+import { addTo } from "../../util/add-to";
 import { pace } from "../../util/pace";
 import { isDocument, kindOfText, kindsByName } from "../files/file-kinds";
 import type { Files } from "../files/files";
@@ -9,6 +10,7 @@ import { parentOf } from "../privacy/ignore-rules";
 import type { Outline } from "../syntax/definition";
 import { type Import, parseImports } from "../syntax/imports";
 import { isDataFile, languageOf } from "../syntax/languages";
+import { looksDefinedIn } from "../syntax/names";
 import { outlineOf } from "../syntax/outline";
 import { outlineByIndentation } from "../syntax/text-outline";
 
@@ -37,6 +39,8 @@ export class Codebase {
   /** The paths of the documents near the files under review. */
   readonly documents: string[] = [];
   private readonly byWord = new Map<string, SourceFile[]>();
+  private readonly defining = new Map<string, readonly SourceFile[]>();
+  private readonly linesByWord = new Map<SourceFile, Map<string, number[]>>();
   private readonly texts = new Map<string, SourceFile | undefined>();
   private readonly sources = new Map<string, Source>();
   private readonly families: Set<string>;
@@ -72,11 +76,31 @@ export class Codebase {
     }
     this.readingRoom = MAX_READ_CHARACTERS / 4;
     for (const file of await this.readAll(distant)) await this.add(file);
+    this.defining.clear();
   }
 
   /** The indexed files that have this word. */
   filesWith(name: string): readonly SourceFile[] {
     return this.byWord.get(name) ?? [];
+  }
+
+  /** The indexed files that seem to define this name. */
+  filesDefining(name: string): readonly SourceFile[] {
+    const found =
+      this.defining.get(name) ?? this.filesWith(name).filter(({ text }) => looksDefinedIn(text, name));
+    this.defining.set(name, found);
+    return found;
+  }
+
+  /** The numbers of a file's lines that have this word. */
+  linesWith(file: SourceFile, name: string): readonly number[] {
+    let byWord = this.linesByWord.get(file);
+    if (!byWord) {
+      this.linesByWord.set(file, (byWord = new Map<string, number[]>()));
+      for (const [index, line] of splitLines(file.text).entries())
+        for (const word of line.match(WORD) ?? []) addTo(byWord, word, index + 1);
+    }
+    return [...new Set(byWord.get(name))];
   }
 
   /** Once so much has been parsed that more would delay the review, a file is outlined by its layout. */
@@ -146,11 +170,7 @@ export class Codebase {
 
   private async add(file: SourceFile): Promise<void> {
     await pace();
-    for (const word of new Set(file.text.match(WORD))) {
-      const list = this.byWord.get(word);
-      if (list) list.push(file);
-      else this.byWord.set(word, [file]);
-    }
+    for (const word of new Set(file.text.match(WORD))) addTo(this.byWord, word, file);
   }
 }
 

@@ -1,3 +1,4 @@
+import { addTo } from "../../util/add-to";
 import { sum } from "../../util/sum";
 import { namesIn } from "../syntax/names";
 import { lineNumbers } from "./ranges";
@@ -52,8 +53,7 @@ function sharing<T>(files: readonly T[], keysOf: (file: T) => string[]): T[][] {
   const byKey = new Map<string, T[]>();
   for (const file of files) {
     for (const key of new Set(keysOf(file))) {
-      if (!byKey.has(key)) byKey.set(key, []);
-      byKey.get(key)?.push(file);
+      addTo(byKey, key, file);
     }
   }
   return [...byKey.values()];

@@ -1,5 +1,6 @@
 import { diffArrays } from "diff";
 import type { Summarised } from "../../protocol/snapshot";
+import { addTo } from "../../util/add-to";
 import { pace } from "../../util/pace";
 import { languageOf } from "../syntax/languages";
 import type { ReviewedFile } from "./reviewed-file";
@@ -26,8 +27,7 @@ export async function summarise(files: readonly ReviewedFile[]): Promise<Map<Rev
       const sides = sidesOf(hunk);
       const edit = sides && (isWhiteSpace(sides) ? WHITE_SPACE : replacementIn(sides, file.path));
       if (edit === undefined) continue;
-      if (!byEdit.has(edit)) byEdit.set(edit, []);
-      byEdit.get(edit)?.push({ file, at: hunk.at, size: hunk.added + hunk.removed.length });
+      addTo(byEdit, edit, { file, at: hunk.at, size: hunk.added + hunk.removed.length });
     }
   }
 

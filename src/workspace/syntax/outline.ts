@@ -11,17 +11,21 @@ import { errorShare, outlineOfTree } from "./tree-outline";
 /** A syntax tree takes about fifty times the memory of its text. */
 const MAX_PARSED_CHARACTERS = 1_000_000;
 const MAX_ERROR_SHARE = 0.2;
-const MAX_REMEMBERED_FILES = 1_000;
+const MAX_REMEMBERED_CHARACTERS = 60_000_000;
 
 /** A review outlines the same text for its snapshot, for its part, and for the reading tools. */
 const remembered = new Map<string, Outline>();
+let rememberedCharacters = 0;
 
 /** What a file defines and imports. It goes by indentation if the file has no grammar or does not parse. */
 export async function outlineOf(file: SourceFile): Promise<Outline> {
   await pace();
   const key = createHash("sha1").update(file.text).digest("base64") + file.path;
-  const outline = remembered.get(key) ?? (await readOutline(file));
-  if (remembered.size >= MAX_REMEMBERED_FILES) remembered.clear();
+  const known = remembered.get(key);
+  if (known) return known;
+  const outline = await readOutline(file);
+  if (rememberedCharacters > MAX_REMEMBERED_CHARACTERS) remembered.clear();
+  rememberedCharacters = (remembered.size > 0 ? rememberedCharacters : 0) + file.text.length;
   remembered.set(key, outline);
   return outline;
 }

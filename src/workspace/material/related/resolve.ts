@@ -1,8 +1,9 @@
+import { addTo } from "../../../util/add-to";
 import { pace } from "../../../util/pace";
 import type { Definition } from "../../syntax/definition";
 import { leadsTo } from "../../syntax/imports";
 import { isTestFile, languageOf } from "../../syntax/languages";
-import { isDistinctive, looksDefinedIn, type NameUse } from "../../syntax/names";
+import { isDistinctive, type NameUse } from "../../syntax/names";
 import { type Codebase, distanceBetween, type Source } from "../codebase";
 
 export interface Located {
@@ -28,11 +29,9 @@ export async function resolve(codebase: Codebase, use: NameUse, origin: Source):
   if (found.every(isPrototype)) {
     const { family } = languageOf(origin.path);
     const likeliest = codebase
-      .filesWith(use.name)
+      .filesDefining(use.name)
       .filter(({ path }) => path !== origin.path && languageOf(path).family === family)
-      .filter(
-        ({ path, text }) => (!isTestFile(path) || isTestFile(origin.path)) && looksDefinedIn(text, use.name),
-      )
+      .filter(({ path }) => !isTestFile(path) || isTestFile(origin.path))
       .map((file) => ({ file, closeness: closeness(origin, file.path) }))
       .sort((a, b) => b.closeness - a.closeness);
     for (const { file } of likeliest.slice(0, MAX_FILES_FOR_A_NAME)) {
@@ -47,49 +46,53 @@ export async function resolve(codebase: Codebase, use: NameUse, origin: Source):
 }
 
 /** Whether a name in `from` can refer to a definition, as far as files, packages and imports show. Types are not known. */
-export function canReach(use: NameUse, from: Source, { source, definition }: Located): boolean {
-  const { name, qualifier, isCall } = use;
-  const { family, needsImports } = languageOf(source.path);
-  const { scope, kind, line } = definition;
-  if (scope === "local") return false;
-  const isMember = scope === "member" && kind !== "container";
-  const isHere = source.path === from.path;
+export function canReach(use: NameUse, from: Source, target: Located): boolean {
+  const { source, definition } = target;
+  if (definition.scope === "local") return false;
+  const isMember = definition.scope === "member" && definition.kind !== "container";
   // An imported name means what its import leads to, and nothing else.
-  const bindings = family === "c" ? [] : from.imports.filter(({ words }) => words.has(qualifier ?? name));
-  const isBound = bindings.some((one) => leadsTo(one, source.path));
-  if (bindings.length > 0 && !isHere) return isBound && (!isMember || qualifier !== undefined);
-
-  const imports = from.imports.filter((one) => leadsTo(one, source.path));
-  const isInPackage = !needsImports && distanceBetween(source.path, from.path) === 0;
-  if (isMember) {
-    // Some languages let a class name its own members without `this`.
-    if (qualifier === undefined)
-      return (
-        family === "ruby" ||
-        (isHere && !needsImports && !/^(?:go|rust|php)$/.test(family) && (isCall || family !== "c"))
-      );
-    if (isHere) return bindings.length === 0;
-    if (SELF.test(qualifier)) return imports.length > 0 || isInPackage;
-    return imports.length > 0 || isInPackage || isDistinctive(name) || (family === "c" && !isCall);
+  const bindings = from.imports.filter(({ words }) => words.has(use.qualifier ?? use.name));
+  if (bindings.length > 0 && languageOf(from.path).family !== "c") {
+    if (source.path === from.path) return use.qualifier === undefined && !isMember;
+    return bindings.some((one) => leadsTo(one, source.path)) && (!isMember || use.qualifier !== undefined);
   }
+  return isMember ? canReachMember(use, from, source) : canReachGlobal(use, from, target);
+}
 
-  if (isHere) return qualifier === undefined || kind === "container" || !languageOf(from.path).grammar;
-  if (needsImports) return qualifier === undefined && imports.some(({ words }) => words.has("*"));
+function canReachMember({ name, qualifier, isCall }: NameUse, from: Source, { path }: Source): boolean {
+  const { family, needsImports } = languageOf(path);
+  if (qualifier === undefined) {
+    // Some languages let a class name its own members without `this`. In C, a plain name is never a field.
+    const hasImplicitThis = family === "jvm" || family === "c-sharp" || (family === "c" && isCall);
+    return family === "ruby" || (path === from.path && hasImplicitThis);
+  }
+  const isInPackage = !needsImports && distanceBetween(path, from.path) === 0;
+  if (path === from.path || isInPackage || importsOf(from, path).length > 0) return true;
+  // An object can come from anywhere, so only the name is left to go by.
+  return !SELF.test(qualifier) && isDistinctive(name);
+}
+
+function canReachGlobal({ name, qualifier, isCall }: NameUse, from: Source, target: Located): boolean {
+  const { path, lines } = target.source;
+  const { kind, line } = target.definition;
+  const { family, grammar, needsImports } = languageOf(path);
+  if (path === from.path) return qualifier === undefined || kind === "container" || !grammar;
+  if (needsImports)
+    return qualifier === undefined && importsOf(from, path).some(({ words }) => words.has("*"));
+
+  const isInPackage = distanceBetween(path, from.path) === 0;
   if (family === "go") return qualifier === undefined && isInPackage;
   if (family === "c") {
-    const isHeader = /\.h\w*$/.test(source.path);
-    const isPrivate =
-      !isHeader && (kind === "container" || /^\s*(?:static|#|typedef)/.test(source.lines[line - 1] ?? ""));
-    if (isPrivate || (qualifier !== undefined && !isCall)) return false;
+    const isPrivate = kind === "container" || /^\s*(?:static|#|typedef)/.test(lines[line - 1] ?? "");
+    if ((isPrivate && !/\.h\w*$/.test(path)) || (qualifier !== undefined && !isCall)) return false;
   }
   // A plain word in lower case is far more often a local variable.
-  return (
-    isCall ||
-    imports.length > 0 ||
-    isDistinctive(name) ||
-    (isInPackage && !/^\p{Ll}/u.test(name)) ||
-    family === "shell"
-  );
+  const isPlain = !isCall && !isDistinctive(name) && family !== "shell";
+  return !isPlain || importsOf(from, path).length > 0 || (isInPackage && !/^\p{Ll}/u.test(name));
+}
+
+function importsOf({ imports }: Source, path: string): Source["imports"] {
+  return imports.filter((one) => leadsTo(one, path));
 }
 
 /** A C declaration whose body is elsewhere. */
@@ -108,8 +111,7 @@ export function definitionsNamed({ outline }: Source, name: string): Definition[
   if (!byName) {
     namedDefinitions.set(outline, (byName = new Map<string, Definition[]>()));
     for (const definition of outline.definitions) {
-      if (!byName.has(definition.name)) byName.set(definition.name, []);
-      byName.get(definition.name)?.push(definition);
+      addTo(byName, definition.name, definition);
     }
   }
   return byName.get(name) ?? [];
@@ -117,6 +119,5 @@ export function definitionsNamed({ outline }: Source, name: string): Definition[
 
 function closeness(origin: Source, path: string): number {
   if (origin.path === path) return Infinity;
-  const isImported = origin.imports.some((one) => leadsTo(one, path));
-  return (isImported ? 100 : 0) - distanceBetween(origin.path, path);
+  return (importsOf(origin, path).length > 0 ? 100 : 0) - distanceBetween(origin.path, path);
 }

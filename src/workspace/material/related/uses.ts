@@ -117,7 +117,7 @@ async function sitesOf(codebase: Codebase, target: Located): Promise<Site[]> {
       (definition) => definition.scope === scope && !isPrototype({ source, definition }),
     );
     if (isShadowed && source.path !== home && !isPrototype(target)) continue;
-    for (const line of linesWith(file.text, name)) {
+    for (const line of codebase.linesWith(file, name).slice(0, MAX_SITES_IN_A_FILE)) {
       const use = namesIn(source.lines[line - 1] ?? "").find((other) => other.name === name);
       const isDeclaration = contains(source.outline.imports, line) || own.some((one) => one.line === line);
       if (use && !isDeclaration && canReach(use, source, target)) sites.push({ source, line });
@@ -150,18 +150,4 @@ function candidatesAt(sites: readonly Site[], weight: number, margin: number): C
       .slice(0, MAX_TESTS)
       .map((test, index) => ({ ...test, value: (WEIGHT.test * weight) / (1 + index) })),
   ];
-}
-
-function linesWith(text: string, name: string): number[] {
-  const found: number[] = [];
-  let [line, lineEnd] = [0, -1];
-  for (
-    let at = text.indexOf(name);
-    at >= 0 && found.length < MAX_SITES_IN_A_FILE;
-    at = text.indexOf(name, lineEnd)
-  ) {
-    for (; lineEnd < at; line++) lineEnd = (text.indexOf("\n", lineEnd + 1) + 1 || text.length + 1) - 1;
-    found.push(line);
-  }
-  return found;
 }
