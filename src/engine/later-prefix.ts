@@ -1,6 +1,6 @@
 import type { PromptPrefix } from "../models/model";
 import type { LinesRead, PartIndex } from "../protocol/run/answers";
-import { runInPart } from "../protocol/run/parts";
+import { runInPart, snapshotOfPart } from "../protocol/run/parts";
 import type { Run } from "../protocol/run/run";
 import { type Snapshot, splitLines } from "../protocol/snapshot";
 import { mergeRanges } from "../workspace/material/ranges";
@@ -8,7 +8,7 @@ import type { Reader } from "../workspace/tools/reader";
 import { citedCode, namedCode } from "./cited-code";
 import { HEADROOM_TOKENS, tokensOf } from "./estimate";
 import { codeReadBy } from "./prompts/code-read";
-import { prefixOf, sharedPrefix, shownIn } from "./prompts/prefix";
+import { prefixOf, sharedPrefix } from "./prompts/prefix";
 
 const MAX_CODE_READ_TOKENS = { whole: 40_000, narrowed: 10_000 };
 const NARROWED =
@@ -28,7 +28,7 @@ export async function laterPrefix(
   contextTokens = Infinity,
 ): Promise<PromptPrefix> {
   const cited = await citedCode(run, part, reader);
-  const whole = { snapshot: shownIn(run.snapshot, part), prefix: sharedPrefix(run, part) };
+  const whole = { snapshot: snapshotOfPart(run.snapshot, part), prefix: sharedPrefix(run, part) };
   const narrowed =
     part === undefined
       ? whole

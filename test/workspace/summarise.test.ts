@@ -65,6 +65,7 @@ describe("a change of white space", () => {
     ["a.rs", 'const A: &str = "\n x\n";', 'const A: &str = "\n  x\n";'],
     ["A.java", 'class A { String a = """\n x\n  y\n"""; }', 'class A { String a = """\n x\n y\n"""; }'],
     ["A.cs", 'class A { string a = @"\n x\n"; }', 'class A { string a = @"\n  x\n"; }'],
+    ["a.sh", "#!/bin/sh\ngo", "\n#!/bin/sh\ngo"],
     ["a.sh", "rm -r /tmp/a", "rm -r / tmp/a"],
     ["a.sh", "cat <<E\n a\nE", "cat <<E\n  a\nE"],
     ["a.rb", "a = <<E\n a\nE", "a = <<E\n  a\nE"],

@@ -27,15 +27,10 @@ export function sharedPrefix(
   const known = built.get(snapshot);
   const prefixes = known?.criteria === criteria ? known.prefixes : new Map<PartIndex, PromptPrefix>();
   const prefix =
-    prefixes.get(part) ?? prefixOf(shownIn(snapshot, part), criteria, partIntroduction(snapshot, part));
+    prefixes.get(part) ??
+    prefixOf(snapshotOfPart(snapshot, part), criteria, partIntroduction(snapshot, part));
   built.set(snapshot, { criteria, prefixes: prefixes.set(part, prefix) });
   return prefix;
-}
-
-/** A part's snapshot, with the messages of its own commits. */
-export function shownIn(snapshot: Snapshot, part: PartIndex): Snapshot {
-  const intent = part === undefined ? undefined : snapshot.parts?.[part]?.intent;
-  return { ...snapshotOfPart(snapshot, part), intent: intent ?? snapshot.intent };
 }
 
 export function prefixOf(snapshot: Snapshot, criteria: string, introduction?: string): PromptPrefix {

@@ -47,6 +47,7 @@ export function snapshotOfPart(snapshot: Snapshot, index: PartIndex): Snapshot {
     ...snapshot,
     files,
     related: part.related,
+    intent: part.intent ?? snapshot.intent,
     selection: snapshot.kind === "changes" ? undefined : (part.lines ?? snapshot.selection),
   };
 }

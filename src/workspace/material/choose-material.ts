@@ -160,7 +160,7 @@ async function addBest(
   const addedSize = ({ path, lines, ranges }: Candidate): number => {
     const unseen = [...lineNumbers(ranges)].filter((line) => !seen.get(path)?.has(line));
     const heading = seen.has(path) ? 0 : path.length + HEADING_CHARACTERS;
-    return heading + charactersIn(unseen.map(oneLine), lines) + ranges.length * GAP_CHARACTERS;
+    return heading + charactersIn(unseen.map(oneLine), lines) + GAP_CHARACTERS;
   };
 
   const ranked: { candidate: Candidate; density: number }[] = [];

@@ -22,6 +22,7 @@ export function sidesIn({ path, lines, outline }: Source): (hunk: Hunk) => Sides
     const above = lines[at - 2] ?? "";
     const isVerbatim =
       !outline.verbatim ||
+      [removed[0], lines[at - 1], lines[at - 1 + added]].some((line) => line?.trim().startsWith("#!")) ||
       above.trimEnd().endsWith("\\") ||
       // A blank line can part a comment from the line that it directs.
       (isCommentLine(above) && isBlank(removed[0] ?? lines[at - 1 + added]) !== isBlank(lines[at - 1])) ||

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
 import { type SourceFile, splitLines } from "../../../protocol/snapshot";
+import { sum } from "../../../util/sum";
 import { isDocument } from "../../files/file-kinds";
 import { wordsOf } from "../../syntax/names";
 import type { Codebase } from "../codebase";
@@ -14,6 +15,8 @@ const LINK = /\](?:\(|: )<?([^\s:()<>#?]{1,200})(?=[\s)>#?]|$)/g;
 const PATH = /(?<![\w:/.-])(?:\.{1,2}\/)*(?:[\w.-]{1,80}\/){1,12}[\w.-]{1,80}\.[a-z]{1,5}\b/g;
 const MAX_PATHS = 20;
 const MAX_PAGES = 20;
+/** Beyond this many pages, any one of them is less likely to be wanted. */
+const FEW_PAGES = 4;
 const LINKED = { lines: 60, value: 0.6 };
 const PAGE = { lines: 28, value: 1 };
 
@@ -57,7 +60,8 @@ export async function manualPages(codebase: Codebase, names: readonly UsedName[]
     .filter((path) => weightOf(path) > 0)
     .sort((a, b) => weightOf(b) - weightOf(a));
   const pages = await codebase.readAll(paths.slice(0, MAX_PAGES));
-  return pages.map((page) => startOf(page, PAGE.lines, PAGE.value * weightOf(page.path)));
+  const value = PAGE.value * Math.min(1, FEW_PAGES / sum(paths.map(weightOf)));
+  return pages.map((page) => startOf(page, PAGE.lines, value * weightOf(page.path)));
 }
 
 /** The first lines of a file, after its licence or front matter. */
