@@ -1,14 +1,19 @@
 import { checkCitation, indexFile } from "../protocol/citations/citation";
 import type { IndexedFile, Citation, Cited } from "../protocol/citations/citation";
 import { fitReplacement } from "../protocol/citations/replacement";
+import { editsFor, replacementFor } from "../protocol/fixes/edit";
 import { pathVariants } from "../protocol/rounds/lenient";
 import type { Snapshot, SourceFile } from "../protocol/snapshot";
 import { pace } from "../util/pace";
+import { findFile } from "../workspace/files/find-file";
+import { checkFix } from "../workspace/fixes/check-fix";
 import type { Reader } from "../workspace/tools/reader";
+
+export { findFile };
 
 /**
  * Looks for each item's quote in the file as reviewers saw it, and returns the items with the result. An item's
- * replacement is fitted to the lines that it replaces.
+ * replacement is fitted to the lines that it replaces, and is dropped if it fails the checks on a fix.
  */
 export type CitationChecker = <T extends Cited & { replacement?: string | null }>(
   items?: readonly T[],
@@ -25,6 +30,17 @@ export function citationChecker({ files }: Snapshot, reader: Reader): CitationCh
     return file && indexFile(files.find(({ path }) => path === file.path) ?? file);
   }
 
+  async function soundReplacement(
+    given: string,
+    citation: Citation,
+    file: IndexedFile,
+  ): Promise<string | null> {
+    if (citation.kind !== "checked") return null;
+    const fitted = fitReplacement(given, citation, file.lines).join("\n");
+    const { edits = [] } = await checkFix([], reader, editsFor(citation, fitted));
+    return replacementFor(citation, edits);
+  }
+
   return async (items = []) => {
     const checked = [];
     for (const item of items) {
@@ -33,23 +49,12 @@ export function citationChecker({ files }: Snapshot, reader: Reader): CitationCh
       const file = await opening;
       await pace();
       const citation = checkCitation(item, file);
-      const fitted =
-        file && item.replacement && citation.kind === "checked"
-          ? { replacement: fitReplacement(item.replacement, citation, file.lines).join("\n") }
-          : {};
+      const fitted = file &&
+        item.replacement && { replacement: await soundReplacement(item.replacement, citation, file) };
       checked.push({ ...item, ...fitted, citation });
     }
     return checked;
   };
-}
-
-/** The readable file that a model means by this path. */
-export async function findFile(reader: Reader, given: string): Promise<SourceFile | undefined> {
-  for (const path of pathVariants(given)) {
-    const file = await reader.source(path);
-    if (file) return file;
-  }
-  return undefined;
 }
 
 /** Models drop leading folders, change letter case, and omit the path when only one file is reviewed. The match must be unique. */

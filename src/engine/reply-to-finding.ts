@@ -9,6 +9,7 @@ import { Recorder } from "../store/recorder";
 import { amendRun } from "../store/amend";
 import { maskSecrets } from "../workspace/privacy/secrets";
 import { RunContext, type Environment } from "./context";
+import { verifyEdits } from "./fixes";
 import { replyPrefix, replyTask } from "./prompts/reply-prompts";
 import { runTask } from "./task/task";
 
@@ -93,11 +94,16 @@ async function ask(
   const stored = context.run.findings.find(({ id }) => id === finding.id);
   // An answer to a truncated prompt was given without the code.
   if (!result || !stored || context.run.gaps?.length) return undefined;
-  const blank = { file: "", line_start: null, line_end: null, quote: "", fix: "", replacement: null };
+  const blank = { file: "", line_start: null, line_end: null, quote: "", fix: "", edits: [] };
   const [checked] = await context.checkCitations([
     { ...blank, answer: "", outcome: "stands" as const, ...result.value },
   ]);
-  return checked && withReply(stored, { text, at: new Date().toISOString() }, checked);
+  if (!checked) return undefined;
+  const verifiedFix =
+    checked.edits.length > 0
+      ? await verifyEdits(checked.edits, finding.citation.file, context.reader)
+      : undefined;
+  return withReply(stored, { text, at: new Date().toISOString() }, { ...checked, verifiedFix });
 }
 
 function failureOf({ halted, run, limits }: RunContext): ReplyResult["failure"] {

@@ -53,7 +53,11 @@ describe("miroprism reply", () => {
 
     const line = quoting("const cents = Math.floor(amount * 100);", 10);
     const replacement = "const cents = Math.round(amount * 100);";
-    const mended = await reply(idOf("P2"), { fix: "Round it.", replacement, ...line });
+    const mended = await reply(idOf("P2"), {
+      fix: "Round it.",
+      edits: [{ old: "floor", new: "round" }],
+      ...line,
+    });
     expect(mended.stdout).toContain(`+   ${replacement}`);
 
     const { run, findings } = await json("show pay");

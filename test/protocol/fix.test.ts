@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { FIX_REFUSALS, planFix } from "../../src/protocol/citations/fix";
+import { editsFor } from "../../src/protocol/fixes/edit";
+import { FIX_REFUSALS, planEdits } from "../../src/protocol/fixes/plan";
 import { MASK } from "../../src/protocol/snapshot";
 import { followFile } from "../../src/workspace/files/follow-file";
 import { citationAt, MISQUOTED } from "../support/builders";
@@ -11,12 +12,13 @@ async function apply(
   current = reviewed,
   end = 2,
 ): Promise<string[] | string> {
-  const plan = planFix(
-    { citation: citationAt(2, end, reviewed), replacement },
-    await followFile(reviewed.join("\n"), current),
-  );
-  if ("refusal" in plan) return FIX_REFUSALS[plan.refusal];
-  return current.toSpliced(plan.lines.start - 1, plan.lines.end - plan.lines.start + 1, ...plan.replacement);
+  const edits = editsFor(citationAt(2, end, reviewed), replacement);
+  if (edits.length === 0) return FIX_REFUSALS.none;
+  const splices = planEdits(edits, await followFile(reviewed.join("\n"), current));
+  if (typeof splices === "string") return FIX_REFUSALS[splices];
+  if (!splices[0]) return FIX_REFUSALS.applied;
+  const { range, lines } = splices[0];
+  return current.toSpliced(range.start - 1, range.end - range.start + 1, ...lines);
 }
 
 const indented = (unit: string) => ["function f() {", `${unit}pay();`, "}"];
@@ -94,10 +96,14 @@ describe("a fix", () => {
     expect(await apply(file, "audit();\npay();", formatted)).toBeInstanceOf(Array);
   });
 
+  it("does not double the lines around it", async () => {
+    const reviewed = ["log();", "pay();", "ship();"];
+    expect(await apply(reviewed, "log();\npayOnce();\nship();")).toEqual(reviewed.with(1, "payOnce();"));
+    expect(await apply(file, "  payOnce();\n}")).toEqual(file.with(1, "  payOnce();"));
+  });
+
   it("is offered though the line that it adds stands nearby already", async () => {
     const reviewed = ["log();", "pay();", "ship();"];
-    expect(await apply(reviewed, "log();\npay();", [...reviewed, "more();"])).toHaveLength(5);
-    expect(await apply(reviewed, "log();\npay();", ["open();", ...reviewed])).toHaveLength(5);
     expect(await apply(reviewed, "check();\npay();", ["check();", "a();", "log(1);", "pay();"])).toHaveLength(
       5,
     );
@@ -111,20 +117,18 @@ describe("a fix", () => {
 
   it("is not applied a second time to a twin", async () => {
     const twins = [...file, "function g() {", "  pay();", "}"];
-    expect(await apply(twins, "payOnce();", twins.with(1, "  payOnce();"))).toContain(
-      "no longer what was reviewed",
-    );
+    expect(await apply(twins, "payOnce();", twins.with(1, "  payOnce();"))).toContain("already been applied");
   });
 
   it("can remove a credential, but never writes the mask", async () => {
     const masked = ["// keys", `key = "${MASK}";`];
     const real = ["// keys", 'key = "hunter2";'];
     expect(await apply(masked, "key = env.KEY;", real)).toEqual(["// keys", "key = env.KEY;"]);
-    expect(await apply(masked, `const key = "${MASK}";`, real)).toContain("Copy as Prompt");
+    expect(await apply(masked, `const key = "${MASK}";`, real)).toContain("no fix");
   });
 
   it("is refused without a replacement or a checked citation", async () => {
-    expect(await apply(file, null)).toContain("Copy as Prompt");
-    expect(planFix({ citation: MISQUOTED, replacement: "x" }, { lines: file })).toHaveProperty("refusal");
+    expect(await apply(file, null)).toContain("no fix");
+    expect(editsFor(MISQUOTED, "x")).toEqual([]);
   });
 });

@@ -1,14 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { placeOf } from "../../src/protocol/citations/place";
+import { editsFor } from "../../src/protocol/fixes/edit";
 import { followFile } from "../../src/workspace/files/follow-file";
 import { citationAt, GLOBAL, MISQUOTED } from "../support/builders";
 
 const REVIEWED = ["function f(u) {", "  load(u);", "  save(u);", "  done();", "}"];
 
 async function place(file: string[] | undefined, replacement: string | null = "  await save(u);") {
+  const citation = citationAt(3, 3, REVIEWED);
   const { state, lines } = placeOf(
-    { citation: citationAt(3, 3, REVIEWED), replacement },
-    file && (await followFile(REVIEWED.join("\n"), file)),
+    { citation, edits: editsFor(citation, replacement) },
+    new Map([[citation.file, file && (await followFile(REVIEWED.join("\n"), file))]]),
   );
   return [state, lines?.start];
 }
@@ -48,6 +50,6 @@ describe("a finding's place", () => {
   });
 
   it.each([GLOBAL, MISQUOTED])("is unplaced with no checked citation", (citation) => {
-    expect(placeOf({ citation, replacement: null }, { lines: REVIEWED })).toEqual({ state: "unplaced" });
+    expect(placeOf({ citation, edits: [] }, new Map())).toEqual({ state: "unplaced" });
   });
 });

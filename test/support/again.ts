@@ -44,7 +44,7 @@ export function answering({ rechecks = {}, findings = [], reply }: EditAnswers) 
         answer: EVIDENCE,
         outcome: "stands",
         fix: "",
-        replacement: null,
+        edits: [],
         ...reply,
       });
     }

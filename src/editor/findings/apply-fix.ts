@@ -1,6 +1,6 @@
 import { realpath } from "node:fs/promises";
 import * as vscode from "vscode";
-import { FIX_REFUSALS, planFix } from "../../protocol/citations/fix";
+import { FIX_REFUSALS, planEdits } from "../../protocol/fixes/plan";
 import { UNDECODED } from "../../protocol/citations/match-lines";
 import { splitLines } from "../../protocol/snapshot";
 import { followFile } from "../../workspace/files/follow-file";
@@ -53,11 +53,13 @@ export async function editFor(
   const reviewed = reviewedFile(openRun, finding.citation.file);
   // A cell's document holds only a part of the reviewed notebook.
   const text = document.uri.scheme === "vscode-notebook-cell" ? undefined : reviewed?.text;
-  const plan = planFix(finding, await followFile(text, splitLines(document.getText())));
+  const plans = planEdits(finding.edits, await followFile(text, splitLines(document.getText())));
+  const plan =
+    finding.replacement === null ? "none" : typeof plans === "string" ? plans : (plans[0] ?? "applied");
   if (document.version !== version) return editFor(placed, document);
-  if ("refusal" in plan) {
+  if (typeof plan === "string") {
     const reviewAgain: NotificationAction = ["Review Again", "miroprism.reviewFile", document.uri];
-    throw new ActionableError(FIX_REFUSALS[plan.refusal], copyAction(placed), reviewAgain);
+    throw new ActionableError(FIX_REFUSALS[plan], copyAction(placed), reviewAgain);
   }
   if (reviewed && !reviewed.text.includes(UNDECODED) && document.getText().includes(UNDECODED)) {
     throw new ActionableError(
@@ -65,10 +67,10 @@ export async function editFor(
       CHANGE_ENCODING,
     );
   }
-  const range = document.lineAt(plan.lines.start - 1).range.union(document.lineAt(plan.lines.end - 1).range);
+  const range = document.lineAt(plan.range.start - 1).range.union(document.lineAt(plan.range.end - 1).range);
   return vscode.TextEdit.replace(
     range,
-    plan.replacement.join(document.eol === vscode.EndOfLine.CRLF ? "\r\n" : "\n"),
+    plan.lines.join(document.eol === vscode.EndOfLine.CRLF ? "\r\n" : "\n"),
   );
 }
 

@@ -4,6 +4,7 @@ import { followAnchor, type FollowedFile } from "../../protocol/citations/follow
 import { followFile } from "../../workspace/files/follow-file";
 import { locationOf, type Citation } from "../../protocol/citations/citation";
 import { followCitation, placeOf } from "../../protocol/citations/place";
+import { filesOf } from "../../protocol/fixes/edit";
 import { isNotebook } from "../../protocol/notebook";
 import { ROLE_NAMES } from "../../protocol/roles";
 import { splitLines, type SourceFile } from "../../protocol/snapshot";
@@ -47,7 +48,11 @@ export class Locator implements vscode.Disposable {
     const isKnown = citation.kind === "checked" || files.some(({ path }) => path === citation.file);
     const { uri, path } = this.moved.current(openRun, isKnown ? citation.file : (files[0]?.path ?? ""));
     const file = await this.follow(uri, reviewedFile(openRun, citation.file), isInCell(citation));
-    const place = placeOf(finding, file);
+    const followed = new Map([[citation.file, file]]);
+    for (const edited of filesOf(finding.edits)) {
+      if (!followed.has(edited)) followed.set(edited, await this.followPath(openRun, edited));
+    }
+    const place = placeOf(finding, followed);
     return {
       openRun,
       finding,
@@ -94,6 +99,11 @@ export class Locator implements vscode.Disposable {
 
   dispose(): void {
     vscode.Disposable.from(this.subscriptions, this.documents, this.changed).dispose();
+  }
+
+  private followPath(openRun: OpenRun, path: string): Promise<FollowedFile | undefined> {
+    const { uri } = this.moved.current(openRun, path);
+    return this.follow(uri, reviewedFile(openRun, path), isNotebook(path) && uri.scheme === "file");
   }
 
   private async follow(

@@ -11,6 +11,7 @@ import { around, mergeRanges } from "../../workspace/material/ranges";
 import { materialOf } from "./material";
 import { SYSTEM_PROMPT } from "./system";
 import { SHARED_TOOLS, tool } from "./tool-definitions";
+import { EDIT_FORMAT } from "./verifier-task";
 
 /** How many lines are shown on each side of a place that the finding cites. */
 const CONTEXT_LINES = 30;
@@ -44,16 +45,22 @@ export function replyPrefix(
 }
 
 export function replyTask(finding: AssessedFinding, text: string): string {
-  const { severity, title, body, citation, fix, replacement, ruling, replies = [] } = finding;
+  const { severity, title, body, citation, fix, ruling, replies = [] } = finding;
   const quote = citation.kind === "global" ? "" : citation.quote;
   const summary = [finding.summary, ...finding.otherSummaries].join(" ");
-  const stated = { severity, title, at: locationOf(citation), quote, summary, body, fix, replacement };
+  const stated = { severity, title, at: locationOf(citation), quote, summary, body, fix };
+  const edits = finding.edits.map(({ file, anchor, lines }) => ({
+    file,
+    line: anchor.line,
+    old: anchor.lines.join("\n"),
+    new: lines.join("\n"),
+  }));
   const earlier = replies.map(({ text, answer, outcome }) =>
     JSON.stringify({ author: text, answer, outcome }),
   );
   return `# Your task
 You are the ${ROLE_NAMES.verifier}. The review reported this finding:
-${JSON.stringify({ ...stated, ruling: ruling?.evidence })}
+${JSON.stringify({ ...stated, edits, ruling: ruling?.evidence })}
 ${earlier.length > 0 ? `\nThe discussion so far:\n${earlier.join("\n")}\n` : ""}
 The author replies:
 ${JSON.stringify(text)}
@@ -64,5 +71,5 @@ Finish with one call to ${SUBMIT_REPLY.tool}.
 - answer: 25 to 100 words, addressed to the author, with what you traced.
 - file, lines and quote: the line that decides it. Without a quote that is in the file, your answer changes nothing.
 - outcome: withdrawn if the finding is wrong or cannot happen, and otherwise stands.
-- fix and replacement: empty and null, unless the finding stands and its fix is wrong or the author needs another. Then give the new fix. With a replacement, cite and quote in full the lines that it replaces.`;
+- fix and edits: empty, unless the finding stands and its fix is wrong or the author needs another. Then give the new fix in a sentence, and the whole of it as edits: ${EDIT_FORMAT}`;
 }

@@ -9,7 +9,7 @@ Each line is shown after its number, as in "14| text". In a change, "14+|" marks
 
 # Evidence
 - See at least three relevant files before you judge, where so many exist. The files in the material count. Check a suspicion against the callers, callees, types and configuration that could disprove it.
-- The material already has the changed functions and the most relevant definitions, callers and tests, so look there first. Read only what could change a finding, by symbol or by line range, and ask for all of it in one turn.
+- The material already has the changed lines, the code around them and the most relevant definitions, uses and tests, so look there first. "..." stands for lines that are left out. Read only what could change a finding, by symbol or by line range, and ask for all of it in one turn.
 - Cite with file, line_start, line_end and quote. The quote is copied exactly from those lines, without the numbers. One line is usually enough. The program looks for it, and a quote that is not there voids the evidence. For a removed line, give the number of the line below it, or its number on the base side.
 - What is missing has no line of its own. Cite the existing line beside which it belongs, even in a file that did not change, and name in the body the change that calls for it.
 - Only what concerns the artifact as a whole has 0 for its lines and an empty quote.

@@ -53,7 +53,8 @@ export const SHARED_TOOLS: readonly Tool[] = [
   ...READING_TOOLS.map((reading) => ({ ...reading, strict: false })),
   tool(SUBMIT_REVIEW.tool, "Hands in a first review.", SUBMIT_REVIEW.schema),
   tool(SUBMIT_RESPONSES.tool, "Hands in a stance on every digest item.", SUBMIT_RESPONSES.schema),
-  tool(SUBMIT_VERDICTS.tool, "Hands in rulings on findings.", SUBMIT_VERDICTS.schema),
+  // Its edits would pass that limit. Without it, the verifier can also leave out what it has nothing to say in.
+  { ...tool(SUBMIT_VERDICTS.tool, "Hands in rulings on findings.", SUBMIT_VERDICTS.schema), strict: false },
 ];
 
 export const CLERK_TOOLS: readonly Tool[] = [

@@ -2,10 +2,11 @@ import { findingsToVerify } from "../../protocol/rounds/verifier-input";
 import { gateRulings } from "../../protocol/rounds/gates";
 import { addObservations } from "../../protocol/rounds/observations";
 import { SUBMIT_VERDICTS } from "../../protocol/rounds/submissions";
-import { toClaim, type PartIndex } from "../../protocol/run/answers";
+import { toClaim, withFirstClaim, type Claim, type PartIndex } from "../../protocol/run/answers";
 import { partOf } from "../../protocol/run/parts";
 import type { Finding } from "../../protocol/run/run";
 import type { RunContext } from "../context";
+import { verifyEdits, withRuledFix } from "../fixes";
 import { rulingTask } from "../prompts/verifier-task";
 import { allSettled, runTasks } from "./round";
 import type { StepResult } from "./step";
@@ -35,10 +36,20 @@ async function verifyPart(context: RunContext, part: PartIndex, items: readonly 
 
   const { verdicts, new_findings: observed, checks_run: checksRun = [] } = answer.value;
   const rulings = gateRulings(await context.checkCitations(verdicts), items);
-  const claims = (await context.checkCitations(observed)).map((one) => ({
-    ...toClaim("verifier", one, one.citation),
-    part,
-  }));
+  const claims: Claim[] = [];
+  for (const { edits = [], ...one } of await context.checkCitations(observed)) {
+    const verifiedFix =
+      edits.length > 0 ? await verifyEdits(edits, one.citation.file, context.reader) : undefined;
+    claims.push({ ...toClaim("verifier", { ...one, replacement: null }, one.citation), part, verifiedFix });
+  }
+  const fixed = new Map<number, Claim>();
+  for (const [index, { id, claims }] of items.entries()) {
+    const { counted, verdict } = rulings.find(({ finding }) => finding === id) ?? {};
+    const given = verdicts?.find((one) => one.item === index + 1 && one.verdict === verdict);
+    if (given && counted && (verdict === "confirmed" || verdict === "demoted")) {
+      fixed.set(id, await withRuledFix(claims[0], given, context.reader));
+    }
+  }
   // The rulings on other parts stay, and so do those of a review that this one continues.
   const { run } = context;
   const earlier = run.verification ?? { rulings: [], checksRun: [], required: [], lost: [] };
@@ -50,6 +61,9 @@ async function verifyPart(context: RunContext, part: PartIndex, items: readonly 
     claims: [...(run.verification?.claims ?? []), ...claims],
     lost: [...earlier.lost, ...answer.lost],
   };
-  const findings = addObservations({ ...run, verification }, claims, context.sanitiser);
+  const ruled = run.findings.map((finding) =>
+    withFirstClaim(finding, (claim) => fixed.get(finding.id) ?? claim),
+  );
+  const findings = addObservations({ ...run, findings: ruled, verification }, claims, context.sanitiser);
   context.emit({ type: "verified", part, verification, findings });
 }

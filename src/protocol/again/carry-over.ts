@@ -1,7 +1,8 @@
 import { createAnchor } from "../citations/anchor";
 import { checkCitation, indexFile, type IndexedFile, type Citation } from "../citations/citation";
-import { planFix } from "../citations/fix";
 import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
+import { createsFile, editsFor, replacementFor, type Edit } from "../fixes/edit";
+import { planEdit } from "../fixes/plan";
 import { withCitation, type Claim } from "../run/answers";
 import type { Finding, Run } from "../run/run";
 import type { ArtifactFile } from "../snapshot";
@@ -16,7 +17,7 @@ export type CurrentFile = Pick<ArtifactFile, "path" | "text" | "change" | "fileL
 
 type Carried = Pick<Run, "findings" | "rebuttals" | "verification">;
 
-/** Every file that a run's findings and their evidence cite. */
+/** Every file that a run's findings and their evidence cite, or that their fixes edit. */
 export function citedPaths({ findings, rebuttals, verification }: Carried): string[] {
   const citations = [
     ...findings.flatMap(citationsOf),
@@ -24,7 +25,9 @@ export function citedPaths({ findings, rebuttals, verification }: Carried): stri
       ({ citation }) => citation,
     ),
   ];
-  return [...new Set(citations.flatMap(({ kind, file }) => (kind === "checked" ? file : [])))];
+  const cited = citations.flatMap(({ kind, file }) => (kind === "checked" ? file : []));
+  const edits = findings.flatMap(({ claims }) => claims[0].verifiedFix?.edits ?? []);
+  return [...new Set([...cited, ...edits.map(({ file }) => file)])];
 }
 
 /**
@@ -77,13 +80,15 @@ export function carryOver(
   }
 
   function moveClaim(claim: Claim): Claim {
-    const file = files.get(claim.citation.file);
-    const plan = file && planFix(claim, file);
-    const replacement = plan && ("refusal" in plan ? null : plan.replacement.join("\n"));
+    const { citation, replacement, verifiedFix } = claim;
+    const placed = withCitation(claim, moved(citation));
     return {
-      ...withCitation(claim, moved(claim.citation)),
+      ...placed,
       alsoAt: claim.alsoAt?.flatMap((one) => follow(one) ?? []),
-      replacement: replacement === undefined ? claim.replacement : replacement,
+      replacement: files.has(citation.file)
+        ? replacementFor(placed.citation, moveEdits(editsFor(citation, replacement), files))
+        : replacement,
+      verifiedFix: verifiedFix && { ...verifiedFix, edits: moveEdits(verifiedFix.edits, files) },
     };
   }
 
@@ -114,6 +119,20 @@ export function carryOver(
     }),
     lost: idsWhere(({ claims }) => !follow(claims[0].citation)),
   };
+}
+
+/** What is left to do of a fix, at its new lines. Nothing is, if the code under any of its edits has changed. */
+function moveEdits(edits: readonly Edit[], files: ReadonlyMap<string, CurrentFile>): Edit[] {
+  const moved: Edit[] = [];
+  for (const edit of edits) {
+    const file = files.get(edit.file);
+    const plan = file && planEdit(edit, file);
+    if (plan?.state === "applied") continue;
+    if (plan && plan.state !== "pending") return [];
+    if (!plan || createsFile(edit)) moved.push(edit);
+    else moved.push({ file: file.path, anchor: createAnchor(file.lines, plan.range), lines: plan.lines });
+  }
+  return moved;
 }
 
 function citationsOf({ claims, fixed }: Finding): Citation[] {

@@ -1,11 +1,9 @@
-import { splitLines } from "../snapshot";
 import type { LineRange } from "../../util/line-range";
+import { planEdit } from "../fixes/plan";
 import type { AssessedFinding } from "../synthesis/assess";
 import { textOf } from "./anchor";
 import type { Citation } from "./citation";
-import { planFix } from "./fix";
-import { followAnchor, spanOf, type FollowedFile } from "./follow";
-import { findOccurrences } from "./match-lines";
+import { followAnchor, type FollowedFile } from "./follow";
 
 /** Where a finding is in a file that may have changed since it was reviewed. */
 export type Place =
@@ -13,33 +11,22 @@ export type Place =
   /** Its text is gone, or it never had a checked place. */
   | { state: "outdated" | "unplaced"; lines?: undefined };
 
-/** `file` is undefined when the file is gone. */
+/** `files` has the files of the citation and of the edits as they are now. One that is gone is left out. */
 export function placeOf(
-  finding: Pick<AssessedFinding, "citation" | "replacement">,
-  file: FollowedFile | undefined,
+  { citation, edits }: Pick<AssessedFinding, "citation" | "edits">,
+  files: ReadonlyMap<string, FollowedFile | undefined>,
 ): Place {
-  const { citation, replacement } = finding;
   if (citation.kind !== "checked") return { state: "unplaced" };
-  const lines = followCitation(citation, file);
-  if (replacement === null || !file) return lines ? { state: "current", lines } : { state: "outdated" };
-  if (lines) {
-    const plan = planFix(finding, file);
-    return { state: "refusal" in plan && plan.refusal === "applied" ? "fixed" : "current", lines };
-  }
-
-  // The replacement's text may stand elsewhere too, so it counts only where the cited lines were.
-  const fixed = splitLines(replacement);
-  const { anchor } = citation;
-  const span = spanOf(anchor, file);
-  const start = findOccurrences(fixed, file.lines).find((line) =>
-    span
-      ? span.start <= span.end && line <= span.end && span.start < line + fixed.length
-      : findOccurrences(
-          [...anchor.before.slice(-1), ...fixed, ...anchor.after.slice(0, 1)],
-          file.lines,
-        ).includes(line - Math.min(1, anchor.before.length)),
-  );
-  return start ? { state: "fixed", lines: { start, end: start + fixed.length - 1 } } : { state: "outdated" };
+  const plans = edits.map((edit) => ({ ...planEdit(edit, files.get(edit.file)), file: edit.file }));
+  const applied = plans.filter((plan) => plan.state === "applied");
+  const distance = ({ range }: { range: LineRange }): number => Math.abs(range.start - citation.lines.start);
+  const [nearest] = applied
+    .filter(({ file }) => file === citation.file)
+    .sort((a, b) => distance(a) - distance(b));
+  const file = files.get(citation.file);
+  const lines = followCitation(citation, file) ?? (file && nearest && within(file, nearest.range));
+  if (!lines) return { state: "outdated" };
+  return { state: edits.length > 0 && applied.length === edits.length ? "fixed" : "current", lines };
 }
 
 /** The lines that hold a citation's quote now. For removed lines, that is the line where they were. */
@@ -50,6 +37,11 @@ export function followCitation(citation: Citation, file: FollowedFile | undefine
   if (isOfDeletedFile) return { start: 1, end: 1 };
   const start = file && followAnchor(anchor, file);
   if (!file || start === undefined) return undefined;
-  const within = (line: number): number => Math.max(1, Math.min(line, file.lines.length));
-  return { start: within(start), end: within(start + Math.max(0, anchor.lines.length - 1)) };
+  return within(file, { start, end: start + anchor.lines.length - 1 });
+}
+
+/** At least one line, and none past the end of the file. */
+function within(file: FollowedFile, { start, end }: LineRange): LineRange {
+  const clamp = (line: number): number => Math.max(1, Math.min(line, file.lines.length));
+  return { start: clamp(start), end: clamp(Math.max(start, end)) };
 }

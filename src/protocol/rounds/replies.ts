@@ -1,11 +1,15 @@
 import type { Citation } from "../citations/citation";
 import { collapseSpaces } from "../citations/quote";
-import { safeReplacement, withCitation, type Claim, type Reply } from "../run/answers";
+import type { Claim, Reply, VerifiedFix } from "../run/answers";
+import { fixOf } from "../fixes/fix";
 import type { Finding } from "../run/run";
 import type { SubmittedReply } from "./submissions";
 
 /** In characters. A withdrawal needs as much evidence as a ruling. */
 const MIN_EVIDENCE = 100;
+
+/** An answer after its citation and its edits, if it has any, were checked. */
+type CheckedReply = SubmittedReply & { citation: Citation; verifiedFix?: VerifiedFix };
 
 /** Whether the verifier's latest proven answer to a reply withdrew the finding. */
 export function isWithdrawn(finding: Pick<Finding, "replies">): boolean {
@@ -20,32 +24,30 @@ export function lastProven({ replies = [] }: Pick<Finding, "replies">): Reply | 
 export function withReply(
   finding: Finding,
   { text, at }: Pick<Reply, "text" | "at">,
-  submitted: SubmittedReply & { citation: Citation },
+  submitted: CheckedReply,
 ): Finding {
-  const { answer, citation, fix } = submitted;
+  const { answer, citation, fix, verifiedFix = { edits: [] } } = submitted;
   const outcome = outcomeOf(submitted, finding.claims[0]);
   const replies = [...(finding.replies ?? []), { at, text, answer, citation, outcome }];
   if (outcome !== "new-fix") return { ...finding, replies };
 
   const [claim, ...others] = finding.claims;
-  const replacement = safeReplacement(submitted.replacement, citation);
-  // A replacement applies to the lines that its claim cites.
-  const placed = replacement === null ? claim : withCitation(claim, citation);
   return {
     ...finding,
     replies,
-    claims: [{ ...placed, fix: fix.trim() || claim.fix, replacement }, ...others],
+    claims: [{ ...claim, fix: fix.trim() || claim.fix, verifiedFix }, ...others],
   };
 }
 
-function outcomeOf(submitted: SubmittedReply & { citation: Citation }, claim: Claim): Reply["outcome"] {
-  const { outcome, answer, citation } = submitted;
+function outcomeOf(submitted: CheckedReply, claim: Claim): Reply["outcome"] {
+  const { outcome, answer, citation, fix, verifiedFix } = submitted;
   const isQuoted = citation.kind === "checked";
   if (outcome === "withdrawn")
     return isQuoted && collapseSpaces(answer).length >= MIN_EVIDENCE ? outcome : "unproven";
-  const differs = (given: string | null, known: string | null): boolean =>
-    collapseSpaces(given ?? "") !== "" && collapseSpaces(given ?? "") !== collapseSpaces(known ?? "");
-  const hasNewFix = differs(submitted.fix, claim.fix) || differs(submitted.replacement, claim.replacement);
+  if (verifiedFix?.problem) return "unproven";
+  const hasNewFix =
+    (fix.trim() !== "" && collapseSpaces(fix) !== collapseSpaces(claim.fix)) ||
+    (verifiedFix && JSON.stringify(verifiedFix.edits) !== JSON.stringify(fixOf(claim).edits));
   if (hasNewFix) return isQuoted ? "new-fix" : "unproven";
   return isQuoted ? "stands" : "answered";
 }

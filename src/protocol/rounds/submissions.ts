@@ -32,6 +32,15 @@ const checks = z.preprocess((value) => fromJson(value) ?? [], z.array(z.string()
 const findingType = optional.meta({ enum: [...FINDING_TYPES] });
 const cited = { file: optional, line_start: line, line_end: line, quote: optional };
 
+/** Replaces `old` by `new`. With no `old`, it creates the file. */
+const edit = z.object({ file: optional, line, old: z.string(), new: z.string() });
+export type SubmittedEdit = z.infer<typeof edit>;
+
+/** A list with a malformed edit is no fix, and does not spoil the rest of its item. */
+const SubmittedEdits = z.preprocess((value) => listOf(edit).safeParse(value).data ?? [], z.array(edit));
+
+const PATCHES = ["keep", "new", "decision"] as const;
+
 const finding = z.object({
   type: findingType,
   severity: oneOf(SEVERITIES),
@@ -64,6 +73,9 @@ const ruling = z.object({
   ...cited,
   effect: optional,
   assumed: optional,
+  patch: z.preprocess((value) => matchSpelling(PATCHES, value), z.enum(PATCHES).optional()).optional(),
+  edits: SubmittedEdits.optional(),
+  fix: optional.optional(),
 });
 export type SubmittedRuling = z.infer<typeof ruling>;
 
@@ -99,7 +111,7 @@ export const SUBMIT_RESPONSES = defineSubmitTool("submit_responses", "responses"
 
 export const SUBMIT_VERDICTS = defineSubmitTool("submit_verdicts", "verdicts", {
   verdicts: listOf(ruling),
-  new_findings: listOf(finding),
+  new_findings: listOf(finding.omit({ replacement: true }).extend({ edits: SubmittedEdits.optional() })),
   checks_run: checks,
 });
 
@@ -113,7 +125,7 @@ export const SUBMIT_REPLY = defineSubmitTool("submit_reply", "answer", {
   ...cited,
   outcome: oneOf(["stands", "withdrawn"]),
   fix: optional,
-  replacement: finding.shape.replacement,
+  edits: SubmittedEdits,
 });
 export type SubmittedReply = z.infer<typeof SUBMIT_REPLY.schema>;
 

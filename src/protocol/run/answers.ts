@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { Citation } from "../citations/citation";
+import { Edit } from "../fixes/edit";
 import { REVIEWERS, ROLES, type Role } from "../roles";
 import { LineRange } from "../../util/line-range";
 import { MASK } from "../snapshot";
@@ -16,6 +17,16 @@ export type PartIndex = z.infer<typeof PartIndex>;
 /** Lines that a model read with a tool. */
 const LinesRead = z.object({ path: z.string(), lines: LineRange });
 export type LinesRead = z.infer<typeof LinesRead>;
+
+/** The verifier's word on a finding's fix. Code has checked the edits. */
+const VerifiedFix = z.object({
+  edits: z.array(Edit),
+  /** The author has to choose between fixes. */
+  needsDecision: z.boolean().optional(),
+  /** Why the verifier's edits were refused. */
+  problem: z.string().optional(),
+});
+export type VerifiedFix = z.infer<typeof VerifiedFix>;
 
 /** A finding as one model raised it. Claims that are the same fault merge into one finding. */
 export const Claim = z.object({
@@ -35,6 +46,8 @@ export const Claim = z.object({
   fix: z.string(),
   /** New text for the cited lines. Set only where it is safe to apply. */
   replacement: z.string().nullable(),
+  /** Where it is set, `replacement` no longer counts. */
+  verifiedFix: VerifiedFix.optional(),
   confidence: z.number(),
   criterion: z.string(),
   /** The id of the finding that prompted this one. */
@@ -166,7 +179,7 @@ export function toClaim(author: Role, finding: SubmittedFinding, citation: Citat
 }
 
 /** The replacement if it can be applied to the cited lines, and otherwise null. */
-export function safeReplacement(replacement: string | null, citation: Citation): string | null {
+function safeReplacement(replacement: string | null, citation: Citation): string | null {
   const applicable =
     citation.kind === "checked" &&
     citation.exact &&

@@ -1,7 +1,7 @@
 import { cut } from "./sentences";
 import { ROLE_NAME } from "./influence";
 
-const MAX_LENGTH = 2000;
+export const MAX_QUOTED_LENGTH = 2000;
 const INVISIBLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]/gu;
 
 /**
@@ -10,7 +10,7 @@ const INVISIBLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]/gu
  */
 export function asQuotedData(data: object): string {
   const quoted = JSON.stringify(data, (_, value: unknown) =>
-    typeof value === "string" ? cut(value, MAX_LENGTH).replace(ROLE_NAME, "[author]") : value,
+    typeof value === "string" ? cut(value, MAX_QUOTED_LENGTH).replace(ROLE_NAME, "[author]") : value,
   );
   return quoted.replace(INVISIBLE, (character) =>
     character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),

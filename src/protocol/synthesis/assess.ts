@@ -2,6 +2,7 @@ import type { Claim, Ruling } from "../run/answers";
 import type { CheckedCitation, Citation } from "../citations/citation";
 import { counted, debateOn, isMostlyUncertain, weighedSeverity, type Debate } from "../rounds/debate";
 import { dismissalsOf, type Dismissal } from "../citations/dismissal";
+import { fixOf, type Fix } from "../fixes/fix";
 import { isQuoted } from "../rounds/gates";
 import type { Finding, Run } from "../run/run";
 import { isSameFault, signatureOf } from "../citations/signature";
@@ -17,7 +18,8 @@ import { compareSeverity, isBlocking, TIERS, type Flag, type Severity, type Tier
 export interface AssessedFinding
   extends
     Omit<Finding, "struck" | "joinedTo">,
-    Pick<Claim, "title" | "summary" | "body" | "fix" | "replacement" | "confidence" | "criterion">,
+    Pick<Claim, "title" | "summary" | "body" | "fix" | "confidence" | "criterion">,
+    Fix,
     Pick<Debate, "responses" | "missing" | "asked"> {
   /** The severity as it was raised, and after the debate. `severity` is the final one. */
   originalSeverity: Severity;
@@ -69,7 +71,7 @@ export function allRefuted(findings: readonly AssessedFinding[]): boolean {
 
 function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFinding {
   const { struck, ...kept } = finding;
-  const { title, summary, body, fix, replacement, confidence, criterion } = finding.claims[0];
+  const { title, summary, body, fix, confidence, criterion } = finding.claims[0];
   const { responses, missing, asked, allRejected } = debateOn(run, finding);
   const answer = run.verification?.rulings.find((one) => one.finding === finding.id && one.counted);
   const [ruling, unverifiable] = answer?.verdict === "unverifiable" ? [undefined, answer] : [answer];
@@ -102,7 +104,8 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
 
   return {
     ...kept,
-    ...{ title, body, fix, replacement, confidence, criterion },
+    ...{ title, body, fix, confidence, criterion },
+    ...fixOf(finding.claims[0]),
     ...{ responses, missing, asked, ruling, unverifiable, tier, flags, state, citation, severity },
     summary: ruling?.effect ?? summary,
     dismissal: undefined,

@@ -13,14 +13,21 @@ export interface Decoded {
 
 export async function decode(bytes: Buffer): Promise<Decoded | "binary" | "undecodable"> {
   if (isUtf8(bytes)) return asText(bytes.toString());
+  const encoding = await encodingOf(bytes);
+  if (!encoding) return "undecodable";
+  const { default: iconv } = await import("iconv-lite");
+  // UTF-16 and UTF-32 are known by their byte-order marks.
+  return asText(iconv.decode(bytes, encoding), /^UTF-(?:16|32)/.test(encoding) ? undefined : encoding);
+}
+
+export async function encodingOf(bytes: Buffer): Promise<string | undefined> {
+  if (isUtf8(bytes)) return "UTF-8";
   const [{ default: chardet }, { default: iconv }] = await Promise.all([
     import("chardet"),
     import("iconv-lite"),
   ]);
   const encoding = chardet.detect(bytes);
-  if (!encoding || !iconv.encodingExists(encoding)) return "undecodable";
-  // UTF-16 and UTF-32 are known by their byte-order marks.
-  return asText(iconv.decode(bytes, encoding), /^UTF-(?:16|32)/.test(encoding) ? undefined : encoding);
+  return encoding && iconv.encodingExists(encoding) ? encoding : undefined;
 }
 
 function asText(text: string, guess?: string): Decoded | "binary" {

@@ -33,6 +33,8 @@ export interface Reader {
   listFiles(folder?: string): Promise<Reading>;
   /** The file as reviewers see it, under its workspace path. Undefined when it is missing or forbidden. */
   source(path: string): Promise<SourceFile | undefined>;
+  /** Whether a path is allowed and has no file, so that a fix may create one. */
+  isFree(path: string): Promise<boolean>;
   /** Whether at least this many readable files exist. */
   hasFiles(count: number): Promise<boolean>;
 }
@@ -131,6 +133,8 @@ export function createReader(workspace: Workspace, snapshot: Snapshot, signal?: 
       const file = await view.file(path).catch(() => undefined);
       return typeof file === "object" ? file : undefined;
     },
+    isFree: async (path) =>
+      !workspace.standalone && (await view.file(path).catch(() => undefined)) === "missing",
     hasFiles: (count) => hasFiles(count).catch(() => false),
   };
 }

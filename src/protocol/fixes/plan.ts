@@ -1,0 +1,137 @@
+import type { LineRange } from "../../util/line-range";
+import { rangesAfter } from "../again/edit";
+import type { Anchor } from "../citations/anchor";
+import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
+import { addedComment, findOccurrences } from "../citations/match-lines";
+import { areEqual, fitReplacement } from "../citations/replacement";
+import { createsFile, type Edit } from "./edit";
+
+export const FIX_REFUSALS = {
+  none: "This finding has no fix that can be applied.",
+  outdated: "The code is no longer what was reviewed. Review again to get a new fix.",
+  applied: "This fix has already been applied.",
+  exists: "A file that the fix creates already exists.",
+  encoding: "The fix cannot be written in its file's encoding.",
+  notebook: "A fix in a notebook can be applied only in the editor.",
+};
+export type Refusal = keyof typeof FIX_REFUSALS;
+
+/** Lines to write in place of a range of a file as it is now. */
+export interface Splice {
+  range: LineRange;
+  lines: string[];
+}
+
+/** What has become of an edit. Once it is applied, `range` is where its lines stand. */
+export type EditPlan =
+  ({ state: "pending" } & Splice) | { state: "applied"; range: LineRange } | { state: "outdated" | "exists" };
+
+/** What is left to write of a fix's edits in one file, or why they do not apply. `file` is undefined if there is none. */
+export function planEdits(edits: readonly Edit[], file: FollowedFile | undefined): Splice[] | Refusal {
+  const splices: Splice[] = [];
+  for (const edit of edits) {
+    const plan = planEdit(edit, file);
+    if (plan.state === "applied") continue;
+    if (plan.state !== "pending") return plan.state;
+    if (splices.some((other) => collide(other, plan))) return "outdated";
+    splices.push({ range: plan.range, lines: plan.lines });
+  }
+  return splices;
+}
+
+export function collide({ range: a }: Splice, { range: b }: Splice): boolean {
+  return a.start === b.start || (a.start <= b.end && b.start <= a.end);
+}
+
+export function planEdit(edit: Edit, file: FollowedFile | undefined): EditPlan {
+  const { anchor } = edit;
+  if (createsFile(edit)) {
+    if (!file?.lines.length) return { state: "pending", range: { start: 1, end: 0 }, lines: edit.lines };
+    const range = { start: 1, end: edit.lines.length };
+    return areEqual(file.lines, edit.lines) ? { state: "applied", range } : { state: "exists" };
+  }
+  if (!file) return { state: "outdated" };
+  const start = followAnchor(anchor, file);
+  if (start === undefined) {
+    const range = findApplied(edit, file);
+    return range ? { state: "applied", range } : { state: "outdated" };
+  }
+
+  const range = { start, end: start + anchor.lines.length - 1 };
+  const cited = file.lines.slice(start - 1, range.end);
+  const comments = cited.map((line, index) => addedComment(anchor.lines[index] ?? "", line));
+  const current = cited.map((line, index) =>
+    line.slice(0, line.trimEnd().length - (comments[index] ?? "").length),
+  );
+  if (edit.lines.length === 0) return { state: "pending", range, lines: [] };
+  if (areEqual(cited, anchor.lines) && !hasAdditions(edit.lines, anchor, range, file)) {
+    return { state: "pending", range, lines: edit.lines };
+  }
+  const wanted = fitReplacement(edit.lines.join("\n"), edit, file.lines, current);
+  const isApplied =
+    areEqual(wanted, cited) || areEqual(wanted, current) || hasAdditions(wanted, anchor, range, file);
+  return isApplied
+    ? { state: "applied", range }
+    : { state: "pending", range, lines: withComments(wanted, current, comments) };
+}
+
+/** The new lines may stand elsewhere too, so they count only where the replaced ones were. */
+function findApplied({ anchor, lines }: Edit, file: FollowedFile): LineRange | undefined {
+  const at = (start: number): LineRange => ({ start, end: start + lines.length - 1 });
+  const span = spanOf(anchor, file);
+  if (span && lines.length === 0) return span.end < span.start ? at(span.start) : undefined;
+  const [above, below] = [anchor.before.slice(-1), anchor.after.slice(0, 1)];
+  const start = span
+    ? findOccurrences(lines, file.lines).find(
+        (line) => span.start <= span.end && line <= span.end && span.start < line + lines.length,
+      )
+    : findOccurrences([...above, ...lines, ...below], file.lines).map((line) => line + above.length)[0];
+  return start === undefined ? undefined : at(start);
+}
+
+/** Keeps each comment that was typed on a cited line since: on that line if the fix has it, or else in its position. */
+function withComments(
+  wanted: readonly string[],
+  cited: readonly string[],
+  comments: readonly string[],
+): string[] {
+  const lines = [...wanted];
+  for (const [index, comment] of comments.entries()) {
+    const kept = wanted.findIndex((line) => line.trim() === cited[index]?.trim());
+    const at = kept >= 0 ? kept : Math.min(index, wanted.length - 1);
+    lines[at] = `${lines[at] ?? ""}${comment}`;
+  }
+  return lines;
+}
+
+/**
+ * A fix that only adds lines leaves the cited text in place, so this looks for the added lines. They may have
+ * been reformatted since, or separated from the cited text by another fix.
+ */
+function hasAdditions(
+  wanted: readonly string[],
+  anchor: Anchor,
+  { start, end }: LineRange,
+  { lines, since }: FollowedFile,
+): boolean {
+  const bare = (text: readonly string[]): string => text.join("").replace(/[\s"'`;,]/g, "");
+  const inserted = (test: (range: LineRange) => boolean): string[] =>
+    rangesAfter(since?.hunks.filter(({ removed }) => removed.length === 0) ?? [])
+      .filter(test)
+      .flatMap((range) => lines.slice(range.start - 1, range.end));
+  const { length } = anchor.lines;
+  const around = [...anchor.before, ...anchor.lines, ...anchor.after];
+  const isUntouched = findOccurrences(around, lines).includes(start - anchor.before.length);
+  const [above, below] = [inserted((one) => one.end === start - 1), inserted((one) => one.start === end + 1)];
+  if (wanted.length <= length || (isUntouched && above.length + below.length === 0)) return false;
+  const holds = (added: string[], beside: string[], adjacent: string[]): boolean =>
+    bare(beside).includes(bare(added)) || bare(adjacent) === bare(added);
+  return wanted.slice(length - 1).some((_, first) => {
+    const [head, tail] = [wanted.slice(0, first), wanted.slice(first + length)];
+    return (
+      bare(wanted.slice(first, first + length)) === bare(anchor.lines) &&
+      holds(head, above, lines.slice(Math.max(0, start - 1 - head.length), start - 1)) &&
+      holds(tail, below, lines.slice(end, end + tail.length))
+    );
+  });
+}
