@@ -94,7 +94,6 @@ export async function agreeOnCost(
   const usage = reviews.map(({ estimate }) => estimate.usage).reduce(addUsage, NO_USAGE);
   const cost = totalCost(reviews.map(({ estimate }) => estimate.cost));
   printStatus(`${plural(reviews.length, "review")}: ${estimateOf({ cost, usage })}.`);
-  if (cost === null) printStatus("The model's price is unknown, so --max-cost has no effect.");
   if (dryRun || cost === null || cost <= maxCost) return maxCost;
 
   const above = `That is above --max-cost ${formatUsd(maxCost)}.`;

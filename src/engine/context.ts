@@ -48,6 +48,7 @@ type Halted = Extract<RunEvent, { type: "halted" }>;
 export class RunContext {
   readonly model: ReviewModels;
   readonly workspace: Workspace;
+  readonly folder: OutputFolder;
   readonly limits: Limits;
   /** Fires when the requests under way are to be dropped. */
   readonly signal: AbortSignal;
@@ -67,7 +68,7 @@ export class RunContext {
     private readonly environment: Environment,
     private readonly recorder: Recorder,
   ) {
-    ({ model: this.model, limits: this.limits } = environment);
+    ({ folder: this.folder, model: this.model, limits: this.limits } = environment);
     this.workspace = workspaceAfter(state.snapshot, environment.workspace);
     this.signal = AbortSignal.any([environment.signal, this.aborter.signal]);
     const snapshot = snapshotWithEdit(state);

@@ -25,6 +25,7 @@ import { list, merge } from "./steps/merge";
 import { recheck } from "./steps/recheck";
 import { runResponseRound } from "./steps/response-round";
 import { runRound1 } from "./steps/round1";
+import { settle } from "./steps/settle";
 import type { StepResult } from "./steps/step";
 import { verify } from "./steps/verify";
 
@@ -43,6 +44,7 @@ const STEP_WORK: Record<
   recheck,
   admit,
   verify,
+  settle,
 };
 
 /**

@@ -17,6 +17,7 @@ export const STEPS = [
   "recheck",
   "admit",
   "verify",
+  "settle",
   "reply",
   "done",
 ] as const;

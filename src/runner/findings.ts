@@ -1,5 +1,9 @@
 import type { Environment } from "../engine/context";
 import { checkReply, replyToFinding, type ReplyResult } from "../engine/reply-to-finding";
+import { dismissalsOf, placesOf } from "../protocol/citations/dismissal";
+import { lastProven } from "../protocol/rounds/replies";
+import { comparisonsDue, coverOf } from "../protocol/rounds/settled";
+import { freshStart } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
 import { assess, isOpen, type AssessedFinding } from "../protocol/synthesis/assess";
 import { addDismissal, readDismissals, removeDismissal } from "../store/dismissals";
@@ -51,5 +55,32 @@ export async function reply(
   { connect, ...rest }: Pick<FrontEnd, "connect"> & Pick<Environment, "limits" | "signal" | "onEvent">,
 ): Promise<ReplyResult> {
   checkReply(run, id, text);
-  return replyToFinding(run, id, text, { ...project, ...rest, model: await connect(run) });
+  const result = await replyToFinding(run, id, text, { ...project, ...rest, model: await connect(run) });
+  if (!result.failure) await recordWithdrawal(result.run, project.folder, id);
+  return result;
+}
+
+/** A withdrawal is kept like a dismissal, so that later reviews and other clones know of it. A later answer can undo it. */
+async function recordWithdrawal(run: Run, folder: OutputFolder, id: number): Promise<void> {
+  const findings = assess(run, []);
+  const finding = findings.find((one) => one.id === id);
+  const answer = finding && lastProven(finding);
+  if (!answer) return;
+  const withdrawals = (await readDismissals(folder)).dismissals.filter(({ withdrawnOn }) => withdrawnOn);
+  const earlier =
+    coverOf(run, findings, withdrawals).get(id) ?? dismissalsOf(findings, withdrawals, run.snapshot).get(id);
+  if (earlier) await removeDismissal(folder, earlier);
+  if (answer.outcome === "withdrawn")
+    await addDismissal(folder, finding, answer.answer, placesOf([answer])[0]);
+}
+
+/** The next review of a finished one, if a dismissal that was made elsewhere since may cover one of its findings. */
+export async function prepareSettlement(run: Run, folder: OutputFolder): Promise<Run | undefined> {
+  const { known, unknown } = comparisonsDue(
+    run,
+    assess(run, []).filter(isOpen),
+    (await readDismissals(folder)).dismissals,
+  );
+  const isNews = unknown.length > 0 || known.some((one) => !run.comparisons?.includes(one));
+  return isNews ? { ...run, ...freshStart(), kind: "settlement", step: "settle" } : undefined;
 }

@@ -27,9 +27,9 @@ export async function readDismissals(
   for (const name of names.filter((one) => one.endsWith(".json"))) {
     try {
       const json = parseVersioned((await folder.read(`dismissals/${name}`)) ?? "", VERSION);
-      const { date, reason, severity, signature, places } = checkStored(json, Stored);
+      const stored = checkStored(json, Stored);
       const id = name.slice(0, -".json".length);
-      dismissals.push(await located({ id, date, reason, severity, signature, places }, folder));
+      dismissals.push(await located(Dismissal.parse({ ...stored, id }), folder));
     } catch (error) {
       problems.push(`${folder.name}/dismissals/${name} ${messageOf(error)}`);
     }
@@ -41,6 +41,7 @@ export async function addDismissal(
   folder: OutputFolder,
   { claims, severity }: Pick<Finding, "claims" | "severity">,
   reason: string,
+  withdrawnOn?: Dismissal["withdrawnOn"],
 ): Promise<Dismissal> {
   const id = randomUUID();
   const content = {
@@ -49,6 +50,7 @@ export async function addDismissal(
     severity,
     signature: signatureOf(claims),
     places: placesOf(claims),
+    withdrawnOn,
   };
   await folder.write(
     `dismissals/${id}.json`,

@@ -43,7 +43,7 @@ describe("modes", () => {
     expect(stepAfter({ kind: "full", mode: "standard" }, "merge-r2")).toBe("verify");
     expect(stepAfter({ kind: "full", mode: "extended" }, "merge-r2")).toBe("r3");
     expect(stepAfter({ kind: "full", mode: "extended" }, "merge-r3")).toBe("verify");
-    expect(stepAfter({ kind: "full", mode: "quick" }, "merge")).toBe("done");
+    expect(stepAfter({ kind: "full", mode: "quick" }, "merge")).toBe("settle");
   });
 
   it.each([

@@ -13,9 +13,9 @@ const Place = z.object({
   /** The result of `hasLeft` for the workspace. It is set when the dismissal is read, and is not stored. */
   hasLeft: z.boolean().optional(),
 });
-type Place = z.infer<typeof Place>;
+export type Place = z.infer<typeof Place>;
 
-/** The user's decision to hide a finding, in later reviews too. It is never sent to a model. */
+/** A finding that was settled, in later reviews too. The user's reason is never sent to a model. */
 export const Dismissal = z.object({
   id: z.string(),
   date: z.string(),
@@ -24,6 +24,8 @@ export const Dismissal = z.object({
   signature: FindingSignature,
   /** Where the finding was. It covers no other place. Earlier releases stored none. */
   places: z.array(Place).optional(),
+  /** Set when the verifier withdrew the finding: the lines that it quoted. `reason` is then its answer. */
+  withdrawnOn: Place.optional(),
 });
 export type Dismissal = z.infer<typeof Dismissal>;
 
@@ -100,6 +102,15 @@ export function dismissalsOf(
   return covered;
 }
 
+/** Whether code alone shows that a dismissal does not cover a finding, whatever a model makes of their words. */
+export function rulesOut(finding: Candidate, { severity, places = [] }: Dismissal, snapshot: Files): boolean {
+  if (isBlocking(finding.severity) && !isBlocking(severity)) return true;
+  const own = placesOf(finding.claims);
+  const isSettled = (one: Place): boolean => places.some((place) => isAt(one, place, finding, snapshot));
+  const hasCopy = own.some((one) => !isSettled(one) && places.some((place) => textOf(place) === textOf(one)));
+  return hasCopy || finding.claims.some(({ alsoAt = [] }) => alsoAt.length >= Math.max(1, places.length));
+}
+
 /** For a dismissal with no place. Findings that an earlier release stored are all covered if they match equally. */
 function byWording({ signature }: Dismissal, findings: readonly Candidate[], { files }: Files): Candidate[] {
   const scores = findings.map(({ claims }) =>
@@ -138,12 +149,15 @@ function isAt(own: Place, place: Place, { claims }: Candidate, { files }: Files)
 
 /** Reviewers quote different lines for one fault. A further place is one that is listed as such, or a copy. */
 function hasFurtherPlace({ claims }: Candidate, dismissed: readonly Place[]): boolean {
-  const textOf = ({ anchor }: Place): string => collapseSpaces(anchor.lines.join("\n"));
   const listed = claims.flatMap(({ citation, alsoAt = [] }) =>
     alsoAt.length > 0 ? { citation, alsoAt } : [],
   );
   const copies = placesOf(claims).filter((one) => dismissed.some((other) => textOf(one) === textOf(other)));
   return [...placesOf(listed), ...copies].some((place) => !dismissed.some((one) => isSame(one, place)));
+}
+
+function textOf({ anchor }: Place): string {
+  return collapseSpaces(anchor.lines.join("\n"));
 }
 
 function isIn({ file, anchor }: Place, { files }: Files): boolean {

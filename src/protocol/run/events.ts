@@ -1,6 +1,7 @@
 import type { Claim, PartIndex, Rebuttal, Round1Answer, Verification } from "./answers";
 import type { Step } from "../modes";
 import type { Role } from "../roles";
+import type { Comparison } from "./comparison";
 import { isSameGap, isSameTask, type Gap } from "./gap";
 import { stepsOf } from "./kinds";
 import type { Digest, DigestLog, Finding, Halt, Run, Task } from "./run";
@@ -29,6 +30,7 @@ export type RunEvent =
   | { type: "verified"; part?: PartIndex; verification: Verification; findings: Finding[] }
   | { type: "rechecked"; findings: Finding[]; unanswered: number[] }
   | { type: "edit-reviewed"; role: Role; claims: Claim[] }
+  | { type: "compared"; comparisons: Comparison[] }
   | { type: "replied"; finding: Finding }
   | { type: "notice"; message: string }
   | { type: "gap"; gap: Gap }
@@ -122,6 +124,8 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
         again: run.again && { ...run.again, claims: event.claims },
         tasks: done(event.role, undefined),
       };
+    case "compared":
+      return { comparisons: event.comparisons };
     case "replied":
       return { findings: run.findings.map((one) => (one.id === event.finding.id ? event.finding : one)) };
     case "notice":

@@ -1,6 +1,6 @@
 import { MODES, type Mode, type Step } from "../modes";
 
-export const KIND_IDS = ["full", "continuation", "verification", "again"] as const;
+export const KIND_IDS = ["full", "continuation", "verification", "settlement", "again"] as const;
 export type Kind = (typeof KIND_IDS)[number];
 
 /** Everything that differs between kinds of run. Other code reads these fields, and does not test a kind's id. */
@@ -24,6 +24,8 @@ export const KINDS: Record<Kind, KindSettings> = {
   continuation: { ...BY_MODE, readsAfresh: false, repeatsVerifier: false },
   /** Verify Remaining Findings. */
   verification: { ...BY_MODE, steps: () => ["verify"], readsAfresh: false, repeatsVerifier: true },
+  /** Compares a finished review with dismissals that were made elsewhere since. */
+  settlement: { ...BY_MODE, steps: () => [], readsAfresh: false, repeatsVerifier: false },
   again: {
     name: () => "Review Again",
     steps: () => ["recheck", "verify"],
@@ -43,7 +45,8 @@ const WHEN_REOPENED: readonly Step[] = ["r1", "r2", "r3", "admit", "verify"];
 
 export function stepsOf({ kind, mode, reopened }: Kinded): readonly Step[] {
   const steps = KINDS[kind].steps(mode);
-  return reopened ? WHEN_REOPENED.filter((step) => step === "admit" || steps.includes(step)) : steps;
+  const own = reopened ? WHEN_REOPENED.filter((step) => step === "admit" || steps.includes(step)) : steps;
+  return [...own, "settle"];
 }
 
 export function stepAfter(run: Kinded, step: Step): Step {

@@ -20,6 +20,7 @@ export const STEP_NAMES: Record<Step, string> = {
   recheck: "Checking the edit",
   admit: "Merging",
   verify: "Verifying",
+  settle: "Verifying",
   reply: "Replying",
   done: "Finishing",
 };

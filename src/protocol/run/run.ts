@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Claim, PartIndex, Rebuttal, Recheck, Reply, Round1Answer, Verification } from "./answers";
 import { Again } from "../again/again";
+import { Comparison } from "./comparison";
 import { Gap } from "./gap";
 import { KIND_IDS } from "./kinds";
 import { MODE_IDS, STEPS } from "../modes";
@@ -163,6 +164,8 @@ export const Run = z.object({
   log: DigestLog,
   rebuttals: z.array(Rebuttal),
   verification: Verification.optional(),
+  /** How its findings compare with those that were dismissed or withdrawn in other reviews. */
+  comparisons: z.array(Comparison).optional(),
   /** The open findings of this slug's last review. */
   previous: z.object({ number: z.int(), findings: z.array(FindingSignature) }).optional(),
 });

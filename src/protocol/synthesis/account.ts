@@ -20,8 +20,9 @@ export function gapsOf(run: Run): Gap[] {
   const { snapshot, reviews, rebuttals, verification } = run;
   const lost = (task: Omit<Gap, "kind" | "detail">, parts: readonly string[] = []): Gap[] =>
     parts.length > 0 ? [{ kind: "lost-answer", ...task, detail: parts.join("; ") }] : [];
+  // Without a merge or a comparison with what was settled, findings only stand that otherwise might not.
   const dropouts = run.tasks
-    .filter((task) => hasDroppedOut(task) && task.role !== "clerk")
+    .filter((task) => hasDroppedOut(task) && task.role !== "clerk" && task.step !== "settle")
     .map(({ step, role, part, detail }): Gap => ({ kind: "no-answer", step, role, part, detail }));
   // Until it finishes, a run is bound to lack answers. One from an earlier release keeps the result that it had.
   const isDue = run.status === "finished" && !run.finishedIn;

@@ -1,7 +1,8 @@
 import type { Claim, Ruling } from "../run/answers";
 import type { CheckedCitation, Citation } from "../citations/citation";
 import { counted, debateOn, isMostlyUncertain, weighedSeverity, type Debate } from "../rounds/debate";
-import { dismissalsOf, type Dismissal } from "../citations/dismissal";
+import { coverOf } from "../rounds/settled";
+import type { Dismissal } from "../citations/dismissal";
 import { fixOf, type Fix } from "../fixes/fix";
 import { isQuoted } from "../rounds/gates";
 import type { Finding, Run } from "../run/run";
@@ -50,7 +51,7 @@ export interface AssessedFinding
 export function assess(run: Run, dismissals: readonly Dismissal[]): AssessedFinding[] {
   const doubted = isMostlyUncertain(run);
   const findings = distinctFindings(run).map((finding) => assessOne(run, finding, doubted));
-  const covered = dismissalsOf(findings, dismissals, run.snapshot);
+  const covered = coverOf(run, findings, dismissals);
   return findings.map((finding) => withDismissal(finding, covered.get(finding.id))).sort(byRank);
 }
 
@@ -122,7 +123,8 @@ function assessOne(run: Run, finding: Finding, doubted: boolean): AssessedFindin
 }
 
 function withDismissal(finding: AssessedFinding, dismissal: Dismissal | undefined): AssessedFinding {
-  return dismissal && isOpen(finding) ? { ...finding, state: "dismissed", dismissal } : finding;
+  if (!dismissal || !isOpen(finding)) return finding;
+  return { ...finding, state: dismissal.withdrawnOn ? "withdrawn" : "dismissed", dismissal };
 }
 
 /** If the finding's own quote was not found, use a checked citation from another claim or a supporter. */

@@ -1,4 +1,5 @@
 import { digestItems } from "../rounds/digest";
+import { stepsOf } from "../run/kinds";
 import type { Run } from "../run/run";
 import { sectionsOf } from "./sections";
 import { synthesise } from "./synthesis";
@@ -20,10 +21,10 @@ export type MetricsRow = { date: string; slug: string } & Record<Measure, number
 
 const RUNS_BEFORE_ADVICE = 10;
 
-/** The row of a finished run. A replay, Review Again, a reopened run, or one that had no Round 2, has none. */
+/** The row of a finished run. A replay has none, nor has a run that did not hold Round 2 itself. */
 export function metricsOf(run: Run): MetricsRow | undefined {
   const second = run.rebuttals.filter(({ round }) => round === 2);
-  if (run.replay || run.again || run.reopened || second.length === 0) return undefined;
+  if (run.replay || !stepsOf(run).includes("merge-r2") || second.length === 0) return undefined;
   const synthesis = synthesise(run, []);
   const uncertain = second
     .flatMap(({ responses }) => responses)
