@@ -108,8 +108,8 @@ export class RunContext {
 
   emit(event: RunEvent, at: string = new Date().toISOString()): void {
     this.state = applyEvent(this.state, event, at);
-    if (event.type === "spent") this.recorder.saveSoon(this.state);
-    else if (event.type !== "task") this.recorder.save(this.state);
+    if (event.type === "spent" || event.type === "task") this.recorder.saveSoon(this.state);
+    else this.recorder.save(this.state);
     this.environment.onEvent(this.state, event);
   }
 

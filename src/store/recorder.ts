@@ -12,7 +12,7 @@ import type { Lock } from "./lock";
 import { appendMetrics, isLatestRow } from "./metrics-file";
 import { writeRun } from "./run-file";
 
-const SOON_MS = 500;
+const SOON_MS = 1_000;
 
 /** Keeps one run on disk. A disk that fails is reported through `onProblem` and never stops the review. */
 export class Recorder {
@@ -44,15 +44,15 @@ export class Recorder {
   /** Queues a save. If several states arrive before the write starts, only the latest is written. */
   save(run: Run): void {
     clearTimeout(this.timer);
+    this.timer = undefined;
     this.unsaved = run;
     this.saving = this.saving.then(() => this.attempt(() => this.writeLatest()));
   }
 
   /** Saves after a short delay. Use it when another state is expected soon. */
   saveSoon(run: Run): void {
-    clearTimeout(this.timer);
     this.unsaved = run;
-    this.timer = setTimeout(() => this.save(run), SOON_MS);
+    this.timer ??= setTimeout(() => void this.flush(), SOON_MS);
   }
 
   async flush(): Promise<void> {
