@@ -23,6 +23,7 @@ import { printStatus } from "./terminal";
 
 const EPILOGUE = `
 A slug is the name of a review, from "miroprism list". Any unique prefix works.
+Without one, a command takes the latest review of this branch.
 The key comes from ANTHROPIC_API_KEY, or OPENAI_API_KEY with --provider openai.
 The result goes to stdout, and progress to stderr.
 
@@ -55,6 +56,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     )
     .version(version)
     .addHelpText("afterAll", EPILOGUE)
+    .configureHelp({ subcommandTerm: (command) => `${command.name()} ${command.usage()}` })
     .showHelpAfterError("Add --help to see the usage.")
     .exitOverride();
 
@@ -64,10 +66,25 @@ export function createProgram(onExit: (code: number) => void): Command {
     description: string,
     options: Option[][],
     action: (...args: never[]) => Promise<number>,
-  ): void {
+  ): Command {
     const command = program.command(usage).description(description);
     for (const option of options.flat()) command.addOption(option);
-    command.action(async (...args: unknown[]) => onExit(await action(...(args as never[]))));
+    return command.action(async (...args: unknown[]) => onExit(await action(...(args as never[]))));
+  }
+
+  /** A command on a stored review. Its action gets the slug or undefined, the arguments of `usage`, then the options. */
+  function addOnReview(
+    usage: string,
+    description: string,
+    options: Option[][],
+    action: (...args: never[]) => Promise<number>,
+  ): void {
+    const [name = "", ...parameters] = usage.split(" ");
+    const shown = ["[slug]", ...parameters].join(" ");
+    const command: Command = add(`${name} [arguments...]`, description, options, (words: string[], flags) => {
+      const values = withOptionalSlug(words, parameters) ?? command.error(`error: ${name} takes ${shown}`);
+      return action(...(values as never[]), flags);
+    }).usage(`[options] ${shown}`);
   }
 
   const running = (): Option[][] => [
@@ -82,34 +99,34 @@ export function createProgram(onExit: (code: number) => void): Command {
     [reviewOptions(), roundOptions(), ...running()],
     review,
   );
-  add("resume <slug>", "finish a review that stopped, or that is missing answers", running(), resume);
-  add(
-    "continue <slug>",
+  addOnReview("resume", "finish a review that stopped, or that is missing answers", running(), resume);
+  addOnReview(
+    "continue",
     "run Round 2 of a Quick review, or verify the P2 findings of a Two-pass review",
     [roundOptions(), ...running()],
     continueReview,
   );
-  add(
-    "again <slug>",
+  addOnReview(
+    "again",
     "check which findings your edits fixed, and review those edits",
     [againOptions(), ...running()],
     again,
   );
-  add(
-    "reply <slug> <id> <text>",
+  addOnReview(
+    "reply <id> <text>",
     "ask the verifier about a finding, or dispute it",
     [connectionOptions(), locationOptions()],
     reply,
   );
-  add("show <slug>", "print a stored review", [locationOptions(), outputOptions()], show);
+  addOnReview("show", "print a stored review", [locationOptions(), outputOptions()], show);
   add("list", "list the stored reviews, newest first", [locationOptions(), listOptions()], list);
-  add(
-    "dismiss <slug> <id>",
+  addOnReview(
+    "dismiss <id>",
     "dismiss a finding in this review and in later ones",
     [dismissOptions(), locationOptions()],
     dismiss,
   );
-  add("restore <slug> <id>", "restore a dismissed finding", [locationOptions()], restore);
+  addOnReview("restore <id>", "restore a dismissed finding", [locationOptions()], restore);
   add(
     "mcp",
     "serve review tools to a coding agent, as an MCP server on stdio",
@@ -120,4 +137,20 @@ export function createProgram(onExit: (code: number) => void): Command {
   add("models", "list the models that a server offers", [serverOptions()], printModels);
   add("sample", "replay a sample review (needs no API key)", [outputOptions()], sample);
   return program;
+}
+
+/**
+ * The slug or undefined, then a value for each parameter, of which the last may be a list. Undefined if the words do
+ * not fit. What follows a slug starts with the id of a finding, which tells the two apart.
+ */
+function withOptionalSlug(words: readonly string[], parameters: readonly string[]): unknown[] | undefined {
+  const isList = parameters.at(-1)?.includes("...") ?? false;
+  const hasSlug = !/^#?\d+$/.test(words[0] ?? "0") || (!isList && words.length > parameters.length);
+  const rest = words.slice(Number(hasSlug));
+  const required = parameters.filter((parameter) => parameter.startsWith("<")).length;
+  if (rest.length < required || (!isList && rest.length > parameters.length)) return undefined;
+  const values = parameters.map((parameter, index) =>
+    parameter.includes("...") ? rest.slice(index) : rest[index],
+  );
+  return [hasSlug ? words[0] : undefined, ...values];
 }

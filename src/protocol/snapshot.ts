@@ -118,6 +118,8 @@ export const Snapshot = z.object({
   /** Earlier releases stored neither of these. Read them with `targetOf` and `revisionsOf`. */
   target: Target.optional(),
   revisions: Revisions.optional(),
+  /** The branch that the work is on, or "HEAD" for none. Earlier releases did not store it: use `branchOf`. */
+  branch: z.string().optional(),
   /** The id of HEAD at the start of a review of a commit or a range, which may be older than HEAD. */
   checkedOut: z.string().optional(),
   /** What the author meant: the user's description, then the messages of the reviewed commits, oldest first, masked and cut to a limit. */

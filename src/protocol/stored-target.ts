@@ -1,7 +1,7 @@
 import type { Revisions, Snapshot } from "./snapshot";
 import type { Target } from "./target";
 
-type Stored = Pick<Snapshot, "kind" | "subject" | "files" | "selection" | "target" | "revisions">;
+type Stored = Pick<Snapshot, "kind" | "subject" | "files" | "selection" | "target" | "revisions" | "branch">;
 
 /** What a snapshot was taken of. Pass it to `takeSnapshot` to review the same target as it is now. */
 export function targetOf(snapshot: Stored): Target {
@@ -15,6 +15,11 @@ export function revisionsOf(snapshot: Stored): Revisions {
   if (target.kind !== "changes" || target.scope === "uncommitted") return { head: "working-tree" };
   // Earlier releases stored no commit ids, so the base is unknown.
   return { head: target.scope === "staged" ? "index" : "HEAD" };
+}
+
+/** The branch that a snapshot was taken on, if that is known. */
+export function branchOf(snapshot: Stored): string | undefined {
+  return snapshot.branch ?? ("base" in targetOf(snapshot) ? snapshot.subject.split(" ")[0] : undefined);
 }
 
 /** Earlier releases stored the target only in the subject, in these forms. */

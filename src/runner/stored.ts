@@ -1,9 +1,11 @@
 import type { Run } from "../protocol/run/run";
+import { branchOf } from "../protocol/stored-target";
 import { synthesise, type Synthesis } from "../protocol/synthesis/synthesis";
 import { readDismissals } from "../store/dismissals";
 import type { OutputFolder } from "../store/folder";
 import { listLatest, type ListedReview } from "../store/listing";
-import { newestFirst } from "../store/runs";
+import { currentRun, newestFirst } from "../store/runs";
+import { thisBranch } from "../workspace/git/repository";
 
 // Reading stored reviews. `problems` names each file that could not be read.
 
@@ -32,4 +34,14 @@ export async function listReviews(
     problems.push(...stored.problems, ...dismissed.problems);
   }
   return { reviews: reviews.sort(newestFirst), problems };
+}
+
+/** The latest review of this branch, or of none that is known. It is what a command acts on if it is given no slug. */
+export async function latestOnBranch(folder: OutputFolder): Promise<Run | undefined> {
+  const branch = await thisBranch(folder.root);
+  for (const { slug } of (await listReviews([folder])).reviews) {
+    const run = await currentRun(folder, slug);
+    if (run && (branchOf(run.snapshot) ?? branch) === branch) return run;
+  }
+  return undefined;
 }

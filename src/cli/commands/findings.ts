@@ -18,7 +18,7 @@ export const dismissOptions = (): Option[] => [
 ];
 
 export async function dismiss(
-  slug: string,
+  slug: string | undefined,
   id: string,
   options: LocationOptions & { reason: string },
 ): Promise<number> {
@@ -31,12 +31,16 @@ export async function dismiss(
   }
   await findings.dismiss(finding, project.folder, options.reason);
   printStatus(
-    `Dismissed "${finding.title}". It will also be hidden in later reviews. To undo: miroprism restore ${slug} ${finding.id}`,
+    `Dismissed "${finding.title}". It will also be hidden in later reviews. To undo: miroprism restore ${run.slug} ${finding.id}`,
   );
   return EXIT.ok;
 }
 
-export async function restore(slug: string, id: string, options: LocationOptions): Promise<number> {
+export async function restore(
+  slug: string | undefined,
+  id: string,
+  options: LocationOptions,
+): Promise<number> {
   const { run, project } = await openRun(slug, options);
   const finding = await findings.findFinding(run, project.folder, id);
   await findings.restore(run, project.folder, finding.id);
@@ -46,7 +50,7 @@ export async function restore(slug: string, id: string, options: LocationOptions
 
 /** Sends a question or an objection on a finding to the verifier, and prints its answer. */
 export async function reply(
-  slug: string,
+  slug: string | undefined,
   id: string,
   text: string,
   options: LocationOptions & ConnectionOptions,

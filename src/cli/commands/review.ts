@@ -48,14 +48,17 @@ export async function review(paths: string[], options: ReviewOptions): Promise<n
   }
 }
 
-export async function resume(slug: string, options: RunningOptions): Promise<number> {
+export async function resume(slug: string | undefined, options: RunningOptions): Promise<number> {
   const { run, project } = await openRun(slug, options);
   if (run.status !== "finished" || canResume(run)) return runLive(run, project, options);
   printStatus(`${run.slug} has already finished.`);
   return printResult(run, project, options);
 }
 
-export async function continueReview(slug: string, options: RunningOptions & RoundOptions): Promise<number> {
+export async function continueReview(
+  slug: string | undefined,
+  options: RunningOptions & RoundOptions,
+): Promise<number> {
   const { reviewDigest = false, verify } = options;
   const { run, project } = await openRun(slug, options, findLastFinished);
   if (!verify && MODES[run.mode].reliesOnVerifier) {
@@ -70,7 +73,7 @@ export const againOptions = (): Option[] => [
 ];
 
 export async function again(
-  slug: string,
+  slug: string | undefined,
   options: RunningOptions & { full?: boolean; yes?: boolean },
 ): Promise<number> {
   const { run: earlier, project } = await openRun(slug, options, findLastFinished);

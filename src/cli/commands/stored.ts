@@ -4,20 +4,27 @@ import { adviceOn, formatMetric, METRIC_COLUMNS } from "../../protocol/synthesis
 import { stringify } from "../../report/formats/json";
 import { terminalLine } from "../../report/formats/text";
 import { headlineOf, spendOf } from "../../report/phrases";
+import { committedWarning, isCommitted } from "../../runner/committed";
 import { listReviews, type ListedReview } from "../../runner/stored";
 import { readMetrics } from "../../store/metrics-file";
 import { formatDate } from "../../util/wording";
 import { EXIT } from "../exit";
-import { openProject, openRun, projectOfChanges } from "../open-project";
+import { locateRun, openProject, projectOfChanges } from "../open-project";
 import type { LocationOptions, OutputOptions } from "../options";
 import { printResult } from "../output";
 import { alignColumns, print, printStatus } from "../terminal";
 
 // The commands that read stored reviews.
 
-export async function show(slug: string, options: LocationOptions & OutputOptions): Promise<number> {
-  const { run, project } = await openRun(slug, options);
-  return printResult(run, project, options);
+export async function show(
+  slug: string | undefined,
+  options: LocationOptions & OutputOptions,
+): Promise<number> {
+  const { run, project } = await locateRun(slug, options);
+  const code = await printResult(run, project, options);
+  if (!(await isCommitted(project.folder, run.slug))) return code;
+  printStatus(committedWarning(run.slug));
+  return EXIT.noResult;
 }
 
 export const listOptions = (): Option[] => [

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { jobBranch } from "./pull-request";
 import { askGit } from "./run-git";
 
 const USUAL_BASES = ["main", "master", "develop", "trunk"];
@@ -64,6 +65,11 @@ export async function commitOf(folder: string, revision: string): Promise<string
 /** Undefined when HEAD is detached. */
 export function currentBranch(folder: string): Promise<string | undefined> {
   return askGit(folder, ["symbolic-ref", "--quiet", "--short", "HEAD"]);
+}
+
+/** The branch that is checked out, or that a CI job runs for. "HEAD" stands for none. */
+export async function thisBranch(folder: string): Promise<string> {
+  return (await currentBranch(folder)) ?? jobBranch() ?? "HEAD";
 }
 
 /** The remote branch that a local branch follows, or else the one of its name on origin. */

@@ -7,6 +7,7 @@ import { gatherChanges } from "./changes";
 import { isDocument } from "../files/file-kinds";
 import { type Files, openFiles } from "../files/files";
 import { atRevision } from "../files/revision";
+import { gitRoot, thisBranch } from "../git/repository";
 import { isPrivate, NothingReviewed } from "../omissions";
 import { type Gathered, gatherPaths, gatherSelection, type SnapshotOptions } from "./named-paths";
 import { applyProjectFile } from "./project-file";
@@ -51,6 +52,7 @@ export async function takeSnapshot(
     ? { rules: [], notes: [] }
     : await findProjectRules(base, artifact, project.criteria);
   return {
+    ...(!standalone && (await gitRoot(files.root)) && { branch: await thisBranch(files.root) }),
     ...heading,
     // Standalone files share one store, so two files with the same name need different subjects.
     subject: workspace.standalone ? `${heading.subject} ${shortHash(files.root)}` : heading.subject,
