@@ -34,7 +34,14 @@ export function Citation({
 }: Cite & { text: string; isLinked?: boolean }): VNode {
   const runId = useContext(RunId);
   // A deep path would crowd out the finding, so its last folder stands for the rest.
-  const short = text.replace(/^.*\/(?=[^/]*\/[^/]*$)/, "");
+  const [, path, rest] = /^(.*?)(:\d.*)?$/.exec(text.replace(/^.*\/(?=[^/]*\/[^/]*$)/, "")) ?? [];
+  // Where that is still too wide, the path is cut and the line number stays whole.
+  const short = (
+    <>
+      <span class="path">{path}</span>
+      {rest}
+    </>
+  );
   if (!isLinked)
     return (
       <span class="place quiet" title={text}>

@@ -1,3 +1,4 @@
+import { fstatSync } from "node:fs";
 import { DEFAULT_MODE } from "../protocol/modes";
 import type { Run } from "../protocol/run/run";
 import { FORMATS } from "../report/formats/formats";
@@ -19,17 +20,26 @@ export async function printResult(
 ): Promise<number> {
   const { synthesis, problems } = await resultOf(run, folder);
   for (const problem of problems) printStatus(problem);
-  for (const { id, severity, title, dismissal } of synthesis.findings) {
+  for (const { id, severity, title, state, dismissal } of synthesis.findings) {
     if (dismissal)
       printStatus(
-        `Dismissed, so it does not count: #${id} ${severity} ${title}. Reason: ${dismissal.reason}`,
+        `${state === "withdrawn" ? "Withdrawn earlier" : "Dismissed"}, so it does not count: #${id} ${severity} ${title}. Reason: ${dismissal.reason}`,
       );
   }
-  // `columns` is 0 if the terminal does not know its size.
-  const width = process.stdout.isTTY ? Math.min(process.stdout.columns || MAX_WIDTH, MAX_WIDTH) : Infinity;
   const prefix = await repositoryPrefix(workspace.root);
-  await print(FORMATS[format].render(synthesis, { prefix, width, showRemarks: remarks ?? false }));
+  await print(
+    FORMATS[format].render(synthesis, { prefix, width: textWidth(), showRemarks: remarks ?? false }),
+  );
   return exitCodeOf(synthesis, failOn);
+}
+
+/** The terminal's width, also through a pager, or else COLUMNS. With neither, as in a file, lines stay whole. */
+function textWidth(): number {
+  const { stdout, stderr, env } = process;
+  const terminal = [stdout, ...(fstatSync(stdout.fd).isFile() ? [] : [stderr])].find(({ isTTY }) => isTTY);
+  // `columns` is 0 if the terminal does not know its size.
+  const columns = terminal ? terminal.columns || MAX_WIDTH : Number(env.COLUMNS);
+  return columns > 0 ? Math.min(columns, MAX_WIDTH) : Infinity;
 }
 
 /** Prints an empty result in the chosen format. The exit code is a failure if a file needed a review. */

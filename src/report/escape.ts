@@ -3,6 +3,10 @@
 /** Control characters, which begin escape sequences, and the marks that reorder text on screen. */
 const UNSAFE = /[^\P{Cc}\n\t]|[\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
 const FENCED = /^[ \t]*```[^\n`]*\n([\s\S]*?)\n[ \t]*```[ \t]*$/m;
+/** A blank line, or the start of a list item or a table row. */
+const PARAGRAPH_BREAK = /\n\s*\n|\n(?=[ \t]*(?:[-*] |\d{1,2}[.)] |\|))/;
+/** Models open a paragraph with a few bold words. Escaped, the asterisks would only be noise. */
+const BOLD_OPENING = /^([-*] |\d{1,2}[.)] |)\*\*(\w[^*]{0,120})\*\*/;
 /** A code span, or text that a renderer would turn into a link by itself. */
 const CODE_OR_LINK =
   /`([^`]+)`|((?:\b[a-z][a-z\d+.-]{0,20}:\/\/|\bwww\.|\b(?:mailto|xmpp):|[\w.+-]{0,64}@\w)[^\s`]*)/gi;
@@ -28,12 +32,23 @@ export function escapeInline(text: string): string {
   return (markdown + escape(line.slice(done))).replace(/^[-+=]/, "\\$&").replace(/^(\d+)([.)])/, "$1\\$2");
 }
 
-/** Paragraphs of `inline` text, with any fenced code kept as code. */
-export function escapeParagraphs(text: string): string {
+/** A model's text as its paragraphs, each on one line, and its fenced code. It is not escaped yet. */
+export function blocksOf(text: string): { text: string; isCode: boolean }[] {
   return plainText(text)
     .split(FENCED)
-    .flatMap((part, index) => (index % 2 === 1 ? [codeBlock(part)] : part.split(/\n\s*\n/).map(escapeInline)))
-    .filter(Boolean)
+    .flatMap((part, index) =>
+      (index % 2 === 1
+        ? [part]
+        : part.split(PARAGRAPH_BREAK).map((one) => plainLine(one).replace(BOLD_OPENING, "$1$2"))
+      ).map((text) => ({ text, isCode: index % 2 === 1 })),
+    )
+    .filter(({ text }) => text !== "");
+}
+
+/** Paragraphs of inline Markdown, with any fenced code kept as code. */
+export function escapeParagraphs(text: string, escapeLine = escapeInline): string {
+  return blocksOf(text)
+    .map((block) => (block.isCode ? codeBlock(block.text) : escapeLine(block.text)))
     .join("\n\n");
 }
 

@@ -7,9 +7,10 @@ import { MODES } from "../protocol/modes";
 import { ROLE_NAMES } from "../protocol/roles";
 import type { Seat } from "../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
+import { findersOf } from "./votes";
 import { totalTokens } from "../protocol/usage";
 import { compareSeverity, isBlocking } from "../protocol/vocabulary";
-import { formatCount, formatDuration, formatUsd, plural } from "../util/wording";
+import { formatCount, formatDuration, formatUsd, listed, plural } from "../util/wording";
 
 // The sentences that the reports and the editor share. They are plain text, and some hold a model's words.
 
@@ -17,6 +18,8 @@ export const REPLAY_NOTICE =
   "This is a replay of scripted, model-written answers about the bundled sample. No model was called.";
 
 export const CONSENSUS_NOTE = "Nobody challenged these, so they were not tested by disagreement.";
+
+const COST_NOT_KNOWN = "cost not known";
 
 const WITHOUT_VERDICT: Record<Synthesis["status"], string> = {
   running: "Running",
@@ -35,45 +38,64 @@ export function headlineOf({ verdict, status }: Pick<Synthesis, "verdict" | "sta
 /** Dollars, or tokens when the price is unknown. */
 export function spendOf({ cost, usage, replay }: Pick<Synthesis, "cost" | "usage" | "replay">): string {
   if (replay) return "replay";
-  return cost === null ? plural(totalTokens(usage), "token") : formatUsd(cost);
+  if (cost !== null) return formatUsd(cost);
+  return totalTokens(usage) === 0 ? COST_NOT_KNOWN : plural(totalTokens(usage), "token");
 }
 
 export function usageLine({ usage, cost, elapsedMs, models, replay }: Synthesis): string {
   if (replay) return "A replay uses no tokens and costs nothing.";
+  if (cost === null && totalTokens(usage) === 0)
+    return `${models} · ${COST_NOT_KNOWN} · ${formatDuration(elapsedMs)}`;
   const input = `${formatCount(totalTokens(usage) - usage.output)} in, ${formatCount(usage.cacheRead)} of them cached`;
   const price = cost === null ? "price unknown" : formatUsd(cost);
   return `${models} · ${plural(totalTokens(usage), "token")} (${input}; ${formatCount(usage.output)} out) · ${price} · ${formatDuration(elapsedMs)}`;
 }
 
-export function labelsOf({ tier, flags }: AssessedFinding): string {
-  return [tier, ...flags].map((label) => `[${label}]`).join(" ");
+/** What `confidence` measures. A bare percentage would read as the chance that the verdict is right. */
+export function agreementLine({ confidence }: Pick<Synthesis, "confidence">): string {
+  return confidence === null
+    ? ""
+    : `Agreement score ${confidence}/100: how fully the reviewers responded and agreed. It is not the chance that the verdict is right.`;
+}
+
+/** "finding 2", or "findings 1, 3 and 4". */
+export function findingNumbers(findings: readonly AssessedFinding[]): string {
+  const ids = findings.map(({ id }) => id).sort((a, b) => a - b);
+  return `${ids.length === 1 ? "finding" : "findings"} ${listed(ids.map(String))}`;
 }
 
 export function raisedBy({ claims }: AssessedFinding): string {
-  return [...new Set(claims.map(({ author }) => ROLE_NAMES[author]))].join(", ");
+  return listed([...new Set(claims.map(({ author }) => ROLE_NAMES[author]))]);
 }
 
-/** "3 agree independently, 1 disagrees, confirmed by the verifier". */
+/** "found independently by 3 reviewers, 1 more agrees, 1 disagrees". It leaves out what the tier says already. */
 export function supportOf(finding: AssessedFinding): string {
-  const { responses, ruling, unverifiable, exclusion } = finding;
-  const agree = counted(responses, "AGREE").filter(({ own }) => !own).length;
+  const { responses, ruling, tier, exclusion } = finding;
+  const finders = findersOf(finding);
+  const agree = counted(responses, "AGREE").filter(({ reviewer }) => !finders.includes(reviewer)).length;
   const disagree = counted(responses, "DISAGREE").length;
   const uncertain = counted(responses, "UNCERTAIN").length;
+  const isPlainlyVerified = tier === "STANDARD: VERIFIED" && rulingOf(finding) === "confirmed";
   const parts = [
-    agree > 0 && `${agree} ${agree === 1 ? "agrees" : "agree"} independently`,
+    finders.length > 1
+      ? `found independently by ${finders.length} reviewers`
+      : `found by the ${listed(finders.map((role) => ROLE_NAMES[role]))}`,
+    agree > 0 && `${agree} more ${agree === 1 ? "agrees" : "agree"}`,
     disagree > 0 && `${disagree} ${disagree === 1 ? "disagrees" : "disagree"}`,
-    uncertain > 0 && `${uncertain} uncertain`,
-    (ruling ?? unverifiable) && `verifier: ${rulingOf(finding)}`,
+    uncertain > 0 && `${uncertain} ${uncertain === 1 ? "is" : "are"} uncertain`,
     exclusion && "excluded from the digest",
   ];
-  return parts.filter(Boolean).join(", ") || (finding.asked > 0 ? "unchallenged" : "unverified");
+  return (
+    parts.filter(Boolean).join(", ") +
+    (ruling && !isPlainlyVerified ? `; verifier: ${rulingOf(finding)}` : "")
+  );
 }
 
 /** "confirmed", "demoted from P0 → P1", "promoted from P2 → P1". */
 export function rulingOf({ ruling, unverifiable, severity, weighedSeverity }: AssessedFinding): string {
   if (!ruling) return unverifiable ? "unverifiable" : "unverified";
   if (ruling.verdict === "demoted" && compareSeverity(ruling.severity, severity) > 0) {
-    return `would demote to ${ruling.severity}`;
+    return `only ${ruling.severity}, but ${severity} counts, since most reviewers hold it as blocking`;
   }
   const move = compareSeverity(severity, weighedSeverity);
   if (move !== 0) return `${move > 0 ? "demoted" : "promoted"} from ${weighedSeverity} → ${severity}`;
@@ -114,7 +136,8 @@ export function recommendedAction(finding: AssessedFinding): string {
 export function stateNote(finding: AssessedFinding): string {
   const { state, dismissal, ruling, responses, exclusion, origin } = finding;
   if (state === "fixed") return `Fixed. ${finding.fixed?.evidence ?? ""}`;
-  if (state === "withdrawn") return `Withdrawn by the verifier. ${lastProven(finding)?.answer ?? ""}`;
+  if (state === "withdrawn")
+    return `Withdrawn by the verifier. ${lastProven(finding)?.answer ?? dismissal?.reason ?? ""}`;
   if (state === "struck") return "Struck from the digest by the user.";
   if (state === "dismissed") return `Dismissed on ${dismissal?.date ?? ""}: ${dismissal?.reason ?? ""}`;
   if (state === "unverified") {
@@ -157,17 +180,24 @@ export function roundNotes(synthesis: Synthesis): string[] {
       `R3 ${round3.triggered ? "triggered" : "skipped"}: R2's new findings were ${round3.percent}% of R1's.`,
     );
   }
-  if (MODES[mode].report === "checklist" && verified) {
-    const raised = findings.filter(
-      ({ origin, originalSeverity }) => origin === "r1" && isBlocking(originalSeverity),
-    );
-    if (raised.length === 0) return notes;
-    const ruled = raised.filter(({ ruling }) => ruling).length;
-    const rejected = raised.filter(({ ruling }) => ruling?.verdict === "rejected").length;
-    const demoted = raised.filter((one) => compareSeverity(one.severity, one.originalSeverity) > 0).length;
-    notes.push(
-      `${ruled - demoted - rejected} of ${raised.length} P0/P1 confirmed, ${demoted} demoted, ${rejected} rejected`,
-    );
-  }
-  return notes;
+  return MODES[mode].report === "checklist" && verified ? [...notes, ...verifierTally(findings)] : notes;
+}
+
+/** How the reviewer's P0 and P1 fared, and how many of those that passed the verifier no longer count. */
+function verifierTally(findings: readonly AssessedFinding[]): string[] {
+  const raised = findings.filter(
+    ({ origin, originalSeverity }) => origin === "r1" && isBlocking(originalSeverity),
+  );
+  if (raised.length === 0) return [];
+  const rejected = raised.filter(({ ruling }) => ruling?.verdict === "rejected").length;
+  const upheld = raised.filter(({ ruling }) => ruling && ruling.verdict !== "rejected");
+  const demoted = upheld.filter((one) => compareSeverity(one.severity, one.originalSeverity) > 0).length;
+  const since = (["dismissed", "withdrawn"] as const).flatMap((state) => {
+    const count = upheld.filter((one) => one.state === state).length;
+    return count > 0 ? `${count} ${state}` : [];
+  });
+  const caveat = since.length > 0 ? ` (${listed(since)} since, and no longer counted)` : "";
+  return [
+    `${upheld.length - demoted} of ${raised.length} P0/P1 confirmed${caveat}, ${demoted} demoted, ${rejected} rejected`,
+  ];
 }

@@ -3,6 +3,13 @@ export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+const LIST = new Intl.ListFormat("en-GB");
+
+/** "a, b and c". */
+export function listed(items: readonly string[]): string {
+  return LIST.format(items);
+}
+
 const WHOLE_NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
 /** "12,345". Reports are in English, so the user's locale does not apply. */

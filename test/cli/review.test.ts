@@ -186,7 +186,13 @@ describe("sample", () => {
 
     expect(code).toBe(0);
     for (const output of [stdout, stderr]) expect(output).toContain(REPLAY_NOTICE);
-    for (const label of ["[HIGH]", "[STANDARD: VERIFIED]", "could not check this", "1 remark", "1 refuted"])
+    for (const label of [
+      "Survived challenge",
+      "Verified: found",
+      "could not check this",
+      "1 remark",
+      "1 refuted",
+    ])
       expect(stdout).toContain(label);
     expect([readdirSync(root), readdirSync(temporary), service.requests]).toEqual([[], [], []]);
   });

@@ -88,7 +88,7 @@ describe("a Standard review", () => {
     const result = resultOf(await review());
     expect(result).toMatchObject({ verdict: "APPROVE WITH CONDITIONS", warnings: [] });
     for (const report of [toText(result, Infinity), toMarkdown(result), toJson(result)]) {
-      expect(report).toMatch(/unverifiable[^]*documentation would settle it/);
+      expect(report).toMatch(/(?:unverifiable|could not check)[^]*documentation would settle it/);
     }
   });
 });

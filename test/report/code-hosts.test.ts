@@ -69,10 +69,26 @@ describe("rdjson", () => {
     expect(global.location).toEqual({ path: `app/${PATH}` });
   });
 
+  it("shows a fix as a diff when an earlier suggestion has its lines", () => {
+    const citation = citationAt(1, 1, ["pay();"]);
+    const findings = findingsOf(
+      { title: "Unawaited", citation, replacement: "await pay();" },
+      { citation, replacement: "pay(1);" },
+    );
+    const [first, second] = diagnostics({ findings });
+    expect([first.suggestions.length, second.suggestions.length]).toEqual([1, 0]);
+    expect(second.message).toMatch(/```diff\n- pay\(\);\n\+ pay\(1\);[^]*overlaps that of "Unawaited"/);
+  });
+
   it("makes no image, mention or quick action of a model's words", () => {
-    const finding = aFinding({ title: "![a](b) <img>", summary: "/merge\n/approve", fix: "Ask @all" });
+    const finding = aFinding({
+      title: "![a](b) <img>",
+      summary: "/merge\n/approve",
+      body: "It.\n\n/close",
+      fix: "Ask @all",
+    });
     expect(diagnostics({ findings: [finding] })[0].message).toBe(
-      "**P1:** !\\[a\\](b) \\<img\\>\n\n\\/merge /approve\n\nFix: Ask `@all`",
+      "**P1:** !\\[a\\](b) \\<img\\>\n\n\\/merge /approve\n\nIt.\n\n\\/close\n\nFix: Ask `@all`",
     );
   });
 });
@@ -81,6 +97,7 @@ it("github gives the verdict, then one line for each finding, the most serious f
   const odd = {
     title: "a, b: 5%0A",
     summary: "one\n::add-mask::two",
+    body: "So:\n```\nif (a)\n  b();\n```",
     fix: "Use 100%",
     severity: "P0",
   } as const;
@@ -90,10 +107,19 @@ it("github gives the verdict, then one line for each finding, the most serious f
   );
   expect(render("github", { findings }).split("\n")).toEqual([
     expect.stringMatching(/^::notice title=MiroPRISM::[A-Z]+/),
-    "::error file=app/a%2C%0Ab.ts,line=1,endLine=1,title=P0%3A a%2C b%3A 5%250A::one ::add-mask::two%0AFix: Use 100%25",
+    "::error file=app/a%2C%0Ab.ts,line=1,endLine=1,title=P0%3A a%2C b%3A 5%250A::one ::add-mask::two%0ASo:%0Aif (a)%0A  b();%0AFix: Use 100%25",
     expect.stringMatching(/^::warning file=app\/src\/orders.ts,title=P1/),
     "",
   ]);
+});
+
+it("the terminal wraps prose, keeps code as it is, and uses the editor's words", () => {
+  const body = `${"word ".repeat(7)}\`a + b\` ends.\n\`\`\`ts\nif (a)\n\t::warning::x\n\`\`\``;
+  const synthesis = synthesise(aRun({ findings: [aFinding({ body })] }), []);
+  const text = FORMATS.text.render(synthesis, { prefix: "", width: 42, showRemarks: false });
+  expect(text).toContain("word\n    `a + b` ends.\n      | if (a)\n      | \t::warning::x\n");
+  expect(text).toContain("Not verified: found by");
+  expect(text).not.toContain("STANDARD");
 });
 
 it("gitlab gives each issue a line and a fingerprint of its own", () => {

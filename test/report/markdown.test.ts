@@ -63,6 +63,7 @@ describe("the synthesis of a debate", () => {
     expect(markdown.startsWith(`# MiroPRISM Synthesis — ${run.slug}\n\nReview 2 of`)).toBe(true);
     expect(headings(markdown)).toEqual([
       "Fix first",
+      "Blocking Votes",
       "Findings",
       "Missing Responses and Coverage Gaps",
       "Unresolved Disagreements",
@@ -70,13 +71,14 @@ describe("the synthesis of a debate", () => {
       "VALIDATION REQUIRED — Executive Summary",
       "Final Verdict",
       "Conditions",
+      "Assessments",
       "Refuted Findings",
       "Set Aside",
       "Since Review 1",
       "Not Reviewed",
       "Usage",
     ]);
-    expect(part(markdown, "Final Verdict")).toMatch(/\*\*NEEDS WORK\*\*, confidence \d+%/);
+    expect(part(markdown, "Final Verdict")).toMatch(/NEEDS WORK.*Agreement score \d+\/100.*not the chance/);
   });
 
   it("lists findings by tier, under their fixed labels", () => {
@@ -90,26 +92,30 @@ describe("the synthesis of a debate", () => {
 
   it("shows both sides, without an author as independent support or any rejected response", () => {
     expect(part(markdown, "Unresolved Disagreements")).toMatch(
-      /Disputed\s+\*\*For[^]*It overflows[^]*Against[^]*It is capped[^]*Recommended action/,
+      /Finding 4 .*\s+\*\*For[^]*It overflows[^]*Against[^]*It is capped[^]*Recommended action/,
     );
-    expect(markdown).toContain("2 agree independently, verifier: confirmed");
+    expect(markdown).toContain("found by the Security Auditor, 2 more agree\n");
     expect(markdown).not.toContain("Too thin");
   });
 
-  it("numbers the conditions, with paths and only checked lines", () => {
-    expect(part(markdown, "Conditions").match(/^\d\. `.*?`/gm)).toEqual([
-      "1. `src/orders.ts:2`",
-      "2. `src/orders.ts:1`",
-      "3. `src/orders.ts:4`",
-      "4. `src/orders.ts`",
+  it("numbers the conditions, with paths", () => {
+    expect(part(markdown, "Conditions").match(/^\d.*/gm)).toEqual([
+      "1. Blocking: in `src/orders.ts`, fix findings 1, 2 and 4.",
+      "2. Not blocking: in `src/orders.ts`, fix finding 3.",
     ]);
+  });
+
+  it("says each thing once", () => {
+    const { rationale } = synthesise(run, []);
+    for (const text of [rationale, "Untested", "It overflows.", "It is capped."])
+      expect(markdown.split(text), text).toHaveLength(2);
   });
 
   it("keeps refuted, struck and earlier findings in sight", () => {
     expect(part(markdown, "Refuted Findings")).toMatch(/<details>[^]*\[REFUTED\].*Wrong.*It is guarded/);
     expect(part(markdown, "Set Aside")).toMatch(/Unwanted.*Struck/);
     expect(part(markdown, "Since Review 1")).toMatch(
-      /New: 3[^]*Still open: 1[^]*Held[^]*No longer reported: 1[^]*Mended/,
+      /New: 3[^]*Still open: 1.*finding 1[^]*No longer reported: 1[^]*Mended/,
     );
   });
 });
@@ -128,6 +134,29 @@ describe("the synthesis", () => {
     expect(markdown).toContain("1 of 2 reviewers changed verdict.");
     expect(markdown).toContain("**Warning:** [FLAGGED: CONSENSUS DRIFT] ");
     expect(markdown).toContain("**Verdict: Inconclusive.**");
+  });
+
+  it("shows that several reviewers found a fault by themselves, and not one who repeated it later", () => {
+    const claims = [
+      aClaim(),
+      aClaim({ author: "da" }),
+      aClaim({ author: "performance", triggeredBy: 1 }),
+    ] as const;
+    const findings = [aFinding({ claims: [...claims] })];
+    expect(report({ findings })).toContain("found independently by 2 reviewers");
+  });
+
+  it("says which severity counts when the verifier cannot lower it", () => {
+    const rebuttals = debate(...Array(3).fill(aResponse("AGREE", { severity: "P1" })));
+    const verification = aVerification(aRuling("demoted", { severity: "P2" }));
+    expect(report({ findings: [aFinding()], rebuttals, verification })).toContain("only P2, but P1 counts");
+  });
+
+  it("gives the reason for a vote that no finding explains", () => {
+    const reviews = [aReview({ verdict: "REJECT", assessment: "**Risk:** it trusts the caller." })];
+    expect(part(report({ reviews }), "Blocking Votes")).toContain(
+      "**Security Auditor (REJECT):** Risk: it trusts the caller. No standing finding backs this vote.",
+    );
   });
 
   it("has no Consensus Points in Quick, and says when nobody disagreed", () => {
@@ -160,9 +189,9 @@ describe("the synthesis", () => {
   it("does not let a failed run, a replay or an unknown price pass for something else", () => {
     const failed = report({ status: "failed", halt: { cause: "key", message: "The key was refused." } });
     expect(failed).toContain("**Verdict: Failed.** The key was refused.");
-    expect(failed).not.toMatch(/No finding stands|confidence/);
+    expect(failed).not.toMatch(/No finding stands|Agreement/);
     expect(report({ replay: true })).toContain("This is a replay");
-    expect(part(report({ cost: null }), "Usage")).toContain("price unknown");
+    expect(part(report({ cost: null }), "Usage")).toMatch(/price unknown|cost not known/);
   });
 });
 
@@ -194,12 +223,12 @@ describe("the synthesis of Two-pass", () => {
     expect(markdown).toContain("1 of 5 P0/P1 confirmed, 2 demoted, 1 rejected");
     expect(part(markdown, "Findings")).toMatch(/Lowered\s+.*demoted from P0 → P1/);
     expect(part(markdown, "Findings")).toMatch(/Raised\s+.*promoted from P2 → P1/);
-    expect(part(markdown, "Verified P2 and P3")).toMatch(/Minor.*demoted from P1 → P2/);
+    expect(part(markdown, "Verified P2 and P3")).toMatch(/Minor\s+.*demoted from P1 → P2/);
     expect(part(markdown, "New Observations")).toContain("Noticed");
   });
 
   it("shows a P1 without a ruling as unverified", () => {
-    expect(part(markdown, "Findings")).toMatch(/Unruled\s+.*· unverified/);
+    expect(part(markdown, "Findings")).toContain("[STANDARD: VALIDATION REQUIRED] P1: Unruled");
   });
 
   it("folds away what was rejected, and unverified remarks", () => {
@@ -212,6 +241,13 @@ describe("the synthesis of Two-pass", () => {
   it("does not count a demotion that moved nothing", () => {
     const unmoved = report({ mode, findings: [aFinding()], verification: aVerification(aRuling("demoted")) });
     expect(unmoved).toContain("1 of 1 P0/P1 confirmed, 0 demoted, 0 rejected");
+  });
+
+  it("says that a confirmed finding was dismissed, beside the tally", () => {
+    const run = aRun({ mode, findings: [aFinding()], verification: aVerification(aRuling("confirmed")) });
+    expect(toMarkdown(synthesise(run, [aDismissal(aFinding())]))).toMatch(
+      /1 of 1 P0\/P1 confirmed \(1 dismissed since, and no longer counted\)[^]*Verdict: APPROVE/,
+    );
   });
 
   it("shows a clean result with its checks", () => {
@@ -228,7 +264,7 @@ describe("the synthesis of Two-pass", () => {
     const rejected = report({ mode, findings: findingsOf({}, observation), verification });
     expect(rejected).toContain("**Verdict: Inconclusive.**");
     expect(part(rejected, "Reviewer/Verifier Disagreement")).toContain("The caller caps it.");
-    expect(rejected).not.toContain("<details>");
+    expect(part(rejected, "Reviewer/Verifier Disagreement")).not.toContain("<details>");
   });
 
   it("says that prose had no second pass", () => {

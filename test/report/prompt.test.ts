@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { editsFor } from "../../src/protocol/fixes/edit";
 import { synthesise } from "../../src/protocol/synthesis/synthesis";
 import { fixDiff } from "../../src/report/fix-diff";
 import { toPrompt } from "../../src/report/formats/prompt";
@@ -33,14 +34,15 @@ describe("a fix as a diff", () => {
   const citation = citationAt(1, 2, ["    open();", "    save();"]);
 
   it("marks the lines that change, without their common indentation", () => {
-    expect(fixDiff({ citation, replacement: "open();\nawait save();" })).toEqual([
+    const replacement = "open();\nawait save();";
+    expect(fixDiff({ edits: editsFor(citation, replacement), replacement })).toEqual([
       "  open();",
       "- save();",
       "+ await save();",
     ]);
   });
 
-  it("is empty without a replacement", () => {
-    expect(fixDiff({ citation, replacement: null })).toEqual([]);
+  it("is empty without edits", () => {
+    expect(fixDiff({ edits: [], replacement: null })).toEqual([]);
   });
 });

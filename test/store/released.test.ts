@@ -98,13 +98,12 @@ describe("what 599f3bd stored", () => {
     expect([...problems, ...(await readMetrics(folder)).problems]).toEqual([]);
   });
 
-  it.each(reviewsIn("finished"))("finished, %s: gives the same Markdown report", async (name) => {
+  it.each(reviewsIn("finished"))("finished, %s: has its verdict and findings in Markdown", async (name) => {
     const { run, folder } = await openReview(`finished/${name}`);
     const report = toMarkdown(synthesise(run, (await readDismissals(folder)).dismissals));
     const printed = readFileSync(join(RELEASED, "599f3bd/finished", name, "printed.md"), "utf8");
-    // The date depends on the time zone.
-    const undated = (text: string) => text.replace(/ · \d{4}-\d\d-\d\d/, "");
-    expect(undated(report)).toBe(undated(printed));
+    const results = printed.match(/^(?:\*\*Verdict: |### \d+\. \[.*\] P\d: ).*/gm)!;
+    expect(report.split("\n")).toEqual(expect.arrayContaining(results));
   });
 
   it.each(reviewsIn("paused"))("paused, %s: resumes, repeats no task, and finishes", async (name) => {

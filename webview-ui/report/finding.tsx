@@ -77,7 +77,6 @@ export function Detail({ finding, focus }: { finding: FindingView; focus?: Respo
     finding;
   return (
     <div class="detail">
-      {" "}
       <Prose markdown={markdown} />
       {unverifiableMarkdown && <Prose markdown={unverifiableMarkdown} />}
       <div class="actions">

@@ -13,7 +13,7 @@ const SIGNS = {
   DISAGREE: { icon: "close", word: "against" },
   UNCERTAIN: { icon: "question", word: "uncertain" },
   uncounted: { icon: "circle-slash", word: "not counted" },
-  raised: { icon: "circle-filled", word: "raised it" },
+  raised: { icon: "circle-filled", word: "found it" },
 };
 
 /** A table of findings by reviewers, with each reviewer's stance. */
@@ -147,7 +147,7 @@ function Row(props: { finding: FindingView; columns: Column[]; isOpen: boolean; 
           </div>
         </th>
         {columns.map((column) => (
-          <td key={column.role} class="column">
+          <td key={column.role} class="column" data-name={column.short}>
             <Cell finding={finding} column={column} open={() => openOn(column.role)} />
           </td>
         ))}
@@ -175,7 +175,7 @@ function Cell({
   const response = finding.responses.find(({ role }) => role === column.role);
   const raised = finding.raisedBy.includes(column.role);
   if (!response && !raised) return null;
-  const label = `${column.name}: ${[raised && "raised it", response?.label].filter(Boolean).join(", ")}`;
+  const label = `${column.name}: ${[raised && "found it", response?.label].filter(Boolean).join(", ")}`;
   // Agreeing with one's own finding is no independent support, so it shows as having raised it.
   const sign = !response || (raised && response.side === "AGREE") ? "raised" : (response.side ?? "uncounted");
   return (

@@ -4,9 +4,10 @@ import { CommandButton, Folded, Icon, Lines } from "../parts";
 import { Prose } from "../prose";
 import { Debate, FindingLine, FindingList } from "./finding";
 import { Grid } from "./grid";
+import { Passage } from "./passage";
 
 export function Report({ view, notices }: { view: ReportView; notices: VNode[] }): VNode {
-  const { headline, tone, rationale, confidence, roundNotes, canContinue, verifiable, canApplyAll } = view;
+  const { headline, tone, rationale, footnote, canContinue, verifiable, canApplyAll } = view;
   const withIds = (ids: number[]): FindingView[] =>
     ids.flatMap((id) => view.findings.find((finding) => finding.id === id) ?? []);
   const section = (name: keyof ReportView["sections"]): FindingView[] => withIds(view.sections[name]);
@@ -42,15 +43,7 @@ export function Report({ view, notices }: { view: ReportView; notices: VNode[] }
           {standing.length > 0 && <CommandButton command="copyAllAsPrompt">Copy All as Prompt</CommandButton>}
           <CommandButton command="exportReport">Export…</CommandButton>
         </div>
-        <p class="quiet">
-          {confidence !== null && (
-            <span title={'Reports call this score "confidence".'}>
-              Agreement score {confidence}/100: how much the reviewers responded and agreed. It is not a
-              probability.{" "}
-            </span>
-          )}
-          {roundNotes.join(" ")}
-        </p>
+        <p class="quiet">{footnote}</p>
       </section>
       {notices}
 
@@ -79,6 +72,7 @@ export function Report({ view, notices }: { view: ReportView; notices: VNode[] }
           ))}
         </section>
       )}
+      <Passage passage={view.blockingVotes} isSection />
       {view.since && <Since since={view.since} standing={standing} />}
       <Appendix view={view} section={section} />
     </>
@@ -151,7 +145,7 @@ function Appendix(props: {
       {listed("Suggested fixes", "conditions")}
       {listed("Refuted", "refuted", undefined, view.allRefuted)}
       {listed("Set aside", "setAside")}
-      <Folded title="Reviewers" count={view.reviewers.length}>
+      <Folded title="Assessments" count={view.reviewers.length}>
         {view.reviewers.map(({ name, verdicts, markdown }) => (
           <div key={name}>
             <h3>

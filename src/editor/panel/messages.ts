@@ -95,7 +95,6 @@ export interface ReportView {
   headline: IconLabel;
   tone: "good" | "mixed" | "bad";
   rationale: string;
-  confidence: number | null;
   canContinue: boolean;
   /** How many findings of a Two-pass review can still be verified. */
   verifiable: number;
@@ -105,8 +104,9 @@ export interface ReportView {
   canResume: boolean;
   /** For Review Again: the ids of the fixed, the still open and the new findings. */
   again: { label: string; ids: number[] }[];
-  /** The lines on the rounds, such as the tally of Two-pass. */
-  roundNotes: string[];
+  /** The agreement score and the lines on the rounds, such as the tally of Two-pass. */
+  footnote: string;
+  blockingVotes: PassageView;
   /** The reviewers and the verifier, for the grid. `model` is empty when all use the same one. */
   columns: { role: Role; name: string; short: string; model: string }[];
   findings: FindingView[];
@@ -135,6 +135,12 @@ export interface ReportView {
   notReviewed: string[];
   rules: string[];
   usage: string;
+}
+
+/** Who said what, under a heading. */
+export interface PassageView {
+  heading: string;
+  entries: { label: string; markdown: string }[];
 }
 
 export interface FindingView {

@@ -4,18 +4,22 @@ import { awaitingVerifier } from "../../protocol/rounds/verifier-input";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
 import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/assess";
 import { sectionsOf } from "../../protocol/synthesis/sections";
+import { findersOf } from "../../report/votes";
 import type { Verdict } from "../../protocol/vocabulary";
-import { claimMarkdown } from "../../report/finding";
+import { bodyMarkdown } from "../../report/finding";
 import { escapeParagraphs, escapeInline, plainLine } from "../../report/escape";
 import { againLists, recheckNote, replyLines } from "../../report/follow-up";
+import { FLAG_WORDS } from "../../report/labels";
+import type { Passage } from "../../report/passage";
 import * as phrases from "../../report/phrases";
+import { blockingVotes } from "../../report/reviewers";
 import { actionsOnFinding, describePlace, type PlacedFinding } from "../findings/placed-finding";
 import type { FindingTracker } from "../findings/tracker";
 import { statusOf } from "../runs/run-status";
 import type { RunAction } from "../runs/run-actions";
 import { tierLabel } from "../ui/tier-labels";
 import type { OpenRun } from "../runs/open-run";
-import type { FindingView, ReportView, ResponseView } from "./messages";
+import type { FindingView, PassageView, ReportView, ResponseView } from "./messages";
 
 const SHORT_NAMES: Record<Role, string> = {
   security: "Sec",
@@ -42,7 +46,7 @@ export function reportView(
   actions: readonly RunAction[],
 ): ReportView {
   const { run, synthesis } = openRun;
-  const { verdict, rationale, confidence, previous, findings } = synthesis;
+  const { verdict, rationale, previous, findings } = synthesis;
   const sections = sectionsOf(synthesis);
   const ids = (list: readonly AssessedFinding[]): number[] => list.map(({ id }) => id);
   const unverified = sections.setAside.filter(({ state }) => state === "unverified");
@@ -52,8 +56,7 @@ export function reportView(
     kind: "report",
     headline: statusOf(openRun),
     tone: verdict ? TONES[verdict] : "mixed",
-    rationale,
-    confidence,
+    rationale: plainLine(rationale),
     canResume: actions.includes("resume"),
     canContinue: actions.includes("continue"),
     verifiable: actions.includes("verify") ? awaitingVerifier(run).length : 0,
@@ -62,7 +65,8 @@ export function reportView(
     ),
     canReviewAgain: actions.includes("again"),
     again: againLists(synthesis).map(([label, list]) => ({ label, ids: ids(list) })),
-    roundNotes: phrases.roundNotes(synthesis),
+    footnote: [phrases.agreementLine(synthesis), ...phrases.roundNotes(synthesis)].join(" "),
+    blockingVotes: passageView({ heading: "Blocking votes", entries: blockingVotes(synthesis) }),
     columns: columns.map((role) => ({
       role,
       name: ROLE_NAMES[role],
@@ -98,16 +102,28 @@ export function reportView(
   };
 }
 
+function passageView({ heading, entries }: Passage): PassageView {
+  return {
+    heading: plainLine(heading),
+    entries: entries.map(({ label, text }) => ({
+      label: plainLine(label),
+      markdown: escapeParagraphs(text),
+    })),
+  };
+}
+
 function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: FindingTracker): FindingView {
   const { id, severity, tier, flags, citation, origin, seenBefore, missing } = finding;
   const placed = tracker.find(run.id, id);
   const place = placed?.place;
   const isClosed = finding.state === "fixed" || place?.state === "fixed" || place?.state === "outdated";
+  const finders = findersOf(finding).length;
   const tags = [
+    finders > 1 && `found by ${finders} independently`,
     seenBefore === false && "new",
     origin === "verify" && "new observation",
-    severity !== finding.weighedSeverity && phrases.rulingOf(finding),
-    ...flags,
+    severity !== finding.weighedSeverity && `was ${finding.weighedSeverity}`,
+    ...flags.map((flag) => FLAG_WORDS[flag]),
   ];
   const absent = missing.map((role) => ROLE_NAMES[role]).join(", ");
   return {
@@ -122,7 +138,7 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
     unverifiableMarkdown: finding.state === "standing" ? escapeInline(phrases.unverifiableNote(finding)) : "",
     isClosed,
     actions: actionsOnFinding(finding, place),
-    markdown: claimMarkdown(finding),
+    markdown: bodyMarkdown(finding),
     fixMarkdown: escapeInline(finding.fix || finding.title),
     support: phrases.supportOf(finding),
     stateNote: plainLine(phrases.stateNote(finding) || recheckNote(finding)),

@@ -4,7 +4,7 @@ import type { Run } from "../run/run";
 import type { Gap } from "../run/gap";
 import { resumableGaps } from "./account";
 import { MODES } from "../modes";
-import { plural } from "../../util/wording";
+import { listed, plural } from "../../util/wording";
 import { sectionsOf } from "./sections";
 import type { Seat } from "./seat-verdicts";
 import { isBlocking, SEVERITIES, type Verdict } from "../vocabulary";
@@ -45,7 +45,7 @@ export function remedyFor(run: Run): string {
 
 /** What the verdict rests on besides the saved code and the models' judgement. */
 function reservations({ unsaved = [] }: Run, findings: readonly AssessedFinding[]): string[] {
-  const setAside = (["struck", "dismissed"] as const).flatMap((state) => {
+  const setAside = (["struck", "dismissed", "withdrawn"] as const).flatMap((state) => {
     const all = findings.filter((finding) => finding.state === state);
     const counts = countsOf(all);
     return counts
@@ -144,5 +144,5 @@ function countsOf(findings: readonly AssessedFinding[]): string {
     const count = findings.filter((finding) => finding.severity === severity).length;
     return count > 0 ? [`${count} ${severity}`] : [];
   });
-  return counts.join(", ").replace(/, (?=[^,]*$)/, " and ");
+  return listed(counts);
 }

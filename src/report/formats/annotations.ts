@@ -5,6 +5,7 @@ import { isWorkspacePath } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import { isStanding, type AssessedFinding } from "../../protocol/synthesis/assess";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { fixText } from "../labels";
 import {
   alsoReported,
   headlineOf,
@@ -69,14 +70,15 @@ function annotate(
   }));
 }
 
-/** The paragraphs below a finding's title. */
+/** The texts below a finding's title. The proof and the fix may hold fenced code. */
 export function detailsOf(finding: AssessedFinding): string[] {
-  const { summary, fix } = finding;
+  const { summary, body } = finding;
   const others = otherPlacesOf(finding).join(", ");
   return [
     summary,
+    body,
     ...alsoReported(finding),
-    fix && `Fix: ${fix}`,
+    fixText(finding),
     others && `Also at ${others}`,
     unverifiableNote(finding),
   ].filter(Boolean);

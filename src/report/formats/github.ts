@@ -9,7 +9,7 @@ import {
   type Annotation,
   type AnnotationOptions,
 } from "./annotations";
-import { plainLine, plainText } from "../escape";
+import { blocksOf, plainLine, plainText } from "../escape";
 
 type Level = "error" | "warning" | "notice";
 
@@ -45,5 +45,6 @@ function command(level: Level, paragraphs: readonly string[], properties: Record
   const pairs = Object.entries(properties).map(
     ([name, value]) => `${name}=${escape(plainText(value), /[%\n:,]/g)}`,
   );
-  return `::${level} ${pairs.join(",")}::${escape(paragraphs.map(plainLine).join("\n"), /[%\n]/g)}\n`;
+  const lines = paragraphs.flatMap(blocksOf).map(({ text }) => text);
+  return `::${level} ${pairs.join(",")}::${escape(lines.join("\n"), /[%\n\u2028\u2029]/g)}\n`;
 }

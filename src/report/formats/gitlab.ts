@@ -2,7 +2,7 @@ import { sha256 } from "../../util/hash";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import type { Severity } from "../../protocol/vocabulary";
 import { annotationsOf, detailsOf, dismissalsIn, failureOf, type AnnotationOptions } from "./annotations";
-import { plainLine } from "../escape";
+import { blocksOf, plainLine } from "../escape";
 import { stringify } from "./json";
 
 interface Issue {
@@ -24,7 +24,10 @@ const SEVERITIES: Record<Severity, Issue["severity"]> = {
 export function toGitlab(synthesis: Synthesis, options: AnnotationOptions): string {
   const issues = annotationsOf(synthesis, options).map(({ finding, path, lines, fingerprint }): Issue => ({
     description: plainLine(
-      `${finding.severity}: ${finding.title.replace(/\.$/, "")}. ${detailsOf(finding).join(" ")}`,
+      `${finding.severity}: ${finding.title.replace(/\.$/, "")}. ${detailsOf(finding)
+        .flatMap(blocksOf)
+        .map(({ text }) => text)
+        .join(" ")}`,
     ),
     check_name: finding.type ?? "OTHER_RISK",
     fingerprint,

@@ -1,8 +1,11 @@
 import type { AgainSummary } from "../../protocol/again/summary";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { type Citation, linesInFile } from "../../protocol/citations/citation";
+import { createsFile, rangeOf, type Edit } from "../../protocol/fixes/edit";
 import type { Omission } from "../../protocol/snapshot";
+import type { Seat } from "../../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
+import { findersOf, heldAsBlocking } from "../votes";
 import { NO_USAGE, type Usage } from "../../protocol/usage";
 
 /** The v1 envelope, the same in every mode. Its names are public: add to it, and change nothing. */
@@ -14,6 +17,7 @@ export function toJson(synthesis: Synthesis): string {
     ...(synthesis.again && { again: againJson(synthesis.again) }),
     findings: synthesis.findings.toSorted((a, b) => a.id - b.id).map(findingJson),
     checks_run: synthesis.checksRun,
+    reviewers: synthesis.seats.map((seat) => reviewerJson(seat, synthesis.findings)),
     run: {
       ...{ id, slug, number, title, mode, model, replay, status, verdict, confidence },
       ...(synthesis.seatModels && { seat_models: synthesis.seatModels }),
@@ -45,7 +49,7 @@ export function emptyEnvelope(
     ...{ status, verdict: null, confidence: null, rationale, warnings: [rationale], gaps, resumable: false },
     ...{ notes: [], reviewed: [], rules: [], not_reviewed: omitted, usage: usageJson(NO_USAGE), cost_usd: 0 },
   };
-  return stringify({ schema_version: "v1", findings: [], checks_run: [], run });
+  return stringify({ schema_version: "v1", findings: [], checks_run: [], reviewers: [], run });
 }
 
 function gapJson({
@@ -86,6 +90,8 @@ function findingJson(finding: AssessedFinding): Record<string, unknown> {
     verdict: ruling?.verdict ?? null,
     evidence: ruling ? [ruling.evidence, ...rediscoveries(finding)].join(" ") : null,
     ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
+    fix_state: finding.fixState,
+    edits: finding.edits.map(editJson),
     ...{ remark, joined, also_reported: finding.otherSummaries },
     locations: finding.locations.map((place) => ({
       file: place.file,
@@ -93,6 +99,7 @@ function findingJson(finding: AssessedFinding): Record<string, unknown> {
       line_end: linesInFile(place).end,
     })),
     raised_by: [...new Set(claims.map(({ author }) => author))],
+    found_independently_by: findersOf(finding),
     members: claims.map(({ author, severity, title, summary, citation, triggeredBy = null }) => ({
       ...{ raised_by: author, severity, title, summary, ...citationJson(citation) },
       triggered_by: triggeredBy,
@@ -107,6 +114,23 @@ function findingJson(finding: AssessedFinding): Record<string, unknown> {
         independent: !own,
       }),
     ),
+  };
+}
+
+function editJson(edit: Edit): Record<string, unknown> {
+  const lines = createsFile(edit) ? undefined : rangeOf(edit);
+  return {
+    ...{ file: edit.file, line_start: lines?.start ?? null, line_end: lines?.end ?? null },
+    ...{ old: edit.anchor.lines.join("\n"), new: edit.lines.join("\n") },
+  };
+}
+
+function reviewerJson(seat: Seat, findings: readonly AssessedFinding[]): Record<string, unknown> {
+  const { reviewer, verdict, verdicts, assessment } = seat;
+  return {
+    ...{ reviewer, verdict, assessment },
+    rounds: verdicts.map(({ round, verdict, drifted }) => ({ round, verdict, counted: !drifted })),
+    blocking_findings: heldAsBlocking(reviewer, findings).map(({ id }) => id),
   };
 }
 

@@ -1,37 +1,47 @@
-import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/assess";
+import { allRefuted, isStanding, type AssessedFinding } from "../../protocol/synthesis/assess";
 import { locationOf } from "../../protocol/citations/citation";
-import { counted } from "../../protocol/rounds/debate";
 import { MODES } from "../../protocol/modes";
 import { ROLE_NAMES } from "../../protocol/roles";
 import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
-import { isBlocking, type Stance } from "../../protocol/vocabulary";
+import { isBlocking } from "../../protocol/vocabulary";
 import { formatDate, plural } from "../../util/wording";
 import { bullets, folded, paragraphs, section } from "../blocks";
-import { evidenceMarkdown, findingMarkdown } from "../finding";
+import {
+  correctionOf,
+  evidenceMarkdown,
+  findingMarkdown,
+  labelledMarkdown,
+  sideOf,
+  statementMarkdown,
+  undecidedOn,
+} from "../finding";
 import { codeSpan, escapeInline } from "../escape";
 import { againLists, replyLines } from "../follow-up";
+import type { Passage } from "../passage";
 import * as phrases from "../phrases";
+import { assessments, blockingVotes } from "../reviewers";
 
-/** The synthesis, as it is archived and exported. */
+/** The synthesis, as it is archived and exported. It states each finding once, and other sections give its number. */
 export function toMarkdown(synthesis: Synthesis): string {
   const sections = sectionsOf(synthesis);
-  const { slug, mode, confidence, rationale, notReviewed } = synthesis;
+  const { slug, mode, rationale, notReviewed } = synthesis;
   const verdict = phrases.headlineOf(synthesis);
   return `${paragraphs(
     `# MiroPRISM Synthesis — ${slug}`,
     opening(synthesis),
+    votes(synthesis),
+    notices(synthesis),
     `**Verdict: ${verdict}.** ${escapeInline(rationale)}`,
     sinceTheEdit(synthesis),
     section("Fix first", bullets(sections.fixFirst.map(mention))),
+    section("Blocking Votes", entryList(blockingVotes(synthesis))),
     MODES[mode].report === "checklist"
       ? checklistFindings(synthesis, sections)
       : debatedFindings(synthesis, sections),
-    section(
-      "Final Verdict",
-      `**${verdict}**${confidence === null ? "" : `, confidence ${confidence}%`}. ${escapeInline(rationale)}`,
-    ),
-    section("Conditions", sections.conditions.map(condition).join("\n")),
+    section("Final Verdict", `**${verdict}.** ${phrases.agreementLine(synthesis)}`.trim()),
+    section("Conditions", conditions(sections)),
+    section("Assessments", foldedAssessments(synthesis)),
     remarks(sections),
     refuted(synthesis, sections),
     setAside(sections),
@@ -45,26 +55,45 @@ export function toMarkdown(synthesis: Synthesis): string {
   )}\n`;
 }
 
-function opening(synthesis: Synthesis): string {
-  const { replay, number, title, mode, startedAt, seats, warnings, notes } = synthesis;
+function opening({ replay, number, title, mode, startedAt }: Synthesis): string {
+  return paragraphs(
+    replay && `> ${phrases.REPLAY_NOTICE}`,
+    `Review ${number === undefined ? "" : `${number} `}of ${codeSpan(title)} · ${MODES[mode].name} · ${formatDate(startedAt)}`,
+  );
+}
+
+function votes(synthesis: Synthesis): string {
   const rounds = phrases.roundsOf(synthesis);
   const table = [
     ["Reviewer", ...rounds.map((round) => `R${round}`)],
     ["---", ...rounds.map(() => "---")],
-    ...seats.map((seat) => [
+    ...synthesis.seats.map((seat) => [
       ROLE_NAMES[seat.reviewer],
       ...rounds.map((round) => phrases.verdictIn(seat, round)),
     ]),
   ];
   return paragraphs(
-    replay && `> ${phrases.REPLAY_NOTICE}`,
-    `Review ${number === undefined ? "" : `${number} `}of ${codeSpan(title)} · ${MODES[mode].name} · ${formatDate(startedAt)}`,
     // The reviewers' verdicts were on the work before the edit.
     !synthesis.again && table.map((cells) => `| ${cells.join(" | ")} |`).join("\n"),
     ...phrases.roundNotes(synthesis),
+  );
+}
+
+function notices({ warnings, notes }: Synthesis): string {
+  return paragraphs(
     ...warnings.map((warning) => `> **Warning:** ${withLabel(warning)}`),
     ...notes.map((note) => `> ${escapeInline(note)}`),
   );
+}
+
+function foldedAssessments(synthesis: Synthesis): string {
+  const entries = assessments(synthesis);
+  const when = synthesis.again ? ", from before the edit" : "";
+  return entries.length > 0 ? folded(plural(entries.length, "assessment") + when, entryList(entries)) : "";
+}
+
+function entryList(entries: Passage["entries"]): string {
+  return paragraphs(...entries.map(({ label, text }) => labelledMarkdown(label, text)));
 }
 
 function debatedFindings(synthesis: Synthesis, sections: Sections): string {
@@ -73,10 +102,14 @@ function debatedFindings(synthesis: Synthesis, sections: Sections): string {
     .filter((finding) => finding.missing.length > 0)
     .map((finding) => {
       const names = finding.missing.map((reviewer) => ROLE_NAMES[reviewer]).join(", ");
-      return `[INCOMPLETE] ${mention(finding)}: no response from ${names}.${coverageGaps.includes(finding) ? " **Coverage gap.**" : ""}`;
+      return `[INCOMPLETE] Finding ${finding.id}: no response from ${names}.${coverageGaps.includes(finding) ? " **Coverage gap.**" : ""}`;
     });
+  // The evidence on a disputed finding is under Unresolved Disagreements.
+  const stated = standing.map((one) =>
+    disagreements.includes(one) ? statementMarkdown(one) : findingMarkdown(one),
+  );
   return paragraphs(
-    section("Findings", ...standing.map(findingMarkdown), standing.length === 0 && nothingStands(synthesis)),
+    section("Findings", ...stated, standing.length === 0 && nothingStands(synthesis)),
     section("Missing Responses and Coverage Gaps", bullets(missing)),
     section(
       "Unresolved Disagreements",
@@ -85,10 +118,13 @@ function debatedFindings(synthesis: Synthesis, sections: Sections): string {
     ),
     section(
       "Consensus Points",
-      consensus.length > 0 && phrases.CONSENSUS_NOTE,
-      bullets(consensus.map(mention)),
+      consensus.length > 0 && `See ${phrases.findingNumbers(consensus)}. ${phrases.CONSENSUS_NOTE}`,
     ),
-    section("VALIDATION REQUIRED — Executive Summary", bullets(toValidate.map(mention))),
+    section(
+      "VALIDATION REQUIRED — Executive Summary",
+      toValidate.length > 0 &&
+        `Check ${phrases.findingNumbers(toValidate)} yourself. The verifier has not confirmed ${toValidate.length === 1 ? "it" : "them"}.`,
+    ),
   );
 }
 
@@ -101,7 +137,7 @@ function checklistFindings(synthesis: Synthesis, { standing, setAside }: Section
   );
   return paragraphs(
     section("Findings", ...serious.map(findingMarkdown), serious.length === 0 && nothingStands(synthesis)),
-    section("Verified P2 and P3", bullets(minor.map((one) => `${mention(one)}: ${phrases.rulingOf(one)}`))),
+    section("Verified P2 and P3", ...minor.map(findingMarkdown)),
     section("New Observations", ...observed.map(findingMarkdown)),
     section("Checks Run", bullets(synthesis.checksRun.map(escapeInline))),
   );
@@ -115,20 +151,30 @@ function nothingStands({ confidence, mode }: Synthesis): string {
 }
 
 function disagreement(finding: AssessedFinding): string {
-  const side = (stance: Stance): string[] =>
-    counted(finding.responses, stance).map(
-      (response) => `${ROLE_NAMES[response.reviewer]}: ${evidenceMarkdown(response)}`,
-    );
-  const list = (sides: string[], otherwise: string): string =>
-    bullets(sides.length > 0 ? sides : [otherwise]);
+  const side = (heading: string, lines: string[]): string =>
+    lines.length > 0 ? paragraphs(`**${heading}**`, bullets(lines)) : "";
+  const [agree, disagree] = [sideOf(finding, "AGREE"), sideOf(finding, "DISAGREE")];
   return paragraphs(
-    `### ${finding.id}. [${finding.tier}] ${escapeInline(finding.title)}`,
-    "**For**",
-    list(side("AGREE"), escapeInline(finding.summary)),
-    "**Against**",
-    list(side("DISAGREE"), "The verifier alone."),
+    `### Finding ${finding.id} [${finding.tier}]`,
+    side("For", agree.length > 0 ? agree : [`${phrases.raisedBy(finding)}, who raised it.`]),
+    side("Against", disagree.length > 0 ? disagree : ["The verifier alone."]),
+    side("Uncertain or not counted", undecidedOn(finding)),
     `**Recommended action:** ${escapeInline(phrases.recommendedAction(finding))}`,
+    ...correctionOf(finding),
   );
+}
+
+/** One for the blocking findings of each file, then one for the others. */
+function conditions({ conditions }: Sections): string {
+  const groups = new Map<string, AssessedFinding[]>();
+  for (const finding of conditions) {
+    const { severity, citation } = finding;
+    const task = `${isBlocking(severity) ? "Blocking" : "Not blocking"}: in ${codeSpan(citation.file || "the whole artifact")}`;
+    groups.set(task, [...(groups.get(task) ?? []), finding]);
+  }
+  return [...groups]
+    .map(([task, findings], index) => `${index + 1}. ${task}, fix ${phrases.findingNumbers(findings)}.`)
+    .join("\n");
 }
 
 function remarks({ remarks }: Sections): string {
@@ -147,7 +193,8 @@ function refuted({ findings, mode }: Synthesis, sections: Sections): string {
 
 function setAside({ setAside }: Sections): string {
   const line = (finding: AssessedFinding): string => {
-    const note = finding.state === "withdrawn" ? "Withdrawn." : phrases.stateNote(finding);
+    const note =
+      finding.state === "withdrawn" && !finding.dismissal ? "Withdrawn." : phrases.stateNote(finding);
     return [`${mention(finding)}: ${escapeInline(note)}`, ...replyLines(finding).map(escapeInline)].join(
       "\n  - ",
     );
@@ -168,32 +215,36 @@ function sinceTheEdit(synthesis: Synthesis): string {
   return section(
     `Since Review ${synthesis.again?.after ?? ""}`,
     ...againLists(synthesis).map(([label, findings]) =>
-      paragraphs(`**${label}: ${findings.length}**`, bullets(findings.map(line))),
+      findings.every(isStanding)
+        ? tally(label, findings)
+        : paragraphs(`**${label}: ${findings.length}**`, bullets(findings.map(line))),
     ),
   );
 }
 
 function sinceLastReview({ previous }: Synthesis, { standing }: Sections): string {
   if (!previous) return "";
-  const list = (label: string, items: string[]): string =>
-    paragraphs(`**${label}: ${items.length}**`, bullets(items));
   return section(
     `Since Review ${previous.number}`,
-    list("New", standing.filter(({ seenBefore }) => !seenBefore).map(mention)),
-    list("Still open", standing.filter(({ seenBefore }) => seenBefore).map(mention)),
-    list(
-      "No longer reported",
-      previous.gone.map(({ title }) => escapeInline(title)),
+    tally(
+      "New",
+      standing.filter(({ seenBefore }) => !seenBefore),
     ),
+    tally(
+      "Still open",
+      standing.filter(({ seenBefore }) => seenBefore),
+    ),
+    `**No longer reported: ${previous.gone.length}**`,
+    bullets(previous.gone.map(({ title }) => escapeInline(title))),
   );
+}
+
+function tally(label: string, findings: readonly AssessedFinding[]): string {
+  return `**${label}: ${findings.length}**${findings.length > 0 ? ` (${phrases.findingNumbers(findings)})` : ""}`;
 }
 
 function mention({ id, severity, title, citation }: AssessedFinding): string {
   return `**${severity}** ${escapeInline(title)} (finding ${id}, ${codeSpan(locationOf(citation))})`;
-}
-
-function condition({ citation, fix, title, id }: AssessedFinding, index: number): string {
-  return `${index + 1}. ${codeSpan(locationOf(citation))}: ${escapeInline(fix || title)} (finding ${id})`;
 }
 
 /** A warning may begin with one of our labels, which stays as it is written. */

@@ -7,6 +7,7 @@ import { plural } from "../../util/wording";
 import { bullets, paragraphs } from "../blocks";
 import { codeSpan, escapeInline } from "../escape";
 import { statementMarkdown } from "../finding";
+import { overlapNote } from "../fix-diff";
 import { dismissalsIn } from "./annotations";
 import { headlineOf } from "../phrases";
 
@@ -33,6 +34,9 @@ export function toPrompt(
   const notReviewed = gaps.length > 0 && `Not reviewed:\n\n${gaps.join("\n")}`;
   const dismissed = bullets(dismissalsIn(synthesis).map(({ note }) => escapeInline(note)));
   const bySeverity = findings.toSorted((a, b) => compareSeverity(a.severity, b.severity));
+  const statements = bySeverity.map((finding, index) =>
+    paragraphs(statementMarkdown(finding), escapeInline(overlapNote(finding, bySeverity.slice(0, index)))),
+  );
   const again = synthesis.again && againSentence(synthesis.again);
-  return `${paragraphs(again, task, warning, notReviewed, ...bySeverity.map(statementMarkdown), dismissed)}\n`;
+  return `${paragraphs(again, task, warning, notReviewed, ...statements, dismissed)}\n`;
 }

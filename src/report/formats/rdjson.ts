@@ -14,7 +14,8 @@ import {
   type AnnotationOptions,
 } from "./annotations";
 import { paragraphs } from "../blocks";
-import { escapeInline } from "../escape";
+import { codeBlock, escapeInline, escapeParagraphs } from "../escape";
+import { fixDiff, overlapNote } from "../fix-diff";
 import { stringify } from "./json";
 
 /** With no columns, it covers whole lines, the last included. */
@@ -51,7 +52,12 @@ const SEVERITIES: Record<Severity, Diagnostic["severity"]> = {
 
 /** The Reviewdog Diagnostic Format, from which reviewdog posts comments with suggested changes. */
 export function toRdjson(synthesis: Synthesis, options: AnnotationOptions): string {
-  const diagnostics = annotationsOf(synthesis, options).map((one) => diagnosticOf(one, options.prefix));
+  const suggested: AssessedFinding[] = [];
+  const diagnostics = annotationsOf(synthesis, options).map((annotation) => {
+    const diagnostic = diagnosticOf(annotation, options.prefix, overlapNote(annotation.finding, suggested));
+    if (diagnostic.suggestions?.length) suggested.push(annotation.finding);
+    return diagnostic;
+  });
   const dismissals = dismissalsIn(synthesis, options.prefix).map(({ note, path, lines }): Diagnostic => ({
     message: escapeComment(note),
     location: { path, range: lines && rangeOf(lines) },
@@ -75,13 +81,17 @@ export function rdjsonResult(diagnostics: Diagnostic[], failure: string | undefi
   return stringify({ source: { name: "MiroPRISM" }, diagnostics: [...incomplete, ...diagnostics] });
 }
 
-function diagnosticOf({ finding, path, lines }: Annotation, prefix: string): Diagnostic {
-  const suggestion = suggestionOf(finding);
+/** A fix that cannot be a suggestion is shown as a diff. */
+function diagnosticOf({ finding, path, lines }: Annotation, prefix: string, overlap: string): Diagnostic {
+  const suggestion = overlap ? undefined : suggestionOf(finding);
+  const diff = suggestion ? "" : fixDiff(finding).join("\n");
   const related = finding.locations.filter((location) => location !== finding.citation);
   return {
     message: paragraphs(
       `**${finding.severity}:** ${escapeInline(finding.title)}`,
       ...detailsOf(finding).map(escapeComment),
+      diff && codeBlock(diff, "diff"),
+      escapeInline(overlap),
     ),
     // GitHub takes a suggestion only for the very lines of its comment.
     location: { path, range: suggestion?.range ?? (lines && rangeOf(lines)) },
@@ -112,5 +122,5 @@ function rangeOf({ start, end }: LineRange): Range {
 
 /** A comment is Markdown, and GitLab runs a line such as "/merge" as a quick action. */
 function escapeComment(text: string): string {
-  return escapeInline(text).replace(/^\//, "\\/");
+  return escapeParagraphs(text, (line) => escapeInline(line).replace(/^\//, "\\/"));
 }

@@ -4,10 +4,11 @@ import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import type { LineRange } from "../../util/line-range";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { FINDING_TYPES, type FindingType, type Severity } from "../../protocol/vocabulary";
-import { annotationsOf, dismissalsIn, gapLines } from "./annotations";
+import { annotationsOf, detailsOf, dismissalsIn, gapLines } from "./annotations";
 import { plainLine } from "../escape";
 import { stringify } from "./json";
-import { alsoReported, headlineOf, labelsOf, REPLAY_NOTICE, unverifiableNote } from "../phrases";
+import { labelsOf } from "../labels";
+import { headlineOf, REPLAY_NOTICE } from "../phrases";
 
 const LEVELS: Record<Severity, Result.level> = { P0: "error", P1: "warning", P2: "note", P3: "note" };
 
@@ -98,8 +99,7 @@ function ruleOf(id: FindingType): ReportingDescriptor {
 }
 
 function resultMessage(finding: AssessedFinding): string {
-  const { severity, title, summary, fix } = finding;
-  return `${severity} ${labelsOf(finding)} ${title}. ${[summary, ...alsoReported(finding)].join(" ")} ${fix && `Fix: ${fix}`} ${unverifiableNote(finding)}`;
+  return `${finding.severity} ${labelsOf(finding)} ${finding.title}. ${detailsOf(finding).join(" ")}`;
 }
 
 function locationAt(path: string, { start, end }: LineRange): Location {

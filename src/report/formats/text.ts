@@ -1,15 +1,18 @@
 import { locationOf } from "../../protocol/citations/citation";
 import { MODES } from "../../protocol/modes";
 import { counted } from "../../protocol/rounds/debate";
-import { splitLines } from "../../protocol/snapshot";
 import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/assess";
 import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { compareSeverity, isBlocking } from "../../protocol/vocabulary";
 import { plural } from "../../util/wording";
-import { plainLine, plainText } from "../escape";
+import { blocksOf, plainLine, plainText } from "../escape";
+import { fixDiff } from "../fix-diff";
 import { againLists, recheckNote, replyLines } from "../follow-up";
+import { fixText, FLAG_WORDS, tierWords } from "../labels";
+import type { Passage } from "../passage";
 import * as phrases from "../phrases";
+import { blockingVotes } from "../reviewers";
 
 /**
  * The synthesis for a terminal: the verdict, then each finding once, the most serious first. Every line is
@@ -35,6 +38,7 @@ export function toText(synthesis: Synthesis, width: number, showRemarks = false)
     ...part("Remarks", showRemarks ? sections.remarks.flatMap(inFull) : []),
     ...part("Refuted", allRefuted(synthesis.findings) ? sections.refuted.map(withStateNote) : []),
     ...part("Set aside", sections.setAside.filter((one) => !isHidden(one)).flatMap(setAsideLines)),
+    ...passage({ heading: "Blocking votes", entries: blockingVotes(synthesis) }),
     ...part("Not shown", notShown(synthesis, sections, showRemarks)),
     ...part("Checks run", MODES[mode].report === "checklist" ? synthesis.checksRun : []),
     ...part(`Since review ${synthesis.previous?.number ?? ""}`, sinceLastReview(synthesis, sections)),
@@ -52,10 +56,11 @@ export function toText(synthesis: Synthesis, width: number, showRemarks = false)
   return lines.map((line) => `${render(line, width)}\n`).join("");
 }
 
-/** A finding's fix, with its replacement as a diff. */
-export function fixAsText(finding: AssessedFinding): string {
-  const lines = [...indented([`Fix: ${finding.fix}`]), ...fixAsDiff(finding)];
-  return lines.map((line) => `${render(line, Infinity)}\n`).join("");
+/** A finding's fix, with its diff. */
+export function fixAsText(finding: AssessedFinding, width = Infinity): string {
+  return fixLines(finding)
+    .map((line) => `${render(line, width)}\n`)
+    .join("");
 }
 
 /** Escapes text as one line with no terminal control codes and no CI runner commands (`::name::`, `##[name]`). */
@@ -81,47 +86,56 @@ function part(heading: string, items: readonly (string | Line)[]): Line[] {
   return lines.length === 0 ? [] : [GAP, [0, heading], ...lines];
 }
 
+function passage({ heading, entries }: Passage): Line[] {
+  return part(
+    heading,
+    entries.flatMap(({ label, text }) => [label, ...indented([text])]),
+  );
+}
+
+/** Fenced code keeps its lines. Each follows a bar, so that none can begin with a runner's command. */
 function indented(texts: readonly (string | undefined)[]): Line[] {
-  return texts.flatMap((text): Line[] => (text ? [[4, text]] : []));
+  return texts
+    .flatMap((text) => blocksOf(text ?? ""))
+    .flatMap(({ text, isCode }): Line[] =>
+      isCode ? text.split("\n").map((line) => [6, `| ${line}`, "code"]) : [[4, text]],
+    );
 }
 
 function setAsideLines(finding: AssessedFinding): (string | Line)[] {
   return [
-    finding.state === "withdrawn" ? mention(finding) : withStateNote(finding),
+    // The replies that follow hold the reason for a withdrawal.
+    finding.state === "withdrawn" && !finding.dismissal ? mention(finding) : withStateNote(finding),
     ...indented(replyLines(finding)),
   ];
 }
 
 function inFull(finding: AssessedFinding): Line[] {
-  const { id, severity, title, citation, summary, body, fix, exclusion } = finding;
+  const { id, severity, title, citation, summary, body, flags, exclusion } = finding;
   const otherPlaces = phrases.otherPlacesOf(finding).join(", ");
-  const details = (...texts: (string | undefined)[]): Line[] => indented(texts);
+  const doubts = flags.map((flag) => `; ${FLAG_WORDS[flag]}`).join("");
   return [
     GAP,
     [2, `#${id} ${severity} ${title}`],
-    ...details(
+    ...indented([
       locationOf(citation) + (otherPlaces && `, also at ${otherPlaces}`),
-      `${summary} ${body}`,
+      summary,
+      body,
       ...phrases.alsoReported(finding),
-      fix && `Fix: ${fix}`,
-    ),
-    ...fixAsDiff(finding),
-    ...details(
-      `${phrases.labelsOf(finding)} ${phrases.supportOf(finding)}`,
+    ]),
+    ...fixLines(finding),
+    ...indented([
+      `${tierWords(finding).name}: ${phrases.supportOf(finding)}${doubts}.`,
       exclusion && phrases.stateNote(finding),
       objectionTo(finding),
       phrases.unverifiableNote(finding),
       ...replyLines(finding),
-    ),
+    ]),
   ];
 }
 
-function fixAsDiff({ citation, replacement }: AssessedFinding): Line[] {
-  if (replacement === null || citation.kind !== "checked") return [];
-  return [
-    ...citation.anchor.lines.map((line): Line => [6, `- ${line}`, "code"]),
-    ...splitLines(replacement).map((line): Line => [6, `+ ${line}`, "code"]),
-  ];
+function fixLines(finding: AssessedFinding): Line[] {
+  return [...indented([fixText(finding)]), ...fixDiff(finding).map((line): Line => [6, line, "code"])];
 }
 
 /** The evidence against a finding whose truth is still disputed. */
@@ -176,7 +190,11 @@ function render([indent, text, kind]: Line, width: number): string {
 
 function wrap(text: string, indent: number, width: number): string {
   const rows: string[] = [];
-  for (const word of text.split(" ")) {
+  // A code span stays on one line if it can.
+  const words = (text.match(/(?:`[^`]*`|\S)+/g) ?? []).flatMap((word) =>
+    indent + word.length > width ? word.split(" ") : word,
+  );
+  for (const word of words) {
     const last = rows.at(-1);
     if (last === undefined) rows.push(" ".repeat(indent) + word);
     else if (last.length + word.length < width) rows[rows.length - 1] = `${last} ${word}`;

@@ -7,8 +7,8 @@ import { RESPONSE_FAULTS } from "../../protocol/rounds/response-faults";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
 import type { Run, Task } from "../../protocol/run/run";
 import { bullets, paragraphs, section } from "../blocks";
-import { claimMarkdown, evidenceMarkdown } from "../finding";
-import { escapeParagraphs, codeSpan, escapeInline } from "../escape";
+import { evidenceMarkdown, faultMarkdown, fixMarkdown } from "../finding";
+import { escapeParagraphs, codeBlock, codeSpan, escapeInline } from "../escape";
 import { REPLAY_NOTICE } from "../phrases";
 import { transparencyLog } from "./transparency-log";
 
@@ -88,6 +88,8 @@ function claimSection(claim: Claim): string {
   return paragraphs(
     `### ${severity}: ${escapeInline(title)}`,
     `${type ?? "No type"} at ${codeSpan(locationOf(citation))}${flag}`,
-    claimMarkdown(claim),
+    faultMarkdown(claim, citation.kind === "global" ? "" : citation.quote),
+    fixMarkdown(claim.fix),
+    claim.replacement !== null && codeBlock(claim.replacement),
   );
 }
