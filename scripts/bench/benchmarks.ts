@@ -1,219 +1,136 @@
-import { stat } from "node:fs/promises";
-import { MODES, type Mode } from "../../src/protocol/modes";
-import { formatCount, formatUsd } from "../../src/util/wording";
+import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { DEFAULT_OUTPUT_FOLDER } from "../../src/store/folder";
+import { sum } from "../../src/util/sum";
+import type { Change } from "../eval/changes/cases";
 import { VSIX } from "../paths";
 import { measureEditor } from "./editor";
-import { atMost, median, megabytes, milliseconds, seconds, under, type Row, type Table } from "./figures";
-import type { JobRunner } from "./job-runner";
-import { startLargeChangeModel } from "./large-change";
-import { costOfOneLineFix } from "./one-line-fix";
-import { billOf, PAUSE_MINUTES, SPEED } from "./simulation";
-import type { ResourceUse } from "./worker";
-import { commitAll, editWideSample, sampleWithChange, wideSample } from "./workspaces";
+import { megabytes, milliseconds, seconds, under, type Table } from "./figures";
+import { reviewInTerminal, runCli, untilRequestThroughMcp } from "./programs";
 
-/** In tokens. The cost targets are set for the middle one. */
-const SIZES = [2_000, 20_000, 200_000] as const;
-const MAIN_SIZE = SIZES[1];
-const SIZE_HEADER = SIZES.map((tokens) => `${formatCount(tokens)} tokens`);
-const CPU_REPEATS = 3;
-const WORKSPACE_FILES = 50_000;
-const CHANGED_FILES = 20;
+/** Makes a new repository that has this change on a branch. */
+export type CheckOut = (change: Change) => string;
+
+const curl = (id: string, base: string, head: string): Change => ({
+  ...{ id, repository: "curl/curl", base, head },
+  ...{ labelled_by: "nobody", faults: [] },
+});
+
+const SMALL = curl(
+  "small",
+  "b5d2e6e63f980d0a27f16ecc252a4f6b348c5f80",
+  "b059f7deaf300dfae49c1b73a5b42394d4f34e70",
+);
+const LARGE = curl(
+  "large",
+  "b5d2e6e63f980d0a27f16ecc252a4f6b348c5f80",
+  "da27db068fc888d7091d34708096bc8083f46554",
+);
+const HUGE = curl("huge", "34792307ffdf219e7528db6e91fd66a1ef829e44", LARGE.head);
+
+const STORED_REVIEWS = 500;
 
 /** Each gives one table of docs/performance.md. */
-export const BENCHMARKS: Record<string, (runner: JobRunner) => Promise<Table>> = {
-  cost,
-  again,
-  time,
-  cpu,
-  scale,
-  tools,
-  editor,
-};
+export const BENCHMARKS: Record<string, (checkOut: CheckOut) => Promise<Table>> = { changes, limits, editor };
 
-async function cost(runner: JobRunner): Promise<Table> {
-  const measure = async (tokens: number) => ({
-    ours: await runner.review("engine", tokens, {}),
-    paused: await runner.review("engine", tokens, { pause: true }),
-    baseline: await runner.review("baseline", tokens, {}),
-  });
-  const [small, main, large] = [await measure(SIZES[0]), await measure(MAIN_SIZE), await measure(SIZES[2])];
-  const results = [small, main, large];
-
-  const costRows = (name: string, field: "inputCost" | "cost", limit: number): Row[] => {
-    const share = ({ ours, baseline }: typeof main): number => ours[field] / baseline[field];
-    return [
-      {
-        name,
-        values: results.map(
-          ({ ours, baseline }) => `${formatUsd(ours[field])} (${formatUsd(baseline[field])})`,
-        ),
-      },
-      {
-        name: `${name} as a share of the baseline`,
-        values: results.map((result) => share(result).toFixed(2)),
-        target: atMost(share(main), limit, `at ${formatCount(MAIN_SIZE)}`),
-      },
-    ];
+async function changes(checkOut: CheckOut): Promise<Table> {
+  const measure = async (change: Change) => {
+    const root = checkOut(change);
+    const terminal = await reviewInTerminal(root);
+    const kept = bytesIn(join(root, DEFAULT_OUTPUT_FOLDER));
+    return { ...terminal, kept, mcpMs: await untilRequestThroughMcp(root) };
   };
-  const billedRow = (name: string, review: "ours" | "paused", limit: number): Row => ({
+  const [small, large, huge] = [await measure(SMALL), await measure(LARGE), await measure(HUGE)];
+  const row = (name: string, field: keyof typeof small, format: (value: number) => string) => ({
     name,
-    values: results.map((result) => `${result[review].artifactBilled} (${result.baseline.artifactBilled})`),
-    target: atMost(Math.max(...results.map((result) => result[review].artifactBilled)), limit),
+    values: [small, large, huge].map((result) => format(result[field])),
   });
   return {
-    header: ["Standard mode (baseline)", ...SIZE_HEADER],
-    rows: [
-      ...costRows("Input cost", "inputCost", 0.33),
-      ...costRows("Total cost", "cost", 0.65),
-      billedRow("Times the file is billed in full", "ours", 1),
-      billedRow(`The same, with a ${PAUSE_MINUTES}-minute pause`, "paused", 2),
-    ],
-  };
-}
-
-async function again(runner: JobRunner): Promise<Table> {
-  const rowsFor = async (mode: Mode, limit?: number): Promise<Row[]> => {
-    const costs = [
-      await costOfOneLineFix(runner, SIZES[0], mode),
-      await costOfOneLineFix(runner, MAIN_SIZE, mode),
-    ];
-    const shares = costs.map(({ first, again }) => again / first);
-    return [
-      {
-        name: `Cost after a ${MODES[mode].name} review`,
-        values: costs.map(({ first, again }) => `${formatUsd(again)} (${formatUsd(first)})`),
-      },
-      {
-        name: `As a share of the ${MODES[mode].name} review`,
-        values: shares.map((share) => share.toFixed(2)),
-        target: limit === undefined ? undefined : atMost(Math.max(...shares), limit),
-      },
-    ];
-  };
-  return {
-    header: ["Review Again (first review)", ...SIZE_HEADER.slice(0, 2)],
-    rows: [...(await rowsFor("standard", 0.2)), ...(await rowsFor("two-pass"))],
-  };
-}
-
-async function time(runner: JobRunner): Promise<Table> {
-  // Both mostly wait for the model, so they can share the machine.
-  const results = await Promise.all([
-    runner.review("engine", MAIN_SIZE, { speed: SPEED }),
-    runner.review("baseline", MAIN_SIZE, { speed: SPEED }),
-  ]);
-  return {
-    header: [`${formatCount(MAIN_SIZE)} tokens`, "MiroPRISM", "Baseline"],
-    rows: [
-      { name: "Wall time", values: results.map(({ wallMs }) => `${Math.round(wallMs / 1000)} s`) },
-      {
-        name: "Against the model's time alone",
-        values: results.map(({ wallMs, chainMs }) => (wallMs / chainMs).toFixed(3)),
-        target: atMost(results[0].wallMs / results[0].chainMs, 1.05),
-      },
-    ],
-  };
-}
-
-async function cpu(runner: JobRunner): Promise<Table> {
-  const measure = async (copies: number) => {
-    const runs: ResourceUse[] = [];
-    while (runs.length < CPU_REPEATS)
-      runs.push(await runner.review("engine", MAIN_SIZE * copies, { copies }));
-    return {
-      cpuMs: median(runs.map((run) => run.cpuMs)),
-      peakBytes: Math.max(...runs.map((run) => run.peakBytes)),
-    };
-  };
-  const [small, large] = [await measure(1), await measure(10)];
-  return {
-    header: ["One review", "20,000 tokens, 50 findings", "200,000 tokens, 500 findings"],
+    header: ["A Standard review", "270 lines", "5,300 lines", "49,000 lines"],
     rows: [
       {
-        name: "CPU time",
-        values: [small.cpuMs, large.cpuMs].map(seconds),
-        target: atMost(large.cpuMs / small.cpuMs, 12, "times the smaller"),
-      },
-      {
-        name: "Peak memory",
-        values: [small.peakBytes, large.peakBytes].map(megabytes),
-        target: under(large.peakBytes, 300e6, megabytes),
-      },
-    ],
-  };
-}
-
-async function scale(runner: JobRunner): Promise<Table> {
-  const measure = async (lines: number) => {
-    const root = await sampleWithChange(runner.scratch, lines);
-    const server = await startLargeChangeModel();
-    const result = await runner.run("engine", { root, url: server.url, changes: true }).finally(server.close);
-    return { ...result, ...billOf(server.requests) };
-  };
-  const [small, large] = [await measure(5_000), await measure(50_000)];
-  const row = (name: string, field: "cost" | "cpuMs", format: (value: number) => string): Row => ({
-    name,
-    values: [small[field], large[field]].map(format),
-    target: atMost(large[field] / small[field], 12, "times the smaller"),
-  });
-  return {
-    header: ["A change in Standard mode", "5,000 lines", "50,000 lines"],
-    rows: [
-      { name: "Parts", values: [small.parts, large.parts].map(formatCount) },
-      row("Cost", "cost", formatUsd),
-      row("CPU time", "cpuMs", seconds),
-      { name: "Peak memory", values: [small.peakBytes, large.peakBytes].map(megabytes) },
-    ],
-  };
-}
-
-async function tools(runner: JobRunner): Promise<Table> {
-  const root = await wideSample(runner.scratch, WORKSPACE_FILES);
-  await commitAll(root);
-  editWideSample(root, CHANGED_FILES);
-  const { search, list } = await runner.run("tools", { root, url: "" });
-  const { wallMs, peakBytes } = await runner.run("snapshot", { root, url: "" });
-  const change = `Choosing material for a ${CHANGED_FILES}-file change`;
-  return {
-    header: [`In ${formatCount(WORKSPACE_FILES)} files`, "Measured"],
-    rows: [
-      ...Object.entries({ search, list_files: list }).flatMap(([name, { first, later }]) => [
-        { name: `\`${name}\`, first call`, values: [seconds(first)] },
-        {
-          name: `\`${name}\`, slowest later call`,
-          values: [seconds(later)],
-          target: under(later, 1000, seconds),
+        ...row("Until the first request, in a terminal", "untilRequestMs", seconds),
+        target: {
+          text: "3 s and 12 s for the last two",
+          met: large.untilRequestMs < 3_000 && huge.untilRequestMs < 12_000,
         },
-      ]),
-      { name: `${change}, time`, values: [seconds(wallMs)], target: under(wallMs, 5000, seconds) },
+      },
+      row("Until the first request, through MCP", "mcpMs", seconds),
+      row("The whole review", "wallMs", seconds),
+      row("Peak memory", "peakBytes", megabytes),
+      row("Kept on disk", "kept", megabytes),
       {
-        name: `${change}, peak memory`,
-        values: [megabytes(peakBytes)],
-        target: under(peakBytes, 400e6, megabytes),
+        ...row("Written to disk", "writtenBytes", megabytes),
+        target: under(huge.writtenBytes, 100e6, megabytes),
       },
     ],
   };
 }
 
-async function editor(runner: JobRunner): Promise<Table> {
-  const runs = await measureEditor(runner.scratch, SIZES);
-  const pauses = runs.map((run) => run.longestPauseMs);
-  const { size } = await stat(VSIX);
+async function limits(checkOut: CheckOut): Promise<Table> {
+  const root = checkOut(SMALL);
+  await reviewInTerminal(root);
+  const runs = join(root, DEFAULT_OUTPUT_FOLDER, "runs");
+  const slug = readdirSync(runs).find((name) => !name.startsWith(".")) ?? "";
+  for (let copy = 1; copy < STORED_REVIEWS; copy++) {
+    cpSync(join(runs, slug), join(runs, `copy-${copy}`), { recursive: true });
+  }
+  const list = await runCli(root, ["list"]);
+
+  const sources = readdirSync(join(root, "lib")).filter((name) => name.endsWith(".c"));
+  const code = sources.map((name) => readFileSync(join(root, "lib", name), "latin1")).join("");
+  const preview = async (bytes: number): Promise<number> => {
+    writeFileSync(join(root, "whole.c"), code.slice(0, code.lastIndexOf("\n}\n", bytes - 3) + 3), "latin1");
+    return (await runCli(root, ["review", "whole.c", "--dry-run"])).wallMs;
+  };
+  const [short, long] = [await preview(500_000), await preview(2_000_000)];
   return {
-    header: ["In the editor", ...SIZE_HEADER],
+    header: ["In a terminal", "Measured"],
     rows: [
+      { name: "Previewing a C file of 500 KB", values: [seconds(short)] },
+      { name: "Previewing a C file of 2 MB", values: [seconds(long)], target: under(long, 10_000, seconds) },
+      {
+        name: `\`list\` with ${STORED_REVIEWS} reviews`,
+        values: [seconds(list.wallMs)],
+        target: under(list.wallMs, 400, seconds),
+      },
+      {
+        name: "Its peak memory",
+        values: [megabytes(list.peakBytes)],
+        target: under(list.peakBytes, 120e6, megabytes),
+      },
+    ],
+  };
+}
+
+async function editor(checkOut: CheckOut): Promise<Table> {
+  const { untilRequestMs, longestPauseMs, activationMs, sdkLoadedEarly } = await measureEditor(
+    checkOut(SMALL),
+  );
+  const { size } = statSync(VSIX);
+  return {
+    header: ["In the editor", "Measured"],
+    rows: [
+      { name: "Until the first request", values: [seconds(untilRequestMs)] },
       {
         name: "Longest pause",
-        values: pauses.map(milliseconds),
-        target: under(Math.max(...pauses), 250, milliseconds),
+        values: [milliseconds(longestPauseMs)],
+        target: under(longestPauseMs, 250, milliseconds),
       },
-      { name: "Activation", values: runs.map((run) => milliseconds(run.activationMs)) },
+      { name: "Activation", values: [milliseconds(activationMs)] },
       {
         name: "SDK loaded at activation",
-        values: runs.map((run) => (run.sdkLoadedEarly ? "Yes" : "No")),
-        target: { text: "No", met: runs.every((run) => !run.sdkLoadedEarly) },
+        values: [sdkLoadedEarly ? "Yes" : "No"],
+        target: { text: "No", met: !sdkLoadedEarly },
       },
       { name: "Size of the VSIX", values: [megabytes(size)], target: under(size, 5e6, megabytes) },
     ],
   };
+}
+
+function bytesIn(folder: string): number {
+  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) =>
+    entry.isFile(),
+  );
+  return sum(files.map(({ parentPath, name }) => statSync(join(parentPath, name)).size));
 }

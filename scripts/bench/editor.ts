@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
-import { readFile, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { readFile, rm, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
 import type { Page } from "playwright-core";
@@ -11,19 +11,16 @@ import { openPage } from "../host/browser";
 import { startServer } from "../host/server";
 import { VSIX } from "../paths";
 import type { TimingReport, Timings } from "./timing-extension";
-import { startModel } from "./simulation";
-import { commitAll, paddedSample } from "./workspaces";
+import { startInstantModel } from "./instant-model";
 
-/** A fast model, since that gives the extension host the most work each second. */
-const SPEED = { firstTokenMs: 100, tokensPerSecond: 2_000 };
 const TIME_LIMIT_MS = 90_000;
 
-export type EditorResult = Timings & { tokens: number; sdkLoadedEarly: boolean };
+type EditorResult = Timings & { untilRequestMs: number; sdkLoadedEarly: boolean };
 
-/** Reviews a file of each size, in tokens, with the VSIX in real VS Code. Each review has a new extension host. */
-export async function measureEditor(scratch: string, sizes: readonly number[]): Promise<EditorResult[]> {
-  const extension = await buildTimingExtension(scratch);
-  const model = await startModel({ speed: SPEED });
+/** Reviews one file with the VSIX in real VS Code, twice, each time in a new extension host. The second is timed. */
+export async function measureEditor(root: string): Promise<EditorResult> {
+  const extension = await buildTimingExtension(dirname(root));
+  const model = await startInstantModel();
   const settings = {
     "miroprism.baseUrl": model.url,
     "miroprism.reviewDigest": false,
@@ -33,24 +30,26 @@ export async function measureEditor(scratch: string, sizes: readonly number[]): 
   };
   const server = await startServer({ vsix: VSIX, settings, development: true });
   const browser = await openPage({ width: 1440, height: 900 });
+  const review = async (): Promise<Timings> => {
+    model.requests.length = 0;
+    await rm(`${root}.json`, { force: true });
+    await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: extension }));
+    const timings = await resultOf(browser.page, `${root}.json`);
+    if ("error" in timings) throw new Error(`The review in VS Code failed: ${timings.error}`);
+    const [stored] = (await listRuns(new OutputFolder(root), 1)).runs;
+    if (!stored || synthesise(stored, []).status !== "complete")
+      throw new Error("The review in VS Code was not complete.");
+    return timings;
+  };
   try {
-    const results: EditorResult[] = [];
-    for (const tokens of sizes) {
-      const root = await paddedSample(scratch, tokens);
-      // Outside a repository, the editor's Git extension looks for one each time a comment thread is drawn.
-      await commitAll(root);
-      await browser.page.goto(server.addressOf(root, { extensionDevelopmentPath: extension }));
-      const timings = await resultOf(browser.page, `${root}.json`);
-      if ("error" in timings) throw new Error(`The review in VS Code failed: ${timings.error}`);
-      const [stored] = (await listRuns(new OutputFolder(root), 1)).runs;
-      if (!stored || synthesise(stored, []).status !== "complete")
-        throw new Error("The review in VS Code was not complete.");
-      const sdkLoadedEarly = timings.loaded.some((path) =>
-        readFileSync(path, "utf8").includes("anthropic-version"),
-      );
-      results.push({ tokens, ...timings, sdkLoadedEarly });
-    }
-    return results;
+    // The first review waits for the user's consent.
+    await review();
+    const timings = await review();
+    return {
+      ...timings,
+      untilRequestMs: performance.timeOrigin + (model.requests[0]?.receivedAt ?? NaN) - timings.startedAt,
+      sdkLoadedEarly: timings.loaded.some((path) => readFileSync(path, "utf8").includes("anthropic-version")),
+    };
   } finally {
     await browser.close();
     await Promise.all([server.stop(), model.close()]);

@@ -1,4 +1,4 @@
-export interface Row {
+interface Row {
   name: string;
   values: string[];
   target?: { text: string; met: boolean };
@@ -15,14 +15,6 @@ export const megabytes = (bytes: number): string => `${Number((bytes / 1e6).toPr
 
 export function under(value: number, limit: number, format: (value: number) => string): Row["target"] {
   return { text: `Under ${format(limit).replace(".00", "")}`, met: value < limit };
-}
-
-export function atMost(value: number, limit: number, note = ""): Row["target"] {
-  return { text: `At most ${limit} ${note}`.trim(), met: value <= limit };
-}
-
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
 /** Laid out as Prettier would, so that it can be pasted into docs/performance.md. */

@@ -15,6 +15,8 @@ export interface Timings {
   activationMs: number;
   /** The extension's files that had been loaded before the review. */
   loaded: string[];
+  /** When the command was run, by `Date.now()`. */
+  startedAt: number;
   /** The longest gap between two turns of the event loop. */
   longestPauseMs: number;
 }
@@ -28,7 +30,7 @@ export function activate(): void {
     writeFileSync(`${root.fsPath}.draft`, JSON.stringify(result));
     renameSync(`${root.fsPath}.draft`, `${root.fsPath}.json`);
   };
-  timeReview(vscode.Uri.joinPath(root, "src/refunds.ts")).then(report, (error: unknown) =>
+  timeReview(vscode.Uri.joinPath(root, "lib/setopt.c")).then(report, (error: unknown) =>
     report({ error: String(error) }),
   );
 }
@@ -43,9 +45,10 @@ async function timeReview(file: vscode.Uri): Promise<Timings> {
   const loaded = Object.keys(require.cache).filter((path) => path.includes("miroprism.miroprism"));
   const delays = monitorEventLoopDelay({ resolution: 1 });
   delays.enable();
+  const startedAt = Date.now();
   await vscode.commands.executeCommand("miroprism.reviewFile", file);
   await sleep(DRAWING_MS);
 
   delays.disable();
-  return { activationMs, loaded, longestPauseMs: delays.max / 1e6 };
+  return { activationMs, loaded, startedAt, longestPauseMs: delays.max / 1e6 };
 }

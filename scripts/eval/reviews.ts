@@ -2,7 +2,8 @@ import { connect, limitsOf, modelFacts } from "../../src/cli/connection/connect-
 import { openProject } from "../../src/cli/open-project";
 import type { Project } from "../../src/runner/project";
 import { confirm, printStatus } from "../../src/cli/terminal";
-import { estimateRest, raisedLimit, type Estimate } from "../../src/engine/estimate";
+import { raisedLimit } from "../../src/engine/estimate";
+import { forecastOf, type Estimate } from "../../src/runner/cost";
 import { runReview } from "../../src/engine/run-review";
 import type { ReviewModels } from "../../src/models/seats";
 import { InputError, messageOf } from "../../src/util/input-error";
@@ -55,7 +56,7 @@ export async function planReview(request: ReviewRequest, options: Options): Prom
   const run = newRun(snapshot, { mode, criteria, reviewDigest: false, verify: true });
   const flags = { ...options, baseUrl: baseUrlFor(options, name, mode) };
   const models = await modelFacts(run, flags);
-  const estimate = estimateRest(run, models);
+  const { estimate } = await forecastOf(run, project.workspace, models);
   return { name, run, project, modelId: models.id, connect: () => connect(run, flags), estimate };
 }
 

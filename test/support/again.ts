@@ -48,6 +48,11 @@ export function answering({ rechecks = {}, findings = [], reply }: EditAnswers) 
         ...reply,
       });
     }
+    if (task.includes("submit_comparisons")) {
+      return submit("submit_comparisons", {
+        comparisons: [{ item: 1, outcome: "same", evidence: EVIDENCE }],
+      });
+    }
     if (task.includes("that this edit brings in")) {
       return submit("submit_review", { verdict: "APPROVE", assessment: "", checks_run: [], findings });
     }
