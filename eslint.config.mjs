@@ -14,7 +14,7 @@ const LAYERS = {
   prove: ["protocol", "workspace"],
   sample: ["protocol", "models", "workspace", "store", "engine"],
   runner: ["protocol", "models", "workspace", "store", "report", "engine", "prove"],
-  mcp: ["runner", "protocol", "report"],
+  mcp: ["runner", "protocol", "models", "workspace", "report"],
   cli: ["mcp", "runner", "protocol", "models", "workspace", "store", "report", "sample"],
   editor: ["runner", "protocol", "models", "workspace", "store", "report", "sample"],
 };

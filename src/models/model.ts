@@ -3,11 +3,14 @@ import type { Usage } from "../protocol/usage";
 export const PROVIDER_IDS = ["anthropic", "openai", "vscode"] as const;
 export type ProviderId = (typeof PROVIDER_IDS)[number];
 
+/** The provider of a review that a coding agent answers through the MCP server. No setting or flag chooses it. */
+export const AGENT_PROVIDER = "agent";
+
 /** A back end, as the engine sees it. */
 export interface Model {
   readonly id: string;
   /** A replay has none. */
-  readonly provider?: ProviderId;
+  readonly provider?: ProviderId | typeof AGENT_PROVIDER;
   /** Where its requests go: a base URL, or a description such as "the editor's copilot models". A replay has none. */
   readonly endpoint?: string;
   /** The most input that one request may hold, or undefined when the back end does not say. */
@@ -25,7 +28,14 @@ export interface Model {
   cost(usage: Usage): number | null;
   /** Whether the server's list of models confirms that this one can be used. It never rejects. */
   isListed?(signal: AbortSignal): Promise<boolean>;
-  open(prefix: PromptPrefix): Conversation;
+  open(prefix: PromptPrefix, task?: TaskLabel): Conversation;
+}
+
+/** Which task a conversation is for. */
+export interface TaskLabel {
+  /** Unique within a run: "r1-security", or "r1-security-2" in the second part. */
+  name: string;
+  submitTool: string;
 }
 
 /** What comes before a task's own message. Equal prefixes share one entry in the prompt cache. */
@@ -57,6 +67,8 @@ export interface Conversation {
    * exactly when the last reply was kept and had calls.
    */
   send(input: string | ToolResult[], options: SendOptions): Promise<Outcome>;
+  /** The task makes no more requests. */
+  close?(isAnswered: boolean): void;
 }
 
 export interface SendOptions {
@@ -67,6 +79,8 @@ export interface SendOptions {
   maxOutputTokens?: number;
   /** The request has waited this much longer while its server answered another. That is not silence. */
   onQueued?: (ms: number) => void;
+  /** The request waits for someone to take it up, or has been taken up. */
+  onWaiting?: (isWaiting: boolean) => void;
   /** The response has begun, so other requests can now read this one's prefix from the cache. */
   onStart: () => void;
   /** The model has begun to write a call to this tool. */
@@ -114,6 +128,8 @@ export interface Failure {
     | "rejected"
     /** The answer needs more than `maxOutputTokens`. */
     | "over-budget"
+    /** Whoever was answering has left. The task begins again, in a new conversation. */
+    | "abandoned"
     | "aborted";
   /** Whole sentences for the user: the cause and, if there is one, the next step. Never holds the key. */
   message: string;

@@ -2,7 +2,7 @@ import type { ModelOptions } from "./api/api";
 import type { ListModels } from "./api/http-model";
 import { DEFAULT_BUDGET_MODEL, DEFAULT_MODEL } from "./catalogue";
 import { ANTHROPIC_URL, isLocal, OPENAI_URL, parseAnthropicEndpoint, parseOpenaiEndpoint } from "./endpoint";
-import { PROVIDER_IDS, type Model, type ProviderId } from "./model";
+import { AGENT_PROVIDER, PROVIDER_IDS, type Model, type ProviderId } from "./model";
 
 interface Provider {
   name: string;
@@ -111,7 +111,8 @@ export function isBilled({
   endpoint = "",
   isSelfHosted,
 }: Pick<Model, "provider" | "endpoint" | "isSelfHosted">): boolean {
-  return provider !== undefined && PROVIDERS[provider].billsPerToken && !isSelfHosted && !isLocal(endpoint);
+  if (provider === undefined || provider === AGENT_PROVIDER) return false;
+  return PROVIDERS[provider].billsPerToken && !isSelfHosted && !isLocal(endpoint);
 }
 
 function preset(id: string, name: string, endpoint: string, keyVariable?: string): Preset {

@@ -1,16 +1,20 @@
 import { basename } from "node:path";
 import * as z from "zod";
+import { AGENT_PROVIDER } from "../models/model";
 import { MODE_IDS, MODES } from "../protocol/modes";
+import { JsonObject } from "../protocol/rounds/lenient";
 import { awaitsApproval, canResume } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
 import type { Target } from "../protocol/target";
-import { toAgentReport } from "../report/agent";
+import { agentBody, agentHead, findingsInFull, sealedHead } from "../report/agent";
+import { paragraphs } from "../report/blocks";
 import { toJson } from "../report/formats/json";
-import type { OutputFolder } from "../store/folder";
 import { InputError } from "../util/input-error";
 import { commitTarget } from "../workspace/git/comparison";
 import type { Workspace } from "../workspace/workspace";
+import { findFinding } from "./findings";
 import { prepareReview, type ConfirmFile, type ReviewChoices } from "./prepare";
+import type { Project } from "./project";
 import { resultOf } from "./stored";
 
 // What an agent may ask for and what it is told, through the chat tool and the MCP server alike.
@@ -57,6 +61,18 @@ export interface AgentAnswer {
   isError: boolean;
 }
 
+/** Parses a tool's arguments. Models write "" or null for one that they mean to leave out. */
+export function parseRequest<Schema extends z.ZodObject>(schema: Schema, input: unknown): z.infer<Schema> {
+  const isGiven = (value: unknown): boolean =>
+    value !== null && (typeof value !== "string" || value.trim() !== "");
+  const fields = Object.entries(JsonObject.safeParse(input).data ?? {})
+    .filter(([, value]) => isGiven(value))
+    .map(([name, value]) => [name, Array.isArray(value) ? value.filter(isGiven) : value]);
+  const parsed = schema.safeParse(Object.fromEntries(fields));
+  if (parsed.success) return parsed.data;
+  throw new InputError(z.prettifyError(parsed.error));
+}
+
 /** An agent cannot agree to send a secret or ignored file on the user's behalf. */
 export const refuseFile: ConfirmFile = (question) =>
   Promise.reject(new InputError(`${question} Only the user can approve that, so nothing was sent.`));
@@ -80,19 +96,42 @@ export function prepareForAgent(
   return prepareReview(workspace, targetOf(request), choices, refuseFile);
 }
 
-/** `toResume` says how this agent can have a stopped review finished. */
+export interface AnswerOptions extends Pick<ReviewRequest, "format"> {
+  notes?: string[];
+  /** Says how this agent can have a stopped review finished. */
+  toResume: string;
+  /** Gives these findings with all their evidence, in place of the index and the standing findings. */
+  ids?: number[];
+  /** Cuts what follows the verdict and the notes down to one page. */
+  page?: (body: string) => string;
+}
+
 export async function answerFor(
   run: Run,
-  folder: OutputFolder,
-  { format, notes = [], toResume }: Pick<ReviewRequest, "format"> & { notes?: string[]; toResume: string },
+  { workspace: { root }, folder }: Project,
+  { format, notes = [], toResume, ids, page = (body) => body }: AnswerOptions,
 ): Promise<AgentAnswer> {
   const { synthesis, problems } = await resultOf(run, folder);
-  const next = run.halt?.cause === "max-cost" || awaitsApproval(run) ? [onlyTheUser(run)] : [];
-  const steps = next.length === 0 && canResume(run) ? [toResume] : next;
-  return {
-    text: format === "json" ? toJson(synthesis) : toAgentReport(synthesis, [...notes, ...steps, ...problems]),
-    isError: run.status !== "finished",
-  };
+  const isError = run.status !== "finished";
+  if (format === "json" && !isSealed(run)) {
+    const json = JSON.parse(toJson(synthesis)) as object;
+    return { text: JSON.stringify({ folder: root, ...json }, null, 2), isError };
+  }
+  const steps = needsTheUser(run) ? [onlyTheUser(run)] : canResume(run) ? [toResume] : [];
+  const allNotes = [...notes, ...steps, ...problems];
+  if (isSealed(run)) return { text: sealedHead(synthesis, root, allNotes), isError };
+  const chosen = ids && (await Promise.all(ids.map((id) => findFinding(run, folder, String(id)))));
+  const body = chosen ? findingsInFull(chosen) : agentBody(synthesis);
+  return { text: paragraphs(agentHead(synthesis, root, allNotes), page(body)), isError };
+}
+
+/** An agent that hands out a review's tasks must not learn what one reviewer said while another has yet to answer. */
+function isSealed({ provider, status }: Run): boolean {
+  return provider === AGENT_PROVIDER && status !== "finished";
+}
+
+function needsTheUser(run: Run): boolean {
+  return run.halt?.cause === "max-cost" || awaitsApproval(run);
 }
 
 export function onlyTheUser(run: Run): string {

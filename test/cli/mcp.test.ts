@@ -56,7 +56,9 @@ describe("miroprism mcp", () => {
     expect(JSON.parse((await call("read_findings", { slug, format: "json" })).text).again.fixed).toHaveLength(
       1,
     );
-    expect((await call("read_findings")).text).toBe(`${slug}: APPROVE WITH CONDITIONS, ${FILE}`);
+    expect((await call("read_findings")).text).toBe(
+      `Reviews in ${root}\n${slug}: APPROVE WITH CONDITIONS, ${FILE}`,
+    );
     // Anything else on stdout would have reached the client as a malformed message.
     expect(errors.filter((error) => error instanceof SyntaxError)).toEqual([]);
   });

@@ -70,11 +70,11 @@ describe("an agent's request", () => {
 });
 
 it("answers with the verdict, the findings and how to finish an incomplete review, or with JSON", async () => {
-  const { review, folder, service } = await setUpRunner();
+  const { review, folder, workspace, service } = await setUpRunner();
   service.intercept = ({ role }) => (role === "verifier" ? { stopReason: "refusal" } : undefined);
   const run = await review();
   const answer = async (format?: "json") =>
-    (await answerFor(run, folder, { format, toResume: "Resume it." })).text;
+    (await answerFor(run, { workspace, folder }, { format, toResume: "Resume it." })).text;
   expect(await answer()).toMatch(/NEEDS WORK.*Resume it\..*pay\.ts:2.*pay\.ts:10/s);
   expect(JSON.parse(await answer("json"))).toMatchObject({
     run: { status: "incomplete" },

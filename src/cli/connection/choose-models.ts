@@ -1,4 +1,5 @@
 import { mapSeats, parseSeatModel, storedSeats, type SeatChoices } from "../../models/choice";
+import { AGENT_PROVIDER } from "../../models/model";
 import {
   DEFAULT_PROVIDER,
   HTTP_PROVIDER_IDS,
@@ -52,6 +53,11 @@ export function chooseModels(
 }
 
 export function chooseServer(run: Pick<Run, "endpoint" | "provider">, options: ServerOptions): Server {
+  if (run.provider === AGENT_PROVIDER && options.provider === undefined) {
+    throw new InputError(
+      `A coding agent answers this review, so nothing was sent. Ask the agent to go on with it. To use your API key instead, add --provider ${DEFAULT_PROVIDER}.`,
+    );
+  }
   const provider =
     options.provider ?? HTTP_PROVIDER_IDS.find((id) => id === run.provider) ?? DEFAULT_PROVIDER;
   if (options.baseUrl !== undefined)

@@ -13,7 +13,7 @@ import { isSet, setting } from "../settings";
 import { ActionableError } from "../ui/errors";
 import { openSetting, SELECT_MODEL } from "../ui/notify";
 import { configuredServers, contextWindowOf, mainChoice, pricesOf, seatChoices } from "./configured-models";
-import { askForConsent } from "./consent";
+import { askForConsent, confirmLeavingAgent } from "./consent";
 import { editorModel, idOf } from "./editor-model";
 import { askForKey, needsKey, storedKey } from "./keys";
 import { selectionSaved } from "./model-selection";
@@ -28,6 +28,7 @@ export async function connect(
   location: ReviewLocation,
 ): Promise<ReviewModels | undefined> {
   if (run.replay) return sampleModel(app.context.asAbsolutePath("media/sample"), run, REPLAY_DELAY_MS);
+  if (!(await confirmLeavingAgent(run))) return undefined;
   await selectionSaved();
   if (!(await offerModelsOnFirstUse(app))) return undefined;
 

@@ -1,4 +1,4 @@
-import type { Model } from "../../models/model";
+import { AGENT_PROVIDER, type Model } from "../../models/model";
 import type { Run } from "../../protocol/run/run";
 import type { App } from "../app";
 import { confirm } from "../ui/confirm";
@@ -21,9 +21,21 @@ export async function askForConsent(app: App, destination: string, models: strin
 }
 
 /** Asks before a review continues on another server, since it may have begun on a local one. */
-export async function confirmServerChange({ endpoint: before }: Run, { endpoint }: Model): Promise<boolean> {
+export async function confirmServerChange(run: Run, { endpoint }: Model): Promise<boolean> {
+  const before = run.provider === AGENT_PROVIDER ? undefined : run.endpoint;
   if (before === undefined || endpoint === undefined || before === endpoint) return true;
   return confirm(`Send the rest of this review to ${endpoint}?`, "Continue", `It began with ${before}.`);
+}
+
+/** Asks before a review that a coding agent has answered goes to the user's own model, which may cost money. */
+export async function confirmLeavingAgent({ provider, slug }: Run): Promise<boolean> {
+  if (provider !== AGENT_PROVIDER) return true;
+  return confirm(
+    "A coding agent answers this review. Use your own model instead?",
+    "Use My Model",
+    "The model in your settings answers from here on, at its usual price.",
+    `To stay with the agent, cancel and ask it to go on with MiroPRISM review ${slug}.`,
+  );
 }
 
 export async function recordConsent(app: App, destination: string): Promise<void> {

@@ -1,11 +1,9 @@
 import { isAbsolute } from "node:path";
 import * as vscode from "vscode";
-import * as z from "zod";
 import { MODES } from "../../protocol/modes";
 import type { Run } from "../../protocol/run/run";
 import { estimateOf } from "../../report/progress-lines";
-import { answerFor, prepareForAgent, ReviewRequest, rootFor } from "../../runner/agent";
-import { InputError } from "../../util/input-error";
+import { answerFor, parseRequest, prepareForAgent, ReviewRequest, rootFor } from "../../runner/agent";
 import type { App } from "../app";
 import type { ReviewLocation } from "../locations/location";
 import { projectAt } from "../locations/workspace";
@@ -33,7 +31,7 @@ export function registerChatTool(app: App): vscode.Disposable {
       const { run, location, format } = await prepare(app, input);
       const ended = await runInEditor(app, run, location, { token });
       const toResume = "The user can finish it with Resume.";
-      const { text } = await answerFor(ended, location.folder, { format, toResume });
+      const { text } = await answerFor(ended, projectAt(location), { format, toResume });
       return new vscode.LanguageModelToolResult([new vscode.LanguageModelTextPart(text)]);
     },
   });
@@ -43,8 +41,7 @@ async function prepare(
   app: App,
   input: unknown,
 ): Promise<ReviewRequest & { run: Run; location: ReviewLocation }> {
-  const { data: request, error } = ReviewRequest.safeParse(input);
-  if (!request) throw new InputError(z.prettifyError(error));
+  const request = parseRequest(ReviewRequest, input);
   const roots = app.locations.roots().map(({ fsPath }) => fsPath);
   const path = request.paths?.find((one) => isAbsolute(one));
   const holder = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.uri.fsPath;

@@ -11,6 +11,7 @@ export class Countdown {
   }
 
   start(): void {
+    if (this.leftMs === Infinity) return;
     this.running ??= {
       timer: setTimeout(() => this.expiry.abort(), this.leftMs),
       deadline: Date.now() + this.leftMs,

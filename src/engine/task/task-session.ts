@@ -25,9 +25,12 @@ const MAX_DOUBLINGS = 6;
 
 export type ReportStatus = (status: Task["status"], detail?: string) => void;
 
-/** Why a task ended with no answer. "halted" means that the run stopped, and the task is repeated on resume. */
+/**
+ * Why a session ended with no answer. "halted" means that the run stopped, and the task is repeated on resume.
+ * An "abandoned" task is repeated at once.
+ */
 export interface TaskFailure {
-  status: "failed" | "timed-out" | "halted";
+  status: "failed" | "timed-out" | "halted" | "abandoned";
   detail?: string;
   /** Asking the same model again would end the same way. */
   needsAnotherModel?: boolean;
@@ -64,7 +67,9 @@ export class TaskSession {
     this.countdown = new Countdown(options.timeoutMs);
     this.signal = AbortSignal.any([context.signal, this.countdown.signal]);
     this.model = modelFor(context.model, options.seat);
-    this.conversation = this.model.open(options.prefix);
+    const { role, part, submitTool } = options;
+    const name = `${context.run.step}-${role}${part === undefined ? "" : `-${part + 1}`}`;
+    this.conversation = this.model.open(options.prefix, { name, submitTool });
     this.tokens = tokensOf(options.prefix);
   }
 
@@ -78,10 +83,16 @@ export class TaskSession {
   }
 
   /** Runs the task's requests. A self-hosted server takes one task at a time, and waiting for it is not timed. */
-  run<T>(work: () => Promise<T>): Promise<T> {
+  async run<T extends object>(work: () => Promise<T>): Promise<T> {
     const { isSelfHosted, endpoint } = this.model;
-    const done = isSelfHosted && endpoint ? inTurn(endpoint, this.signal, work) : work();
-    return done.finally(() => this.countdown.stop());
+    let result: T | undefined;
+    try {
+      result = await (isSelfHosted && endpoint ? inTurn(endpoint, this.signal, work) : work());
+      return result;
+    } finally {
+      this.countdown.stop();
+      this.conversation.close?.(result !== undefined && "value" in result);
+    }
   }
 
   async send(given: string | ToolResult[]): Promise<ModelReply | TaskFailure> {
@@ -107,6 +118,7 @@ export class TaskSession {
         return { ...outcome.reply, calls };
       }
       if (outcome?.failure.kind === "over-budget") continue;
+      if (outcome?.failure.kind === "abandoned") return { status: "abandoned" };
       const failure = outcome ? await this.waitToRetry(outcome, retries) : this.interruption();
       if (failure) return failure;
     }
@@ -171,6 +183,7 @@ export class TaskSession {
       idleMs: this.wentSilent || this.model.isSelfHosted ? timeoutMs : timeoutMs / 3,
       maxOutputTokens,
       onQueued: (ms) => this.countdown.extend(ms),
+      onWaiting: (isWaiting) => report(isWaiting ? "waiting" : "thinking"),
       onStart: () => {
         context.cachedPrefixes(this.model).add(prefix);
         ticket?.open();

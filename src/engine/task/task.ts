@@ -37,8 +37,9 @@ export interface TaskAnswer<Shape extends z.ZodRawShape> extends Salvaged<z.infe
  */
 export async function runTask<Shape extends z.ZodRawShape>(
   context: RunContext,
-  { role, seat = role, part, message, submitTool, ticket, prefix: own }: TaskInput<Shape>,
+  input: TaskInput<Shape>,
 ): Promise<TaskAnswer<Shape> | undefined> {
+  const { role, seat = role, part, message, submitTool, ticket, prefix: own } = input;
   const report = (status: Task["status"], detail = ""): void =>
     context.emit({ type: "task", task: { step: context.run.step, role, part, status, detail } });
   const prefix = role === "clerk" ? CLERK_PREFIX : (own ?? (await context.prefixFor(part)));
@@ -58,6 +59,7 @@ export async function runTask<Shape extends z.ZodRawShape>(
   const result = await session.run(() => runToolLoop(session, tools, submitTool, message));
 
   if ("value" in result) return { ...result, read: tools.lines };
+  if (result.status === "abandoned") return runTask(context, input);
   if (result.needsAnotherModel) context.rolesNeedingAnotherModel.add(role);
   if (result.status !== "halted") report(result.status, result.detail);
   return undefined;

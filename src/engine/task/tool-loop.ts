@@ -33,7 +33,7 @@ export async function runToolLoop<Shape extends z.ZodRawShape>(
 
   for (;;) {
     const sent = await session.send(input);
-    if ("status" in sent) return orFirstAttempt(sent);
+    if ("status" in sent) return sent.status === "abandoned" ? sent : orFirstAttempt(sent);
     const written = sent.ending === "complete" ? callsInText(sent, session.tools) : [];
     const reply = { ...sent, calls: [...sent.calls, ...written] };
     if (reply.ending === "refusal") {
