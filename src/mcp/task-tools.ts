@@ -1,23 +1,12 @@
 import { randomBytes } from "node:crypto";
 import * as z from "zod";
-import type { Hold } from "../models/agent";
 import { fromJson } from "../protocol/rounds/lenient";
 import type { AgentAnswer } from "../runner/agent";
 import { InputError } from "../util/input-error";
 import { pageAt, paginate } from "./pages";
-import { tool, type Tool, type ToolContext } from "./tool";
+import { tool, type Ticket, type Tool, type ToolContext } from "./tool";
 
 // The tools with which a subagent answers one task.
-
-/** One subagent's hold on a task, and the pages of all that it was told. */
-export interface Ticket {
-  id: string;
-  hold: Hold;
-  pages: string[];
-  /** The pages that it has yet to fetch. */
-  unread: Set<number>;
-  isBusy: boolean;
-}
 
 const INTRODUCTION = `You hold one task of a MiroPRISM review. Read all its pages first.
 The tools under TOOLS are called through call_task_tools, as in {"ticket": "…", "calls": [{"name": "TOOL", "input": {…}}]}. One call_task_tools is one turn.

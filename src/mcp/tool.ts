@@ -1,11 +1,11 @@
 import type * as z from "zod";
+import type { Hold } from "../models/agent";
 import type { Run } from "../protocol/run/run";
 import { parseRequest, type AgentAnswer } from "../runner/agent";
 import type { Project } from "../runner/project";
 import type { FrontEnd } from "../runner/run";
 import type { findLastFinished } from "../runner/stored";
 import type { Job } from "./job";
-import type { Ticket } from "./task-tools";
 
 /** What the user chose when they started the server. It holds for every call. */
 export interface ServerSetup extends Pick<FrontEnd, "connect" | "limits"> {
@@ -30,6 +30,16 @@ export interface ServerState {
   tickets: Map<string, Ticket>;
   /** Where each slug was last worked on, since two worktrees can have the same. New roots clear it. */
   folders: Map<string, string>;
+}
+
+/** One subagent's hold on a task, and the pages of all that it was told. */
+export interface Ticket {
+  id: string;
+  hold: Hold;
+  pages: string[];
+  /** The pages that it has yet to fetch. */
+  unread: Set<number>;
+  isBusy: boolean;
 }
 
 /** What one call of a tool has to work with. */
