@@ -90,7 +90,7 @@ export class Branch {
     git(this.root, how, "main");
   }
 
-  private textOf(path: string) {
+  textOf(path: string) {
     return this.files.get(path)!.flatMap(linesOf).join("\n");
   }
 }

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { exitCodeOf } from "../../src/cli/exit";
@@ -5,6 +7,7 @@ import type { Mode } from "../../src/protocol/modes";
 import { canResume } from "../../src/protocol/run/progress";
 import type { Run } from "../../src/protocol/run/run";
 import { isOpen } from "../../src/protocol/synthesis/assess";
+import { applyPlan, planFixes } from "../../src/runner/apply";
 import { DEFAULT_LIMITS } from "../../src/runner/cost";
 import { dismiss } from "../../src/runner/findings";
 import { prepareAgain, prepareReview } from "../../src/runner/prepare";
@@ -70,6 +73,22 @@ class History {
     if (!chosen) return;
     await dismiss(chosen.finding, this.folder, "It is intended.");
     this.branch.dismissed.add(chosen.fn.name);
+  }
+
+  /** Applies a finding's fix after a further edit. It mends that function and no other, and only once. */
+  async apply(choice: number) {
+    const chosen = pick(await this.findings(), choice);
+    if (!chosen) return;
+    pick(this.branch.fns, choice >> 3)!.notes++;
+    this.branch.save();
+    const plan = () => planFixes(this.last!, [chosen.finding], this.workspace);
+    const planned = await plan();
+    expect(planned.skipped.map(({ reason }) => reason)).toEqual([]);
+    await applyPlan(planned, this.workspace);
+    delete chosen.fn.fault;
+    for (const path of this.branch.files.keys())
+      expect(readFileSync(join(this.branch.root, path), "utf8")).toBe(this.branch.textOf(path));
+    expect((await plan()).skipped.map(({ cause }) => cause)).toEqual(["applied"]);
   }
 
   /** Gives a faulty file a name that is never sent, for the time of one review. */
@@ -148,6 +167,7 @@ const ACTIONS: Record<string, Action> = {
       branch.fns.filter((fn) => fn.fault),
       choice,
     )?.fault,
+  "apply a fix": (history, choice) => history.apply(choice),
   "fix all": ({ branch }) => branch.open.forEach((fn) => delete fn.fault),
   commit: ({ branch }) => branch.commit(),
   "catch up": ({ branch }, choice) => branch.catchUp(pick(["rebase", "merge"] as const, choice)!),

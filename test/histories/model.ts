@@ -12,6 +12,13 @@ export function honestModel(branch: Branch, isDown: (task: string) => boolean): 
     return branch.at(file, Number(line));
   };
 
+  /** It keeps the replacement for one kind of fault, and writes its own edit for the other. */
+  const fixOf = (fn: Fn) => {
+    const { file, line_start: line } = branch.cite(fn);
+    const edits = [{ file, line, old: fn.fault, new: guardOf(fn.name) }];
+    return fn.fault === FAULTS[0] ? { patch: "keep" } : { patch: "new", edits };
+  };
+
   function answer(material: string, task: string): [tool: string, input: object] {
     const items = [...task.matchAll(/^(\d+)\. (?:\w+ at \[(.*?)\]|(\{.*))/gm)].map(
       ([, item, place, json]) => {
@@ -39,7 +46,7 @@ export function honestModel(branch: Branch, isDown: (task: string) => boolean): 
       return ["submit_responses", { verdict: "NEEDS WORK", responses, new_findings: [] }];
     }
     if (task.includes("submit_verdicts")) {
-      const verdicts = onEach(() => ({ verdict: "confirmed", severity: "P0" }));
+      const verdicts = onEach((fn) => ({ verdict: "confirmed", severity: "P0", ...fixOf(fn) }));
       return ["submit_verdicts", { verdicts, new_findings: [], checks_run: [] }];
     }
     if (task.includes("submit_rechecks")) {

@@ -33,6 +33,10 @@ test("Apply All Fixes skips a fix that overlaps a more severe one, and is one un
 
   await command("applyAllFixes");
   assert.equal(document.getText(), SOURCE.replace("mayPay", "await mayPay").replace("floor", "round"));
+  await command("copyAllAsPrompt");
+  const prompt = await vscode.env.clipboard.readText();
+  assert.match(prompt, /Loose comparison.*has changed since the review/s);
+  assert.doesNotMatch(prompt, /pay\.ts:2|!mayPay/);
   await executeCommand("undo");
   await eventually(() => assert.equal(document.getText(), SOURCE));
 });
@@ -52,6 +56,36 @@ test("Apply All Fixes changes several files, and closes its preview", async (fix
   assert.equal((await vscode.workspace.openTextDocument(other)).getText(), SOURCE.replace("floor", "round"));
   const labels = vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.map(({ label }) => label));
   assert.doesNotMatch(labels.join(), /Fixes/);
+});
+
+test("Apply Fix makes all of a fix's edits, in every file", async (fixture) => {
+  const created = vscode.Uri.file(`${fixture.root}/test/pay.test.ts`);
+  const edits = [
+    { line: 1, old: "export", new: "export async" },
+    { line: 8, old: "  audit.record(receipt);", new: "" },
+    { file: "test/pay.test.ts", old: "", new: "checkPay();" },
+  ];
+  const finding = { ...UNAWAITED.finding, replacement: AWAITED };
+  fixture.script = aScript([aFault({ ...UNAWAITED, finding, ruling: { patch: "keep", edits } })]);
+  const { document } = await fixture.open();
+  await fixture.review();
+  await findingsAt(fixture.uri, 2);
+
+  await command("applyFix");
+  const fixed = SOURCE.replace("export", "export async").replace("mayPay", "await mayPay");
+  assert.equal(document.getText(), fixed.replace("  audit.record(receipt);\n", ""));
+  assert.equal((await vscode.workspace.openTextDocument(created)).getText(), "checkPay();\n");
+  await findingsAt(fixture.uri);
+});
+
+test("a reviewer's fix for one of two places leaves the finding at the other", async (fixture) => {
+  const finding = { ...UNAWAITED.finding, replacement: AWAITED, also_at: [`${FILE}:11`] };
+  fixture.script = aScript([aFault({ ...UNAWAITED, finding })]);
+  await fixture.open();
+  await fixture.review();
+  await findingsAt(fixture.uri, 2);
+  await command("applyFix");
+  await findingsAt(fixture.uri, 11);
 });
 
 test("Copy All as Prompt gives the current lines, and leaves out remarks and what is fixed", async (fixture) => {

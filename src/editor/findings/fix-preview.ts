@@ -5,7 +5,9 @@ const SCHEME = "miroprism-fix";
 const MULTI_FILE_TITLE = "MiroPRISM Fixes";
 
 export interface FileEdits {
-  document: vscode.TextDocument;
+  uri: vscode.Uri;
+  /** Undefined for a new file. */
+  document: vscode.TextDocument | undefined;
   /** They must not overlap. */
   edits: vscode.TextEdit[];
 }
@@ -23,10 +25,10 @@ export class FixPreview implements vscode.Disposable {
     { action, title, detail }: { action: string; title: string; detail?: string },
   ): Promise<boolean> {
     // Both sides are copies, so that threads and diagnostics do not crowd the diff.
-    const diffs = files.map(({ document, edits }) => ({
-      uri: document.uri,
-      left: this.copyOf(document, document.getText()),
-      right: this.copyOf(document, edited(document, edits)),
+    const diffs = files.map(({ uri, document, edits }) => ({
+      uri,
+      left: this.copyOf(uri, document?.getText() ?? ""),
+      right: this.copyOf(uri, document ? edited(document, edits) : (edits[0]?.newText ?? "")),
       start: edits.map(({ range }) => range.start).sort((a, b) => a.compareTo(b))[0],
     }));
     const [first] = diffs;
@@ -73,7 +75,7 @@ export class FixPreview implements vscode.Disposable {
     this.registration.dispose();
   }
 
-  private copyOf({ uri }: vscode.TextDocument, text: string): vscode.Uri {
+  private copyOf(uri: vscode.Uri, text: string): vscode.Uri {
     const query = String(++this.count);
     this.texts.set(query, text);
     return vscode.Uri.from({ scheme: SCHEME, path: uri.path, query });

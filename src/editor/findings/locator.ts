@@ -4,7 +4,9 @@ import { followAnchor, type FollowedFile } from "../../protocol/citations/follow
 import { followFile } from "../../workspace/files/follow-file";
 import { locationOf, type Citation } from "../../protocol/citations/citation";
 import { followCitation, placeOf } from "../../protocol/citations/place";
-import { filesOf } from "../../protocol/fixes/edit";
+import type { Edit } from "../../protocol/fixes/edit";
+import { placesLeft } from "../../protocol/fixes/fix";
+import { moveEdits } from "../../protocol/fixes/plan";
 import { isNotebook } from "../../protocol/notebook";
 import { ROLE_NAMES } from "../../protocol/roles";
 import { splitLines, type SourceFile } from "../../protocol/snapshot";
@@ -48,21 +50,18 @@ export class Locator implements vscode.Disposable {
     const isKnown = citation.kind === "checked" || files.some(({ path }) => path === citation.file);
     const { uri, path } = this.moved.current(openRun, isKnown ? citation.file : (files[0]?.path ?? ""));
     const file = await this.follow(uri, reviewedFile(openRun, citation.file), isInCell(citation));
-    const followed = new Map([[citation.file, file]]);
-    for (const edited of filesOf(finding.edits)) {
-      if (!followed.has(edited)) followed.set(edited, await this.followPath(openRun, edited));
-    }
-    const place = placeOf(finding, followed);
+    const others = [...finding.edits, ...placesLeft(finding)].filter((one) => one.file !== citation.file);
+    const followed = await this.followAll(openRun, others);
+    const place = placeOf(finding, new Map([...followed, [citation.file, file]]));
+    const left = place.left && (await this.locate(openRun, place.left));
     return {
       openRun,
       finding,
       place,
-      path,
-      location: await locationAt(
-        uri,
-        place.lines ? rangeOf(place.lines, citation, file?.lines) : TOP,
-        citation,
-      ),
+      path: place.left ? this.moved.current(openRun, place.left.file).path : path,
+      location:
+        left ??
+        (await locationAt(uri, place.lines ? rangeOf(place.lines, citation, file?.lines) : TOP, citation)),
       otherPlaces: await this.otherPlaces(openRun, finding),
       evidence: await this.evidence(openRun, finding),
       isFolded:
@@ -77,6 +76,11 @@ export class Locator implements vscode.Disposable {
     const file = await this.follow(uri, reviewedFile(openRun, citation.file), isInCell(citation));
     const lines = followCitation(citation, file);
     return lines && locationAt(uri, rangeOf(lines, citation, file?.lines), citation);
+  }
+
+  /** What is left to apply of a finding's fix, at its current paths and lines. */
+  async pendingEdits(openRun: OpenRun, { edits }: AssessedFinding): Promise<Edit[]> {
+    return moveEdits(edits, await this.followAll(openRun, edits));
   }
 
   /** For a "file:line" in a model's prose. The line follows edits only if the file is in the snapshot. */
@@ -101,9 +105,21 @@ export class Locator implements vscode.Disposable {
     vscode.Disposable.from(this.subscriptions, this.documents, this.changed).dispose();
   }
 
-  private followPath(openRun: OpenRun, path: string): Promise<FollowedFile | undefined> {
-    const { uri } = this.moved.current(openRun, path);
-    return this.follow(uri, reviewedFile(openRun, path), isNotebook(path) && uri.scheme === "file");
+  private async followAll(
+    openRun: OpenRun,
+    places: readonly { file: string }[],
+  ): Promise<Map<string, (FollowedFile & { path: string }) | undefined>> {
+    const files = new Map<string, (FollowedFile & { path: string }) | undefined>();
+    for (const { file: reviewed } of places) {
+      const { uri, path } = this.moved.current(openRun, reviewed);
+      const file = await this.follow(
+        uri,
+        reviewedFile(openRun, reviewed),
+        isNotebook(path) && uri.scheme === "file",
+      );
+      files.set(reviewed, file && { ...file, path });
+    }
+    return files;
   }
 
   private async follow(
@@ -154,7 +170,7 @@ export class Locator implements vscode.Disposable {
 }
 
 /** The text that a review has of a file, if it has any. */
-export function reviewedFile({ run }: OpenRun, path: string): SourceFile | undefined {
+function reviewedFile({ run }: OpenRun, path: string): SourceFile | undefined {
   return [...run.snapshot.files, ...run.snapshot.supplied].find((file) => file.path === path);
 }
 

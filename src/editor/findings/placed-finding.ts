@@ -53,8 +53,8 @@ export function describePlace({ citation }: AssessedFinding, placed: PlacedFindi
 
 /** The words that the `when` clauses of menus test for. `place` is undefined when the review is not shown. */
 export function actionsOnFinding(finding: AssessedFinding, place: Place | undefined): string[] {
-  if (!isOpen(finding)) return [finding.state];
-  return finding.replacement !== null && (place?.state ?? "current") === "current"
+  if (!isOpen(finding)) return [...new Set([finding.state, ...(finding.dismissal ? ["dismissed"] : [])])];
+  return finding.edits.length > 0 && (place?.state ?? "current") === "current" && !place?.left
     ? ["open", "fixable"]
     : ["open"];
 }

@@ -1,8 +1,8 @@
 import { createAnchor } from "../citations/anchor";
 import { checkCitation, indexFile, type IndexedFile, type Citation } from "../citations/citation";
 import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
-import { createsFile, editsFor, replacementFor, type Edit } from "../fixes/edit";
-import { planEdit } from "../fixes/plan";
+import { editsFor, replacementFor } from "../fixes/edit";
+import { moveEdits } from "../fixes/plan";
 import { withCitation, type Claim } from "../run/answers";
 import type { Finding, Run } from "../run/run";
 import type { ArtifactFile } from "../snapshot";
@@ -119,20 +119,6 @@ export function carryOver(
     }),
     lost: idsWhere(({ claims }) => !follow(claims[0].citation)),
   };
-}
-
-/** What is left to do of a fix, at its new lines. Nothing is, if the code under any of its edits has changed. */
-function moveEdits(edits: readonly Edit[], files: ReadonlyMap<string, CurrentFile>): Edit[] {
-  const moved: Edit[] = [];
-  for (const edit of edits) {
-    const file = files.get(edit.file);
-    const plan = file && planEdit(edit, file);
-    if (plan?.state === "applied") continue;
-    if (plan && plan.state !== "pending") return [];
-    if (!plan || createsFile(edit)) moved.push(edit);
-    else moved.push({ file: file.path, anchor: createAnchor(file.lines, plan.range), lines: plan.lines });
-  }
-  return moved;
 }
 
 function citationsOf({ claims, fixed }: Finding): Citation[] {

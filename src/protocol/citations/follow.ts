@@ -62,7 +62,7 @@ export function spanOf(anchor: Anchor, { since }: FollowedFile): LineRange | und
   return wasThere ? mapRange(since.hunks, range) : undefined;
 }
 
-function isRewording(was: string, is: string): boolean {
+export function isRewording(was: string, is: string): boolean {
   const [words = [], others = []] = [was, is].map((line): string[] => line.match(/[\p{L}\p{N}_]+/gu) ?? []);
   return words.length > 0 && words.filter((word) => others.includes(word)).length >= words.length * REWORDED;
 }

@@ -1,21 +1,24 @@
 import type { LineRange } from "../../util/line-range";
+import { placesLeft } from "../fixes/fix";
 import { planEdit } from "../fixes/plan";
 import type { AssessedFinding } from "../synthesis/assess";
 import { textOf } from "./anchor";
-import type { Citation } from "./citation";
+import type { CheckedCitation, Citation } from "./citation";
 import { followAnchor, type FollowedFile } from "./follow";
 
 /** Where a finding is in a file that may have changed since it was reviewed. */
 export type Place =
-  | { state: "current" | "fixed"; lines: LineRange }
+  /** `left` is a place that still has the fault, though the fix has been applied. */
+  | { state: "current" | "fixed"; lines: LineRange; left?: CheckedCitation }
   /** Its text is gone, or it never had a checked place. */
-  | { state: "outdated" | "unplaced"; lines?: undefined };
+  | { state: "outdated" | "unplaced"; lines?: undefined; left?: undefined };
 
-/** `files` has the files of the citation and of the edits as they are now. One that is gone is left out. */
+/** `files` has the files of the finding's places and edits as they are now. One that is gone is left out. */
 export function placeOf(
-  { citation, edits }: Pick<AssessedFinding, "citation" | "edits">,
+  finding: Pick<AssessedFinding, "citation" | "edits" | "fixState" | "locations">,
   files: ReadonlyMap<string, FollowedFile | undefined>,
 ): Place {
+  const { citation, edits } = finding;
   if (citation.kind !== "checked") return { state: "unplaced" };
   const plans = edits.map((edit) => ({ ...planEdit(edit, files.get(edit.file)), file: edit.file }));
   const applied = plans.filter((plan) => plan.state === "applied");
@@ -25,8 +28,11 @@ export function placeOf(
     .sort((a, b) => distance(a) - distance(b));
   const file = files.get(citation.file);
   const lines = followCitation(citation, file) ?? (file && nearest && within(file, nearest.range));
-  if (!lines) return { state: "outdated" };
-  return { state: edits.length > 0 && applied.length === edits.length ? "fixed" : "current", lines };
+  if (edits.length === 0 || applied.length < edits.length) {
+    return lines ? { state: "current", lines } : { state: "outdated" };
+  }
+  const left = placesLeft(finding).find((place) => followCitation(place, files.get(place.file)));
+  return { state: left ? "current" : "fixed", lines: lines ?? citation.lines, left };
 }
 
 /** The lines that hold a citation's quote now. For removed lines, that is the line where they were. */

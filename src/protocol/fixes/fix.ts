@@ -1,5 +1,9 @@
+import { areNear } from "../again/edit";
+import type { CheckedCitation } from "../citations/citation";
 import type { Claim } from "../run/answers";
-import { editsFor, hasMask, replacementFor, type Edit } from "./edit";
+import type { Snapshot } from "../snapshot";
+import type { AssessedFinding } from "../synthesis/assess";
+import { editsFor, hasMask, rangeOf, replacementFor, type Edit } from "./edit";
 
 /** What can be applied to mend a finding. */
 export interface Fix {
@@ -28,4 +32,21 @@ export function fixOf({ citation, replacement, verifiedFix }: Claim): Fix {
     fixState: edits.length > 0 ? "verified" : without,
     replacement: replacementFor(citation, edits),
   };
+}
+
+/** The places of a fault that its fix does not reach. The verifier answers for all of them, and a reviewer for one. */
+export function placesLeft({
+  edits,
+  fixState,
+  locations,
+}: Pick<AssessedFinding, "edits" | "fixState" | "locations">): CheckedCitation[] {
+  if (fixState !== "unverified") return [];
+  return locations.filter(
+    ({ file, lines }) => !edits.some((edit) => edit.file === file && areNear(rangeOf(edit), lines, -1)),
+  );
+}
+
+/** The text that a review has of a file. It keeps none of a file that a model only read with a tool. */
+export function reviewedText({ files, supplied }: Snapshot, path: string): string | undefined {
+  return [...files, ...supplied].find((file) => file.path === path)?.text;
 }

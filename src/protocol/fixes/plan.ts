@@ -1,17 +1,21 @@
 import type { LineRange } from "../../util/line-range";
 import { rangesAfter } from "../again/edit";
-import type { Anchor } from "../citations/anchor";
-import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
+import { createAnchor, findAnchor, type Anchor } from "../citations/anchor";
+import { followAnchor, isRewording, spanOf, type FollowedFile } from "../citations/follow";
 import { addedComment, findOccurrences } from "../citations/match-lines";
 import { areEqual, fitReplacement } from "../citations/replacement";
 import { createsFile, type Edit } from "./edit";
 
 export const FIX_REFUSALS = {
   none: "This finding has no fix that can be applied.",
+  decision: "Its fix needs a decision from you.",
   outdated: "The code is no longer what was reviewed. Review again to get a new fix.",
   applied: "This fix has already been applied.",
   exists: "A file that the fix creates already exists.",
   encoding: "The fix cannot be written in its file's encoding.",
+  misread: "The file is open in the wrong encoding. Saving the fix would damage it.",
+  outside: "A file of the fix is outside the workspace, behind a link, or in .git.",
+  "read-only": "A file of the fix is read-only, or cannot be read.",
   notebook: "A fix in a notebook can be applied only in the editor.",
 };
 export type Refusal = keyof typeof FIX_REFUSALS;
@@ -39,6 +43,23 @@ export function planEdits(edits: readonly Edit[], file: FollowedFile | undefined
   return splices;
 }
 
+/** What is left to do of a fix, at its new lines. Nothing is, if the code under any of its edits has changed. */
+export function moveEdits(
+  edits: readonly Edit[],
+  files: ReadonlyMap<string, (FollowedFile & { path: string }) | undefined>,
+): Edit[] {
+  const moved: Edit[] = [];
+  for (const edit of edits) {
+    const file = files.get(edit.file);
+    const plan = files.has(edit.file) ? planEdit(edit, file) : undefined;
+    if (plan?.state === "applied") continue;
+    if (plan && plan.state !== "pending") return [];
+    if (!plan || !file || createsFile(edit)) moved.push(edit);
+    else moved.push({ file: file.path, anchor: createAnchor(file.lines, plan.range), lines: plan.lines });
+  }
+  return moved;
+}
+
 export function collide({ range: a }: Splice, { range: b }: Splice): boolean {
   return a.start === b.start || (a.start <= b.end && b.start <= a.end);
 }
@@ -58,6 +79,8 @@ export function planEdit(edit: Edit, file: FollowedFile | undefined): EditPlan {
   }
 
   const range = { start, end: start + anchor.lines.length - 1 };
+  const written = findWritten(edit, file.lines, start);
+  if (written) return { state: "applied", range: written };
   const cited = file.lines.slice(start - 1, range.end);
   const comments = cited.map((line, index) => addedComment(anchor.lines[index] ?? "", line));
   const current = cited.map((line, index) =>
@@ -75,18 +98,37 @@ export function planEdit(edit: Edit, file: FollowedFile | undefined): EditPlan {
     : { state: "pending", range, lines: withComments(wanted, current, comments) };
 }
 
+/** An edit's old lines can outlast it, as when it deletes one of two equal lines. Then its surroundings tell. */
+function findWritten({ anchor, lines }: Edit, file: readonly string[], near: number): LineRange | undefined {
+  const { before, after } = anchor;
+  const reach = before.length + anchor.lines.length + lines.length + after.length;
+  const from = Math.max(0, near - 1 - reach);
+  const find = (middle: readonly string[]): number | undefined => {
+    const text = [...before, ...middle, ...after];
+    const index = file
+      .slice(from, near + reach)
+      .findIndex((_, at) => text.every((line, offset) => line === file[from + at + offset]));
+    return index < 0 ? undefined : from + index + before.length + 1;
+  };
+  const start = find(anchor.lines) === undefined ? find(lines) : undefined;
+  return start === undefined ? undefined : { start, end: start + lines.length - 1 };
+}
+
 /** The new lines may stand elsewhere too, so they count only where the replaced ones were. */
 function findApplied({ anchor, lines }: Edit, file: FollowedFile): LineRange | undefined {
-  const at = (start: number): LineRange => ({ start, end: start + lines.length - 1 });
+  const at = (start: number | undefined): LineRange | undefined =>
+    start === undefined ? undefined : { start, end: start + lines.length - 1 };
   const span = spanOf(anchor, file);
-  if (span && lines.length === 0) return span.end < span.start ? at(span.start) : undefined;
-  const [above, below] = [anchor.before.slice(-1), anchor.after.slice(0, 1)];
-  const start = span
-    ? findOccurrences(lines, file.lines).find(
-        (line) => span.start <= span.end && line <= span.end && span.start < line + lines.length,
-      )
-    : findOccurrences([...above, ...lines, ...below], file.lines).map((line) => line + above.length)[0];
-  return start === undefined ? undefined : at(start);
+  if (!span) return at(findAnchor({ ...anchor, lines }, file.lines));
+  if (lines.length > 0) {
+    // A diff can match some of the new lines with old ones beside them, which leaves them just outside the span.
+    const isThere = (line: number): boolean =>
+      line <= Math.max(span.start, span.end) && span.start < line + lines.length;
+    return at(findOccurrences(lines, file.lines).find(isThere));
+  }
+  const successors = file.lines.slice(span.start - 1, span.end);
+  const isLeft = successors.some((line) => anchor.lines.some((own) => isRewording(own, line)));
+  return isLeft ? undefined : at(span.start);
 }
 
 /** Keeps each comment that was typed on a cited line since: on that line if the fix has it, or else in its position. */

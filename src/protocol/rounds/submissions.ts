@@ -36,8 +36,11 @@ const cited = { file: optional, line_start: line, line_end: line, quote: optiona
 const edit = z.object({ file: optional, line, old: z.string(), new: z.string() });
 export type SubmittedEdit = z.infer<typeof edit>;
 
-/** A list with a malformed edit is no fix, and does not spoil the rest of its item. */
-const SubmittedEdits = z.preprocess((value) => listOf(edit).safeParse(value).data ?? [], z.array(edit));
+/** A malformed edit does not spoil the rest of its item. It becomes an empty one, which no fix survives. */
+const SubmittedEdits = z.preprocess(
+  (value) => [fromJson(value) || []].flat().map((one) => edit.safeParse(one).data ?? { old: "", new: "" }),
+  z.array(edit),
+);
 
 const PATCHES = ["keep", "new", "decision"] as const;
 

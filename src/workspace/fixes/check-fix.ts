@@ -23,6 +23,9 @@ import { countSyntaxErrors } from "./syntax-errors";
 /** `problem` says, to a model or a user, why the edits are no fix. */
 export type CheckedFix = { edits: Edit[]; problem?: undefined } | { edits?: undefined; problem: string };
 
+/** Control characters, and those that reorder text. Nobody who reads the diff would see them. */
+const HIDDEN = /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu;
+
 type Source = Pick<Reader, "source" | "isFree">;
 
 /**
@@ -53,6 +56,7 @@ export async function checkFix(
 }
 
 async function placeEdit(given: SubmittedEdit, reader: Source): Promise<Edit | string> {
+  if (given.old + given.new === "") return "An edit lacks its old or its new text.";
   const file = await findFile(reader, given.file);
   if (given.old.trim() === "") {
     const path = pathVariants(given.file).at(-1) ?? "";
@@ -103,6 +107,9 @@ function findOld(
 /** `edits` are in the order of their lines. */
 async function problemIn(path: string, text: string, edits: readonly Edit[]): Promise<string | undefined> {
   if (edits.some(hasMask)) return `An edit of ${path} would write a mask in place of a credential.`;
+  const hidden = edits.flatMap(({ lines }) => lines.join("").match(HIDDEN) ?? []);
+  if (hidden.some((one) => !text.includes(one)))
+    return `An edit of ${path} holds a character that does not show.`;
   if (edits.some((edit, index) => edits.slice(0, index).some((other) => overlap(edit, other)))) {
     return `Two edits of ${path} overlap.`;
   }
