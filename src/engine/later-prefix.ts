@@ -74,7 +74,7 @@ function narrow(
     return needed.length === 0 || files.some((file) => file.path === path) ? [] : { path, excerpts: needed };
   });
   const snapshot = { ...part, selection: all.selection, files, related };
-  return { snapshot, prefix: prefixOf(snapshot, criteria, NARROWED) };
+  return { snapshot, prefix: prefixOf(snapshot, criteria, NARROWED, all) };
 }
 
 function linesShown({ files, related = [], supplied, rules }: Snapshot): LinesRead[] {

@@ -49,7 +49,7 @@ export function fixMarkdown(fix: string, label = "Fix"): string {
 
 /** Text after a bold label. A code block at its start goes on a new line. */
 export function labelledMarkdown(label: string, text: string): string {
-  return `**${escapeInline(label)}:** ${escapeParagraphs(text).replace(/^```/, "\n\n$&")}`;
+  return `**${escapeInline(label)}${label.endsWith("?") ? "" : ":"}** ${escapeParagraphs(text).replace(/^```/, "\n\n$&")}`;
 }
 
 /** What is wrong, without the fix. */

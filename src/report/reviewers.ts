@@ -17,7 +17,7 @@ const MAX_REASON = 600;
  * Why each blocking vote was cast. Votes that the blocking findings explain share one entry. A REJECT, or a vote
  * that no such finding explains, comes with the reviewer's own words.
  */
-export function blockingVotes({ seats, findings, again, verdict }: Synthesis): Passage["entries"] {
+export function blockingVotes({ seats, findings, again, verdict, decision }: Synthesis): Passage["entries"] {
   // These votes were cast before the edit, and only a REJECT still rests on them.
   const voters = again && verdict !== "REJECT" ? [] : seats.filter((seat) => blocks(seat.verdict));
   const held = ({ reviewer }: Seat): Synthesis["findings"] => heldAsBlocking(reviewer, findings);
@@ -31,10 +31,12 @@ export function blockingVotes({ seats, findings, again, verdict }: Synthesis): P
       text: `${words} ${grounds.length > 0 ? `See ${findingNumbers(grounds)}.` : "No standing finding backs this vote."}`.trim(),
     };
   };
+  const ownWords = ({ assessment }: Seat): string =>
+    decision ? "Its assessment is above." : shortened(assessment);
   return [
     ...voters
       .filter((seat) => !explained.includes(seat))
-      .map((seat) => entry([seat], shortened(seat.assessment) || "It wrote no assessment.")),
+      .map((seat) => entry([seat], seat.assessment ? ownWords(seat) : "It wrote no assessment.")),
     ...(explained.length > 0 ? [entry(explained, "")] : []),
   ];
 }

@@ -38,6 +38,8 @@ export const Script = z.object({
       checks_run: z.array(z.string()),
       /** A file that it opens before its first review. */
       reads: z.string().optional(),
+      /** For a document. */
+      advice: JsonObject.optional(),
     }),
   ),
   faults: z.array(Fault),
@@ -65,14 +67,17 @@ export function answerFor(script: Script, task: string): { name: string; input: 
     return { name: SUBMIT_VERDICTS.tool, input: { verdicts, new_findings: observed, checks_run: [] } };
   }
 
-  const { verdicts = ["APPROVE"], assessment = "", checks_run = [] } = script.reviewers[role] ?? {};
+  const { verdicts = ["APPROVE"], assessment = "", checks_run = [], advice } = script.reviewers[role] ?? {};
   const verdict = verdicts[round - 1] ?? verdicts.at(-1);
   const claims = claimsBy(script, role);
   if (round === 1) {
     const findings = claims
       .filter(({ promptedBy }) => promptedBy === undefined)
       .map(({ finding }) => finding);
-    return { name: SUBMIT_REVIEW.tool, input: { verdict, assessment, checks_run, findings } };
+    return {
+      name: SUBMIT_REVIEW.tool,
+      input: { verdict, assessment, checks_run, findings, ...(advice && { advice }) },
+    };
   }
   const responses = items.flatMap(({ item, fault }) => {
     const response = fault.responses[role];

@@ -31,7 +31,7 @@ export function Facts({ finding }: { finding: FindingView }): VNode {
 /** A finding on one line, which leads to it in the editor. */
 export function FindingLine({ finding }: { finding: FindingView }): VNode {
   return (
-    <div class={finding.isClosed ? "finding closed" : "finding"}>
+    <div class={`finding ${finding.look}`}>
       <Severity finding={finding} />
       <CommandButton look="link" command="goToFinding" findingId={finding.id}>
         {finding.title}

@@ -4,7 +4,7 @@ import { CommandButton, Folded, Icon, Lines } from "../parts";
 import { Prose } from "../prose";
 import { Debate, FindingLine, FindingList } from "./finding";
 import { Grid } from "./grid";
-import { Passage } from "./passage";
+import { Details, Passage, Passages } from "./passage";
 
 export function Report({ view, notices }: { view: ReportView; notices: VNode[] }): VNode {
   const { headline, tone, rationale, footnote, canContinue, verifiable, canApplyAll } = view;
@@ -46,6 +46,15 @@ export function Report({ view, notices }: { view: ReportView; notices: VNode[] }
         <p class="quiet">{footnote}</p>
       </section>
       {notices}
+      {view.decision && (
+        <>
+          <section class="decision" aria-label="Decision">
+            <Passages passages={view.decision.passages} />
+          </section>
+          <Passage passage={view.decision.assessments} isSection />
+          <Details details={view.details} />
+        </>
+      )}
 
       {view.again.map(
         ({ label, ids }) =>
@@ -145,7 +154,7 @@ function Appendix(props: {
       {listed("Suggested fixes", "conditions")}
       {listed("Refuted", "refuted", undefined, view.allRefuted)}
       {listed("Set aside", "setAside")}
-      <Folded title="Assessments" count={view.reviewers.length}>
+      <Folded title={view.decision ? "Votes" : "Assessments"} count={view.reviewers.length}>
         {view.reviewers.map(({ name, verdicts, markdown }) => (
           <div key={name}>
             <h3>
@@ -155,6 +164,7 @@ function Appendix(props: {
           </div>
         ))}
       </Folded>
+      {!view.decision && <Details details={view.details} />}
       <Folded title="Checks run" count={view.checksRun.length} open={view.checksOpen}>
         <Lines lines={view.checksRun} />
       </Folded>

@@ -107,6 +107,10 @@ export interface ReportView {
   /** The agreement score and the lines on the rounds, such as the tally of Two-pass. */
   footnote: string;
   blockingVotes: PassageView;
+  /** Set for a document, whose report leads with it. */
+  decision: { passages: PassageView[]; assessments: PassageView } | undefined;
+  /** The grounds for a document's decision, which are folded. */
+  details: { title: string; passages: PassageView[] }[];
   /** The reviewers and the verifier, for the grid. `model` is empty when all use the same one. */
   columns: { role: Role; name: string; short: string; model: string }[];
   findings: FindingView[];
@@ -156,7 +160,8 @@ export interface FindingView {
   otherPlaces: { index: number; label: string; isLinked: boolean }[];
   /** Set when the verifier could not check it, with what would settle it. */
   unverifiableMarkdown: string;
-  isClosed: boolean;
+  /** A fixed finding is struck through. One whose code has changed may still hold, so it is only dimmed. */
+  look: "open" | "fixed" | "outdated";
   actions: string[];
   markdown: string;
   fixMarkdown: string;

@@ -6,13 +6,14 @@ import { allRefuted, type AssessedFinding } from "../../protocol/synthesis/asses
 import { sectionsOf } from "../../protocol/synthesis/sections";
 import { findersOf } from "../../report/votes";
 import type { Verdict } from "../../protocol/vocabulary";
+import { decisionDetails, decisionPassages } from "../../report/decision";
 import { bodyMarkdown } from "../../report/finding";
 import { escapeParagraphs, escapeInline, plainLine } from "../../report/escape";
 import { againLists, recheckNote, replyLines } from "../../report/follow-up";
 import { FLAG_WORDS } from "../../report/labels";
 import type { Passage } from "../../report/passage";
 import * as phrases from "../../report/phrases";
-import { blockingVotes } from "../../report/reviewers";
+import { assessments, blockingVotes } from "../../report/reviewers";
 import { actionsOnFinding, describePlace, type PlacedFinding } from "../findings/placed-finding";
 import type { FindingTracker } from "../findings/tracker";
 import { statusOf } from "../runs/run-status";
@@ -67,6 +68,14 @@ export function reportView(
     again: againLists(synthesis).map(([label, list]) => ({ label, ids: ids(list) })),
     footnote: [phrases.agreementLine(synthesis), ...phrases.roundNotes(synthesis)].join(" "),
     blockingVotes: passageView({ heading: "Blocking votes", entries: blockingVotes(synthesis) }),
+    decision: synthesis.decision && {
+      passages: decisionPassages(synthesis).map(passageView),
+      assessments: passageView({ heading: "Assessments", entries: assessments(synthesis) }),
+    },
+    details: decisionDetails(synthesis).map(({ title, passages }) => ({
+      title,
+      passages: passages.map(passageView),
+    })),
     columns: columns.map((role) => ({
       role,
       name: ROLE_NAMES[role],
@@ -92,7 +101,7 @@ export function reportView(
     reviewers: synthesis.seats.map((seat) => ({
       name: ROLE_NAMES[seat.reviewer],
       verdicts: rounds.map((round) => phrases.verdictIn(seat, round)).join(" → "),
-      markdown: escapeParagraphs(seat.assessment),
+      markdown: synthesis.decision ? "" : escapeParagraphs(seat.assessment),
     })),
     checksRun: synthesis.checksRun.map(plainLine),
     checksOpen: MODES[run.mode].report === "checklist",
@@ -116,7 +125,7 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
   const { id, severity, tier, flags, citation, origin, seenBefore, missing } = finding;
   const placed = tracker.find(run.id, id);
   const place = placed?.place;
-  const isClosed = finding.state === "fixed" || place?.state === "fixed" || place?.state === "outdated";
+  const isFixed = finding.state === "fixed" || place?.state === "fixed";
   const finders = findersOf(finding).length;
   const tags = [
     finders > 1 && `found by ${finders} independently`,
@@ -136,7 +145,7 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
     isLinked: citation.kind === "checked" && place?.state !== "outdated",
     otherPlaces: otherPlaceViews(finding, placed),
     unverifiableMarkdown: finding.state === "standing" ? escapeInline(phrases.unverifiableNote(finding)) : "",
-    isClosed,
+    look: isFixed ? "fixed" : place?.state === "outdated" ? "outdated" : "open",
     actions: actionsOnFinding(finding, place),
     markdown: bodyMarkdown(finding),
     fixMarkdown: escapeInline(finding.fix || finding.title),

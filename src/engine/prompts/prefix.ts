@@ -1,4 +1,6 @@
 import type { PromptPrefix } from "../../models/model";
+import { submitToolsFor } from "../../protocol/rounds/document-submissions";
+import { asksForAdvice } from "../../protocol/run/advice";
 import type { PartIndex } from "../../protocol/run/answers";
 import { snapshotOfPart } from "../../protocol/run/parts";
 import { wellFormed } from "../../util/unicode";
@@ -6,9 +8,10 @@ import { partIntroduction } from "./part-introduction";
 import type { Run } from "../../protocol/run/run";
 import type { Snapshot } from "../../protocol/snapshot";
 import { editPrefix } from "./again-prompts";
+import { DOCUMENT_RULES } from "./document-prompts";
 import { materialOf } from "./material";
 import { CLERK_SYSTEM_PROMPT, SYSTEM_PROMPT } from "./system";
-import { CLERK_TOOLS, SHARED_TOOLS } from "./tool-definitions";
+import { CLERK_TOOLS, SHARED_TOOLS, tool } from "./tool-definitions";
 
 export const CLERK_PREFIX: PromptPrefix = {
   rules: CLERK_SYSTEM_PROMPT,
@@ -28,15 +31,24 @@ export function sharedPrefix(
   const prefixes = known?.criteria === criteria ? known.prefixes : new Map<PartIndex, PromptPrefix>();
   const prefix =
     prefixes.get(part) ??
-    prefixOf(snapshotOfPart(snapshot, part), criteria, partIntroduction(snapshot, part));
+    prefixOf(snapshotOfPart(snapshot, part), criteria, partIntroduction(snapshot, part), snapshot);
   built.set(snapshot, { criteria, prefixes: prefixes.set(part, prefix) });
   return prefix;
 }
 
-export function prefixOf(snapshot: Snapshot, criteria: string, introduction?: string): PromptPrefix {
-  return {
-    rules: SYSTEM_PROMPT,
-    material: wellFormed(materialOf(snapshot, criteria, introduction)),
-    tools: SHARED_TOOLS,
-  };
+/** `snapshot` is what is shown of the `whole` one. */
+export function prefixOf(
+  snapshot: Snapshot,
+  criteria: string,
+  introduction?: string,
+  whole = snapshot,
+): PromptPrefix {
+  const material = wellFormed(materialOf(snapshot, criteria, introduction));
+  if (!asksForAdvice(whole)) return { rules: SYSTEM_PROMPT, material, tools: SHARED_TOOLS };
+  const own = Object.values(submitToolsFor(whole));
+  const tools = SHARED_TOOLS.map((shared) => {
+    const schema = own.find((one) => one.tool === shared.name)?.schema;
+    return schema ? tool(shared.name, shared.description, schema) : shared;
+  });
+  return { rules: `${SYSTEM_PROMPT}\n\n${DOCUMENT_RULES}`, material, tools };
 }

@@ -5,18 +5,24 @@ import { digestItems, digestText, templateLine } from "../../protocol/rounds/dig
 import { ownClaim } from "../../protocol/rounds/gates";
 import { needsRestating, type Candidate } from "../../protocol/rounds/merge-claims";
 import { SUBMIT_DIGEST, SUBMIT_RESPONSES, SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
+import { asksForAdvice } from "../../protocol/run/advice";
 import type { Claim } from "../../protocol/run/answers";
 import type { Run } from "../../protocol/run/run";
 import { seatOf } from "../../protocol/synthesis/seat-verdicts";
 import { BRIEFS } from "./briefs";
+import { adviceFields, REVISION_FIELD } from "./document-prompts";
 
 // Each task's own message. It follows the shared prefix, and names one role and one submit tool.
 
 export function reviewTask(run: Run, reviewer: Reviewer): string {
   const alone = run.reviewers.length === 1;
+  const isDocument = asksForAdvice(run.snapshot);
+  const assessment = `- assessment: at most 50 words: ${BRIEFS[reviewer].assessment}. Do not list your findings again.`;
   const checks = alone
     ? 'each criterion and each file that you examined, a short line for each. An acceptance criterion reads "AC-N: PASS — evidence" or "AC-N: FAIL — reason".'
-    : "at most four short phrases that name what you checked and found sound.";
+    : isDocument
+      ? "leave it empty."
+      : "at most four short phrases that name what you checked and found sound.";
   const reach = alone
     ? ""
     : `\n\nReport every real fault (P0 to P2) that you see, in any field. Every reviewer will see the obvious ones, so do not stop there: your worth lies in those that only your way of looking finds.${hasStep(run.mode, "r2") ? " A later round tests and weighs each finding, so report a fault that you can point to but not fully prove, with a lower confidence." : ""} Add a remark only in your own field, and only if the author would thank you for it.`;
@@ -24,7 +30,7 @@ export function reviewTask(run: Run, reviewer: Reviewer): string {
 ${roleOf(run, reviewer)}${reach}
 
 Finish with one call to ${SUBMIT_REVIEW.tool}.
-- assessment: at most 50 words: ${BRIEFS[reviewer].assessment}. Do not list your findings again.
+${isDocument ? adviceFields(reviewer) : assessment}
 - checks_run: ${checks}
 - findings: the most serious first. If a fault is in further places too, list them in also_at, each as "path:line".`;
 }
@@ -32,7 +38,8 @@ Finish with one call to ${SUBMIT_REVIEW.tool}.
 export function responseTask(run: Run, reviewer: Reviewer, round: 2 | 3): string {
   const review = run.reviews.find((one) => one.reviewer === reviewer);
   const answers = [review, ...run.rebuttals.filter((one) => one.reviewer === reviewer)];
-  const earlier = { verdict: seatOf(run, reviewer).verdict, assessment: review?.assessment };
+  const { verdict, recommendation } = seatOf(run, reviewer);
+  const earlier = { verdict, assessment: review?.assessment, recommendation };
   const own = digestItems(run, round).flatMap((item, index) => (ownClaim(item, reviewer) ? index + 1 : []));
   const ownRule =
     own.length === 0
@@ -66,7 +73,7 @@ Evidence is 20 to 30 words on what you traced, or up to 60 if it takes several s
 
 Finish with one call to ${SUBMIT_RESPONSES.tool}.
 - verdict: change yours only if two or more cited responses support the change.
-- new_findings: only real faults (P0 to P2) that the digest lacks, each with the item that prompted it in triggered_by. Usually there are none.`;
+- new_findings: only real faults (P0 to P2) that the digest lacks, each with the item that prompted it in triggered_by. Usually there are none.${asksForAdvice(run.snapshot) ? `\n${REVISION_FIELD}` : ""}`;
 }
 
 export function clerkTask(listed: readonly Candidate[]): string {

@@ -1,6 +1,6 @@
 import { digestItems } from "../../protocol/rounds/digest";
 import { gateResponses, hasDrifted } from "../../protocol/rounds/gates";
-import { SUBMIT_RESPONSES } from "../../protocol/rounds/submissions";
+import { submitToolsFor, toRecommendation } from "../../protocol/rounds/document-submissions";
 import type { Role } from "../../protocol/roles";
 import { toClaim } from "../../protocol/run/answers";
 import { partsOf, runInPart } from "../../protocol/run/parts";
@@ -34,12 +34,12 @@ export async function runResponseRound(context: RunContext, round: 2 | 3): Promi
       role: reviewer,
       part,
       message,
-      submitTool: SUBMIT_RESPONSES,
+      submitTool: submitToolsFor(run.snapshot).responses,
       ticket,
     });
     if (!answer) return;
 
-    const { verdict = null } = answer.value;
+    const { verdict = null, recommendation: given } = answer.value;
     const responses = gateResponses(await context.checkCitations(answer.value.responses), items, reviewer);
     const claims = (await context.checkCitations(answer.value.new_findings)).map((finding) => ({
       ...toClaim(reviewer, finding, finding.citation),
@@ -47,9 +47,11 @@ export async function runResponseRound(context: RunContext, round: 2 | 3): Promi
       triggeredBy: items[finding.triggered_by - 1]?.id,
     }));
     const drifted = hasDrifted(seatOf(run, reviewer).verdict, { verdict, responses, claims }, items);
+    // A change of mind needs its reason.
+    const revised = given?.option && given.reason ? { recommendation: toRecommendation(given) } : {};
     context.emit({
       type: "rebutted",
-      rebuttal: { round, reviewer, part, verdict, responses, claims, drifted, lost: answer.lost },
+      rebuttal: { round, reviewer, part, verdict, responses, claims, drifted, lost: answer.lost, ...revised },
     });
   });
 }

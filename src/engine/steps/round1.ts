@@ -1,6 +1,7 @@
-import { SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
+import { submitToolsFor } from "../../protocol/rounds/document-submissions";
 import { toClaim, type Claim } from "../../protocol/run/answers";
 import { partsOf, snapshotOfPart } from "../../protocol/run/parts";
+import { checkAdvice } from "../advice";
 import type { RunContext } from "../context";
 import { checkPlaces } from "../places";
 import { reviewTask } from "../prompts/tasks";
@@ -19,12 +20,12 @@ export function runRound1(context: RunContext): Promise<StepResult> {
       role: reviewer,
       part,
       message,
-      submitTool: SUBMIT_REVIEW,
+      submitTool: submitToolsFor(context.run.snapshot).review,
       ticket,
     });
     if (!answer) return;
 
-    const { verdict = null, assessment = "", checks_run: checksRun = [], findings } = answer.value;
+    const { verdict = null, assessment = "", checks_run: checksRun = [], findings, advice } = answer.value;
     const claims: Claim[] = [];
     for (const finding of await context.checkCitations(findings)) {
       const alsoAt = await checkPlaces(context, finding.also_at);
@@ -52,6 +53,7 @@ export function runRound1(context: RunContext): Promise<StepResult> {
         underRead,
         read: answer.read,
         lost: answer.lost,
+        ...(advice && { advice: await checkAdvice(context, reviewer, advice) }),
       },
     });
   });

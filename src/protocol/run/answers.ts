@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Citation } from "../citations/citation";
 import { Edit } from "../fixes/edit";
+import { Advice, Recommendation } from "./advice";
 import { REVIEWERS, ROLES, type Role } from "../roles";
 import { LineRange } from "../../util/line-range";
 import { MASK } from "../snapshot";
@@ -72,6 +73,8 @@ export const Round1Answer = z.object({
   /** It saw fewer than three files, though more existed. */
   underRead: z.boolean(),
   read: z.array(LinesRead).optional(),
+  /** Set in the review of a document. */
+  advice: Advice.optional(),
 });
 export type Round1Answer = z.infer<typeof Round1Answer>;
 
@@ -102,6 +105,8 @@ export const Rebuttal = z.object({
   /** The verdict changed without support, so the earlier one counts. */
   drifted: z.boolean(),
   responses: z.array(Response),
+  /** Set when the debate changed what it recommends for a document. */
+  recommendation: Recommendation.optional(),
 });
 export type Rebuttal = z.infer<typeof Rebuttal>;
 

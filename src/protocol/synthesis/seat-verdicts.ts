@@ -1,5 +1,6 @@
 import { hasDroppedOut } from "../run/events";
 import type { Reviewer } from "../roles";
+import type { Advice, Recommendation } from "../run/advice";
 import type { Run } from "../run/run";
 import { harshness, type ReviewerVerdict } from "../vocabulary";
 
@@ -7,6 +8,9 @@ import { harshness, type ReviewerVerdict } from "../vocabulary";
 export interface Seat {
   reviewer: Reviewer;
   assessment: string;
+  /** Set for a document: its advice in Round 1, and its latest recommendation. */
+  advice?: Advice;
+  recommendation?: Recommendation;
   /** One for each round that it answered. */
   verdicts: { round: number; verdict: ReviewerVerdict | null; drifted: boolean }[];
   /** The verdict that counts: its latest, unless that change was unsubstantiated. */
@@ -19,16 +23,19 @@ export interface Seat {
 /** In a review of several parts, a reviewer's verdict in a round is its harshest. */
 export function seatOf(run: Run, reviewer: Reviewer): Seat {
   const reviews = run.reviews.filter((one) => one.reviewer === reviewer);
+  const rebuttals = run.rebuttals.filter((one) => one.reviewer === reviewer);
   const answers = [
     ...reviews.map(({ verdict }) => ({ round: 1, verdict, drifted: false })),
-    ...run.rebuttals
-      .filter((one) => one.reviewer === reviewer)
-      .map(({ round, verdict, drifted }) => ({ round, verdict, drifted })),
+    ...rebuttals.map(({ round, verdict, drifted }) => ({ round, verdict, drifted })),
   ].sort((a, b) => weight(b.verdict) - weight(a.verdict));
   const verdicts = [1, 2, 3].flatMap((round) => answers.find((answer) => answer.round === round) ?? []);
   const first = verdicts[0]?.verdict;
+  // In a document of several parts, the part that has the options gives the advice.
+  const advice = (reviews.find((one) => one.advice?.options.length) ?? reviews[0])?.advice;
   return {
     reviewer,
+    advice,
+    recommendation: rebuttals.findLast((one) => one.recommendation)?.recommendation ?? advice?.recommendation,
     assessment: reviews.find(({ verdict }) => verdict === first)?.assessment ?? "",
     verdicts,
     verdict: verdicts.findLast(({ verdict, drifted }) => verdict && !drifted)?.verdict ?? null,

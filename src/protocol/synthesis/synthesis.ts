@@ -1,5 +1,7 @@
 import { againSentence, summariseAgain, type AgainSummary } from "../again/summary";
 import { assess, type AssessedFinding } from "./assess";
+import { decide, decisionSentence, type Decision } from "./decision";
+import { asksForAdvice } from "../run/advice";
 import { hasStep } from "../modes";
 import { filesOfFailedParts } from "../run/parts";
 import { canContinue, canResume } from "../run/progress";
@@ -33,6 +35,8 @@ export interface Synthesis
   /** Null until the run has finished. */
   confidence: number | null;
   seats: Seat[];
+  /** Set when the review of a document has finished. The rationale then begins with who recommends what. */
+  decision: Decision | undefined;
   warnings: string[];
   /** What keeps it from being complete. */
   gaps: (Gap & { message: string })[];
@@ -74,12 +78,15 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
   const seats = run.reviewers.map((reviewer) => seatOf(run, reviewer));
   const gaps = gapsOf(run);
   const unanswered = filesOfFailedParts(run);
+  // Review Again asks for no new advice, and the old is about an earlier text.
+  const decision =
+    run.status === "finished" && !run.again && asksForAdvice(snapshot) ? decide(seats) : undefined;
   const outcome: Pick<Synthesis, "status" | "confidence" | keyof Conclusion> =
     run.status === "finished"
       ? {
           ...conclude(run, findings, seats, gaps),
           status: gaps.length > 0 ? "incomplete" : "complete",
-          confidence: confidenceOf(findings, seats),
+          confidence: confidenceOf(findings, seats, decision),
         }
       : {
           status: run.status === "new" ? "running" : run.status,
@@ -96,8 +103,11 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
     models: describeModels(run),
     seatModels: seatModelsOf(run),
     ...outcome,
-    ...(again && { rationale: `${againSentence(again)} ${outcome.rationale}` }),
+    rationale: [again && againSentence(again), decision && decisionSentence(decision), outcome.rationale]
+      .filter(Boolean)
+      .join(" "),
     again,
+    decision,
     title: snapshot.title,
     warnings: [...advice, ...gapWarnings(run, gaps), ...warningsOf(run, findings, gaps)],
     gaps: gaps.map((gap) => ({ ...gap, message: describeGap(run, gap) })),

@@ -3,6 +3,7 @@ import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
 import type { Gap } from "../run/gap";
 import { resumableGaps } from "./account";
+import { unanimityOf, type Decision } from "./decision";
 import { MODES } from "../modes";
 import { listed, plural } from "../../util/wording";
 import { sectionsOf } from "./sections";
@@ -113,9 +114,14 @@ function applyRules(
  *
  * Coverage is the share of reviewers who finished, times the share of their responses that counted.
  * Agreement is the mean, over findings, of the larger side's share of the counted responses, the verifier's
- * among them. A finding that nobody spoke on scores one half.
+ * among them. A finding that nobody spoke on scores one half. For a document, that is multiplied by the share of
+ * reviewers behind the most recommended option.
  */
-export function confidenceOf(findings: readonly AssessedFinding[], seats: readonly Seat[]): number {
+export function confidenceOf(
+  findings: readonly AssessedFinding[],
+  seats: readonly Seat[],
+  decision?: Decision,
+): number {
   const considered = findings.filter(({ state }) => state !== "struck");
   const heard = ({ responses }: AssessedFinding): number => responses.filter(({ fault }) => !fault).length;
   const asked = sum(considered.map((finding) => finding.asked));
@@ -129,7 +135,8 @@ export function confidenceOf(findings: readonly AssessedFinding[], seats: readon
     const pro = counted(responses, "AGREE").length + (ruling ? 1 - rejected : 0);
     return all === 0 ? 0.5 : Math.max(pro, counted(responses, "DISAGREE").length + rejected) / all;
   });
-  return Math.round(100 * coverage * (shares.length === 0 ? 1 : sum(shares) / shares.length));
+  const agreement = shares.length === 0 ? 1 : sum(shares) / shares.length;
+  return Math.round(100 * coverage * agreement * (decision ? unanimityOf(decision) : 1));
 }
 
 /** "2 P0 and 1 P2 findings stand". */

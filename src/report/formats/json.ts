@@ -3,6 +3,7 @@ import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { type Citation, linesInFile } from "../../protocol/citations/citation";
 import { createsFile, rangeOf, type Edit } from "../../protocol/fixes/edit";
 import type { Omission } from "../../protocol/snapshot";
+import type { Decision } from "../../protocol/synthesis/decision";
 import type { Seat } from "../../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { findersOf, heldAsBlocking } from "../votes";
@@ -15,6 +16,7 @@ export function toJson(synthesis: Synthesis): string {
   return stringify({
     schema_version: "v1",
     ...(synthesis.again && { again: againJson(synthesis.again) }),
+    ...(synthesis.decision && { decision: decisionJson(synthesis.decision) }),
     findings: synthesis.findings.toSorted((a, b) => a.id - b.id).map(findingJson),
     checks_run: synthesis.checksRun,
     reviewers: synthesis.seats.map((seat) => reviewerJson(seat, synthesis.findings)),
@@ -126,11 +128,29 @@ function editJson(edit: Edit): Record<string, unknown> {
 }
 
 function reviewerJson(seat: Seat, findings: readonly AssessedFinding[]): Record<string, unknown> {
-  const { reviewer, verdict, verdicts, assessment } = seat;
+  const { reviewer, verdict, verdicts, assessment, advice, recommendation } = seat;
   return {
     ...{ reviewer, verdict, assessment },
     rounds: verdicts.map(({ round, verdict, drifted }) => ({ round, verdict, counted: !drifted })),
     blocking_findings: heldAsBlocking(reviewer, findings).map(({ id }) => id),
+    recommendation: recommendation && {
+      option: recommendation.option || null,
+      reason: recommendation.reason,
+      settled_by: recommendation.settledBy,
+    },
+    answers: advice?.answers,
+    checks: advice?.checks.map(({ citation, ...check }) => ({ ...check, ...citationJson(citation) })),
+  };
+}
+
+function decisionJson({ leader, options }: Decision): Record<string, unknown> {
+  return {
+    recommended: leader?.name ?? null,
+    options: options.map(({ name, recommendedBy, views }) => ({
+      name,
+      recommended_by: recommendedBy,
+      views,
+    })),
   };
 }
 

@@ -16,6 +16,7 @@ import {
   statementMarkdown,
   undecidedOn,
 } from "../finding";
+import { decisionDetails, decisionPassages } from "../decision";
 import { codeSpan, escapeInline } from "../escape";
 import { againLists, replyLines } from "../follow-up";
 import type { Passage } from "../passage";
@@ -25,14 +26,20 @@ import { assessments, blockingVotes } from "../reviewers";
 /** The synthesis, as it is archived and exported. It states each finding once, and other sections give its number. */
 export function toMarkdown(synthesis: Synthesis): string {
   const sections = sectionsOf(synthesis);
-  const { slug, mode, rationale, notReviewed } = synthesis;
+  const { slug, mode, rationale, decision, notReviewed } = synthesis;
   const verdict = phrases.headlineOf(synthesis);
+  const verdictLine = `**Verdict: ${verdict}.** ${escapeInline(rationale)}`;
   return `${paragraphs(
     `# MiroPRISM Synthesis — ${slug}`,
     opening(synthesis),
-    votes(synthesis),
-    notices(synthesis),
-    `**Verdict: ${verdict}.** ${escapeInline(rationale)}`,
+    ...(decision
+      ? [
+          verdictLine,
+          notices(synthesis),
+          decisionMarkdown(synthesis),
+          section("Assessments", entryList(assessments(synthesis)), votes(synthesis), ...details(synthesis)),
+        ]
+      : [votes(synthesis), notices(synthesis), verdictLine]),
     sinceTheEdit(synthesis),
     section("Fix first", bullets(sections.fixFirst.map(mention))),
     section("Blocking Votes", entryList(blockingVotes(synthesis))),
@@ -41,7 +48,7 @@ export function toMarkdown(synthesis: Synthesis): string {
       : debatedFindings(synthesis, sections),
     section("Final Verdict", `**${verdict}.** ${phrases.agreementLine(synthesis)}`.trim()),
     section("Conditions", conditions(sections)),
-    section("Assessments", foldedAssessments(synthesis)),
+    !decision && section("Assessments", foldedAssessments(synthesis), ...details(synthesis)),
     remarks(sections),
     refuted(synthesis, sections),
     setAside(sections),
@@ -53,6 +60,21 @@ export function toMarkdown(synthesis: Synthesis): string {
     section("Rules Applied", bullets(synthesis.rules.map(codeSpan))),
     section("Usage", escapeInline(phrases.usageLine(synthesis))),
   )}\n`;
+}
+
+/** Who recommends what for a document, and why. Empty for code. */
+function decisionMarkdown(synthesis: Synthesis): string {
+  return section("Decision", ...decisionPassages(synthesis).map(passageMarkdown));
+}
+
+function details(synthesis: Synthesis): string[] {
+  return decisionDetails(synthesis).map(({ title, passages }) =>
+    folded(title, paragraphs(...passages.map(passageMarkdown))),
+  );
+}
+
+function passageMarkdown({ heading, entries }: Passage): string {
+  return paragraphs(`### ${escapeInline(heading)}`, entryList(entries));
 }
 
 function opening({ replay, number, title, mode, startedAt }: Synthesis): string {

@@ -6,13 +6,14 @@ import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { compareSeverity, isBlocking } from "../../protocol/vocabulary";
 import { plural } from "../../util/wording";
+import { decisionDetails, decisionPassages } from "../decision";
 import { blocksOf, plainLine, plainText } from "../escape";
 import { fixDiff } from "../fix-diff";
 import { againLists, recheckNote, replyLines } from "../follow-up";
 import { fixText, FLAG_WORDS, tierWords } from "../labels";
 import type { Passage } from "../passage";
 import * as phrases from "../phrases";
-import { blockingVotes } from "../reviewers";
+import { assessments, blockingVotes } from "../reviewers";
 
 /**
  * The synthesis for a terminal: the verdict, then each finding once, the most serious first. Every line is
@@ -33,6 +34,8 @@ export function toText(synthesis: Synthesis, width: number, showRemarks = false)
       ),
     ),
     ...part("Warnings", warnings),
+    ...decisionPassages(synthesis).flatMap(passage),
+    ...passage({ heading: "Assessments", entries: synthesis.decision ? assessments(synthesis) : [] }),
     ...part("Fix first", sections.fixFirst.flatMap(inFull)),
     ...part(sections.fixFirst.length > 0 ? "Then fix" : "To fix", others.flatMap(inFull)),
     ...part("Remarks", showRemarks ? sections.remarks.flatMap(inFull) : []),
@@ -152,7 +155,9 @@ function isHidden({ state, origin }: AssessedFinding): boolean {
 /** What is folded away, each with the command that shows it. */
 function notShown(synthesis: Synthesis, sections: Sections, showRemarks: boolean): string[] {
   const { slug, findings, replay, continuable } = synthesis;
-  const command = replay ? "miroprism sample" : `miroprism show ${slug}`;
+  const command = replay
+    ? `miroprism sample${synthesis.decision ? " --document" : ""}`
+    : `miroprism show ${slug}`;
   const inMarkdown = `${command} --format markdown`;
   const hidden = [
     {
@@ -163,7 +168,12 @@ function notShown(synthesis: Synthesis, sections: Sections, showRemarks: boolean
     { noun: "remark", count: showRemarks ? 0 : sections.remarks.length, hint: `${command} --remarks` },
     { noun: "refuted finding", count: allRefuted(findings) ? 0 : sections.refuted.length, hint: inMarkdown },
   ];
-  return hidden.flatMap(({ noun, count, hint }) => (count > 0 ? `${plural(count, noun)}: ${hint}` : []));
+  return [
+    ...(decisionDetails(synthesis).length > 0
+      ? [`The reviewers' full answers and checks: ${inMarkdown}`]
+      : []),
+    ...hidden.flatMap(({ noun, count, hint }) => (count > 0 ? `${plural(count, noun)}: ${hint}` : [])),
+  ];
 }
 
 function sinceLastReview({ previous }: Synthesis, { standing }: Sections): string[] {

@@ -1,3 +1,4 @@
+import type { Recommendation } from "../../protocol/run/advice";
 import type { Claim, PartIndex, Rebuttal, Round1Answer } from "../../protocol/run/answers";
 import { locationOf } from "../../protocol/citations/citation";
 import { digestText } from "../../protocol/rounds/digest";
@@ -7,7 +8,7 @@ import { RESPONSE_FAULTS } from "../../protocol/rounds/response-faults";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
 import type { Run, Task } from "../../protocol/run/run";
 import { bullets, paragraphs, section } from "../blocks";
-import { evidenceMarkdown, faultMarkdown, fixMarkdown } from "../finding";
+import { evidenceMarkdown, faultMarkdown, fixMarkdown, labelledMarkdown } from "../finding";
 import { escapeParagraphs, codeBlock, codeSpan, escapeInline } from "../escape";
 import { REPLAY_NOTICE } from "../phrases";
 import { transparencyLog } from "./transparency-log";
@@ -58,17 +59,39 @@ function stub({ status, detail, at }: Task): string {
   return `No answer. This reviewer ${status === "failed" ? `failed at ${escapeInline(at)}: ${escapeInline(detail)}` : `timed out at ${escapeInline(at)}.`}`;
 }
 
-function reviewMarkdown({ reviewer, verdict, assessment, claims, checksRun, lost }: Round1Answer): string {
+function reviewMarkdown({
+  reviewer,
+  verdict,
+  assessment,
+  claims,
+  checksRun,
+  lost,
+  advice,
+}: Round1Answer): string {
   return paragraphs(
     `# ${ROLE_NAMES[reviewer]}, Round 1: ${verdict ?? "[INCOMPLETE]"}`,
     escapeParagraphs(assessment),
+    recommendationSection(advice?.recommendation),
+    section(
+      "Answers",
+      ...(advice?.answers ?? []).map(({ question, answer }) => answer && labelledMarkdown(question, answer)),
+    ),
     section("Findings", ...claims.map(claimSection), claims.length === 0 && "None."),
     section("Checks Run", bullets(checksRun.map(escapeInline))),
     section("[INCOMPLETE]", bullets(lost.map(escapeInline))),
   );
 }
 
-function rebuttalMarkdown({ reviewer, round, verdict, drifted, responses, claims, lost }: Rebuttal): string {
+function rebuttalMarkdown({
+  reviewer,
+  round,
+  verdict,
+  drifted,
+  responses,
+  claims,
+  lost,
+  recommendation,
+}: Rebuttal): string {
   const lines = responses.map((response) => {
     const label = response.fault ? ` [${RESPONSE_FAULTS[response.fault].label}]` : "";
     return `Item ${response.item}, ${response.stance}${label}: ${evidenceMarkdown(response)}`;
@@ -76,9 +99,17 @@ function rebuttalMarkdown({ reviewer, round, verdict, drifted, responses, claims
   return paragraphs(
     `# ${ROLE_NAMES[reviewer]}, Round ${round}: ${verdict ?? "[INCOMPLETE]"}`,
     drifted && "[FLAGGED: verdict change unsubstantiated]",
+    recommendationSection(recommendation),
     section("Responses", bullets(lines)),
     section("New Findings", ...claims.map(claimSection)),
     section("[INCOMPLETE]", bullets(lost.map(escapeInline))),
+  );
+}
+
+function recommendationSection(given: Recommendation | undefined): string {
+  return section(
+    "Recommendation",
+    ...[given?.option, given?.reason, given?.settledBy].map((text = "") => escapeInline(text)),
   );
 }
 
