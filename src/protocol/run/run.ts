@@ -4,6 +4,7 @@ import { Again } from "../again/again";
 import { Comparison } from "./comparison";
 import { Gap } from "./gap";
 import { KIND_IDS } from "./kinds";
+import { Proof } from "./proof";
 import { MODE_IDS, STEPS } from "../modes";
 import { REVIEWERS, ROLES } from "../roles";
 import { FindingSignature } from "../citations/signature";
@@ -33,6 +34,7 @@ const Finding = z.object({
   fixed: Recheck.optional(),
   stillOpen: Recheck.optional(),
   replies: z.array(Reply).optional(),
+  proof: Proof.optional(),
 });
 export type Finding = z.infer<typeof Finding>;
 
