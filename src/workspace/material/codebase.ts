@@ -7,7 +7,7 @@ import type { Files } from "../files/files";
 import { walk } from "../files/walk";
 import { runGit } from "../git/run-git";
 import { parentOf } from "../privacy/ignore-rules";
-import type { Outline } from "../syntax/definition";
+import type { Definition, Outline } from "../syntax/definition";
 import { type Import, parseImports } from "../syntax/imports";
 import { isDataFile, languageOf } from "../syntax/languages";
 import { looksDefinedIn } from "../syntax/names";
@@ -86,8 +86,12 @@ export class Codebase {
 
   /** The indexed files that seem to define this name. */
   filesDefining(name: string): readonly SourceFile[] {
-    const found =
-      this.defining.get(name) ?? this.filesWith(name).filter(({ text }) => looksDefinedIn(text, name));
+    // A file under review has most of the names that are looked up, and its outline answers without a search.
+    const defines = (file: SourceFile): boolean => {
+      const source = this.reviewed.includes(file) && this.sources.get(file.path);
+      return source ? definitionsNamed(source, name).length > 0 : looksDefinedIn(file.text, name);
+    };
+    const found = this.defining.get(name) ?? this.filesWith(name).filter(defines);
     this.defining.set(name, found);
     return found;
   }
@@ -177,10 +181,22 @@ export class Codebase {
 export async function parseSource(file: SourceFile, given?: Outline): Promise<Source> {
   const { path } = file;
   const [lines, outline] = [splitLines(file.text), given ?? (await outlineOf(file))];
-  const imports = outline.imports.flatMap(({ start, end }) =>
-    parseImports(lines.slice(start - 1, end).join("\n"), path),
-  );
+  const statements = new Set(outline.imports.map(({ start, end }) => lines.slice(start - 1, end).join("\n")));
+  const imports = [...statements].flatMap((statement) => parseImports(statement, path));
   return { path, lines, outline, imports };
+}
+
+const namedDefinitions = new WeakMap<Source["outline"], Map<string, Definition[]>>();
+
+export function definitionsNamed({ outline }: Source, name: string): Definition[] {
+  let byName = namedDefinitions.get(outline);
+  if (!byName) {
+    namedDefinitions.set(outline, (byName = new Map<string, Definition[]>()));
+    for (const definition of outline.definitions) {
+      addTo(byName, definition.name, definition);
+    }
+  }
+  return byName.get(name) ?? [];
 }
 
 /** Walks the folders of `paths`, then their parents, and so on up to the root. */

@@ -1,10 +1,9 @@
-import { addTo } from "../../../util/add-to";
 import { pace } from "../../../util/pace";
 import type { Definition } from "../../syntax/definition";
 import { leadsTo } from "../../syntax/imports";
 import { isTestFile, languageOf } from "../../syntax/languages";
 import { isDistinctive, type NameUse } from "../../syntax/names";
-import { type Codebase, distanceBetween, type Source } from "../codebase";
+import { type Codebase, definitionsNamed, distanceBetween, type Source } from "../codebase";
 
 export interface Located {
   source: Source;
@@ -91,8 +90,14 @@ function canReachGlobal({ name, qualifier, isCall }: NameUse, from: Source, targ
   return !isPlain || importsOf(from, path).length > 0 || (isInPackage && !/^\p{Ll}/u.test(name));
 }
 
+/** Every name in a file asks this of the same few paths. */
+const importsByPath = new WeakMap<Source["imports"], Map<string, Source["imports"]>>();
+
 function importsOf({ imports }: Source, path: string): Source["imports"] {
-  return imports.filter((one) => leadsTo(one, path));
+  const known = importsByPath.get(imports) ?? new Map<string, Source["imports"]>();
+  const found = known.get(path) ?? imports.filter((one) => leadsTo(one, path));
+  importsByPath.set(imports, known.set(path, found));
+  return found;
 }
 
 /** A C declaration whose body is elsewhere. */
@@ -102,19 +107,6 @@ export function isPrototype({ source: { path, lines }, definition: { kind, line 
     languageOf(path).family === "c" &&
     /^(?!\s|#|typedef)[^=]*\(/.test(lines[line - 1] ?? "")
   );
-}
-
-const namedDefinitions = new WeakMap<Source["outline"], Map<string, Definition[]>>();
-
-export function definitionsNamed({ outline }: Source, name: string): Definition[] {
-  let byName = namedDefinitions.get(outline);
-  if (!byName) {
-    namedDefinitions.set(outline, (byName = new Map<string, Definition[]>()));
-    for (const definition of outline.definitions) {
-      addTo(byName, definition.name, definition);
-    }
-  }
-  return byName.get(name) ?? [];
 }
 
 function closeness(origin: Source, path: string): number {

@@ -6,12 +6,12 @@ import { type Definition, enclosing } from "../../syntax/definition";
 import { isDataFile, isTestFile, languageOf } from "../../syntax/languages";
 import { isDistinctive, namesIn } from "../../syntax/names";
 import { outlineByIndentation } from "../../syntax/text-outline";
-import { type Codebase, distanceBetween, type Source } from "../codebase";
+import { type Codebase, definitionsNamed, distanceBetween, type Source } from "../codebase";
 import { contains, lengthOf, lineNumbers, oneLine } from "../ranges";
 import { changedDefinitions, type ReviewedFile } from "../reviewed-file";
 import { excerptAt } from "../surroundings";
 import type { Candidate } from "./candidate";
-import { canReach, definitionsNamed, isPrototype, type Located, resolve } from "./resolve";
+import { canReach, isPrototype, type Located, resolve } from "./resolve";
 import type { UsedName } from "./used-names";
 
 /** A definition that the review covers or that the change removed, with how likely its users are to be affected. */
