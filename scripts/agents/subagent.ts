@@ -1,6 +1,6 @@
 // What a scripted subagent makes of the MCP server's answers.
 
-const FOOTER = /\n\n\[Ticket (\w+), page (\d+) of (\d+)\. [^\]]*\]$/;
+const FOOTER = /\n\n\[Ticket ([\w-]+), page (\d+) of (\d+)\. [^\]]*\]$/;
 
 export interface Page {
   ticket: string;
@@ -25,5 +25,5 @@ export function messageIn(task: string): string {
 
 /** The ids of the tasks that an answer tells the coordinator to hand out. */
 export function waitingTasks(answer: string): string[] {
-  return [...answer.matchAll(/^- ([\w-]+-[\da-f]{6})$/gm)].flatMap(([, id]) => id ?? []);
+  return [...answer.matchAll(/^- ([\w-]+-[\da-f]{8})$/gm)].flatMap(([, id]) => id ?? []);
 }

@@ -6,6 +6,8 @@ import { logLine } from "../report/progress-lines";
 import type { AgentAnswer, AnswerOptions } from "../runner/agent";
 import type { Project } from "../runner/project";
 import type { FrontEnd } from "../runner/run";
+import { serveTasks } from "./task-socket";
+import { Tickets } from "./tickets";
 
 /** What a job's work is given: its models and limits, and where to report. */
 export interface JobFrontEnd extends Required<Pick<FrontEnd, "connect" | "limits" | "onEvent">> {
@@ -50,12 +52,9 @@ export class Job {
     const agent = byAgent ? new AgentModel(changed) : undefined;
     [this.run, this.project, this.purpose, this.agent] = [run, project, purpose, agent];
     this.concurrency = limits.concurrency;
-    this.result = work({
-      connect: agent ? () => Promise.resolve(agent) : connect,
-      // The agent may take as long as it likes, and what it spends is not known.
-      limits: agent ? { ...limits, maxCost: Infinity, timeoutMs: Infinity } : limits,
+    const frontEnd: JobFrontEnd = {
+      ...{ connect, limits, log },
       signal: this.aborter.signal,
-      log,
       onEvent: (state, event) => {
         [this.run, this.hasStarted] = [state, true];
         // These lines tell what each reviewer reads and concludes, which its coordinator must not know.
@@ -63,7 +62,8 @@ export class Job {
         if (line !== undefined) log(line);
         changed();
       },
-    })
+    };
+    this.result = (agent ? workWithAgent(agent, frontEnd, work) : work(frontEnd))
       .catch((error: unknown): Result => {
         return () => {
           throw error;
@@ -102,4 +102,16 @@ export class Job {
       tasks.length >= Math.min(due.length, this.concurrency)
     );
   }
+}
+
+async function workWithAgent(
+  agent: AgentModel,
+  frontEnd: JobFrontEnd,
+  work: (frontEnd: JobFrontEnd) => Promise<Result>,
+): Promise<Result> {
+  const tickets = new Tickets(agent);
+  const stopServing = await serveTasks(agent.review, (message) => tickets.answer(message));
+  // The agent may take as long as it likes, and what it spends is not known.
+  const limits = { ...frontEnd.limits, maxCost: Infinity, timeoutMs: Infinity };
+  return work({ ...frontEnd, limits, connect: () => Promise.resolve(agent) }).finally(stopServing);
 }

@@ -37,7 +37,7 @@ export async function serve(
     { name: "miroprism", version },
     { instructions: INSTRUCTIONS, capabilities: { tools: {} } },
   );
-  const state: ServerState = { jobs: new Set(), tickets: new Map(), folders: new Map() };
+  const state: ServerState = { jobs: new Set(), folders: new Map() };
 
   let lastRoots = "";
   async function listRoots(): Promise<string[]> {

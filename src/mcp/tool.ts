@@ -1,5 +1,4 @@
 import type * as z from "zod";
-import type { Hold } from "../models/agent";
 import type { Run } from "../protocol/run/run";
 import { parseRequest, type AgentAnswer } from "../runner/agent";
 import type { Project } from "../runner/project";
@@ -27,19 +26,8 @@ export interface Place {
 export interface ServerState {
   /** Those under way, and those whose result has not been fetched. */
   jobs: Set<Job>;
-  tickets: Map<string, Ticket>;
   /** Where each slug was last worked on, since two worktrees can have the same. New roots clear it. */
   folders: Map<string, string>;
-}
-
-/** One subagent's hold on a task, and the pages of all that it was told. */
-export interface Ticket {
-  id: string;
-  hold: Hold;
-  pages: string[];
-  /** The pages that it has yet to fetch. */
-  unread: Set<number>;
-  isBusy: boolean;
 }
 
 /** What one call of a tool has to work with. */

@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { NO_USAGE } from "../protocol/usage";
-import { InputError } from "../util/input-error";
 import { AGENT_PROVIDER, type Conversation, type Model, type Outcome, type PromptPrefix } from "./model";
 import type { SendOptions, TaskLabel, ToolCall, ToolResult } from "./model";
 
@@ -22,8 +21,8 @@ export class AgentModel implements Model {
   readonly provider = AGENT_PROVIDER;
   readonly endpoint = "the coding agent";
   readonly contextTokens = undefined;
-  /** Tells this run's tasks from those of another run or an earlier server. */
-  private readonly suffix = randomBytes(3).toString("hex");
+  /** Ends each task's id, to tell it from those of another review or an earlier server. */
+  readonly review = randomBytes(4).toString("hex");
   private readonly conversations = new Map<string, HeldConversation>();
   private readonly onRestart = new Map<string, () => void>();
 
@@ -40,7 +39,7 @@ export class AgentModel implements Model {
   }
 
   open(prefix: PromptPrefix, task?: TaskLabel): Conversation {
-    const id = `${task?.name ?? "task"}-${this.suffix}`;
+    const id = `${task?.name ?? "task"}-${this.review}`;
     const conversation: HeldConversation = new HeldConversation(prefix, task?.submitTool, {
       onFirstRequest: () => {
         this.conversations.set(id, conversation);
@@ -55,8 +54,8 @@ export class AgentModel implements Model {
     return conversation;
   }
 
-  /** Takes a task from its beginning. What an earlier holder read or submitted is dropped. */
-  async take(id: string): Promise<Hold> {
+  /** Takes a task from its beginning. What an earlier holder read or submitted is dropped. Undefined if it is over. */
+  async take(id: string): Promise<Hold | undefined> {
     const used = this.conversations.get(id);
     if (used?.isUsed && !this.onRestart.has(id)) {
       await new Promise<void>((resolve) => {
@@ -66,8 +65,7 @@ export class AgentModel implements Model {
       this.onRestart.delete(id);
     }
     const conversation = this.conversations.get(id);
-    if (!conversation || conversation.isUsed) throw new InputError(`The task ${id} no longer waits.`);
-    return conversation.hold();
+    return conversation?.isUsed ? undefined : conversation?.hold();
   }
 }
 

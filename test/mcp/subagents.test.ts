@@ -86,7 +86,14 @@ describe("a review that the agent's subagents answer", () => {
       "Accepted",
     );
     expect((await finish(await call("wait_for_review", { slug }))).text).toMatch(/^APPROVE\./);
-    expect(await call("take_task", { task: tasks[0] })).toEqual(failure("it is over"));
+    expect(await call("take_task", { task: tasks[0] })).toEqual(failure("is over"));
+  });
+
+  it("lets a subagent answer through a server of its own, as Codex's do", async () => {
+    const { call, tasks, slug } = await started();
+    const own = await connectClient(tempFolder());
+    expect((await own.answer(tasks[0]!)).text).toContain("Accepted");
+    expect((await call("wait_for_review", { slug })).text).toContain("- verify-verifier-");
   });
 
   it("says that a task ended with no answer, and gives no verdict", async () => {
