@@ -11,7 +11,7 @@ const LAYERS = {
   report: ["protocol"],
   store: ["protocol", "report"],
   engine: ["protocol", "models", "workspace", "store"],
-  prove: ["protocol", "workspace"],
+  prove: ["protocol", "models", "workspace", "engine"],
   sample: ["protocol", "models", "workspace", "store", "engine"],
   runner: ["protocol", "models", "workspace", "store", "report", "engine", "prove"],
   mcp: ["runner", "protocol", "models", "workspace", "report"],

@@ -1,26 +1,19 @@
 import { InputError } from "../util/input-error";
 import { withReply } from "../protocol/rounds/replies";
 import { SUBMIT_REPLY } from "../protocol/rounds/submissions";
-import { applyEvent, type RunEvent } from "../protocol/run/events";
 import type { Finding, Run } from "../protocol/run/run";
 import { assess, type AssessedFinding } from "../protocol/synthesis/assess";
-import { formatCount, formatUsd } from "../util/wording";
-import { Recorder } from "../store/recorder";
-import { amendRun } from "../store/amend";
+import { formatCount } from "../util/wording";
 import { maskSecrets } from "../workspace/privacy/secrets";
-import { RunContext, type Environment } from "./context";
+import { amendFinding, citedSources, type Amendment } from "./amend-finding";
+import type { Environment, RunContext } from "./context";
 import { verifyEdits } from "./fixes";
 import { replyPrefix, replyTask } from "./prompts/reply-prompts";
 import { runTask } from "./task/task";
 
 const MAX_REPLY_CHARACTERS = 4_000;
 
-export interface ReplyResult {
-  /** The review as it is stored now. It includes what a failed attempt cost. */
-  run: Run;
-  /** Why there is no answer. */
-  failure?: { cause: "max-cost" | "cancelled" | "error"; message: string };
-}
+export type ReplyResult = Amendment;
 
 /**
  * Has the verifier answer a user's reply to a finding of a finished review, and stores the exchange with it.
@@ -33,27 +26,9 @@ export async function replyToFinding(
   environment: Environment,
 ): Promise<ReplyResult> {
   checkReply(given, id, text);
-  let failure: ReplyResult["failure"];
-  const run = await amendRun(environment.folder, given, async (stored) => {
-    // The task runs on a copy that is never saved, so that its failure leaves no gap in the review.
-    const events: RunEvent[] = [];
-    const context = new RunContext(
-      { ...stored, again: undefined, status: "running", step: "reply", tasks: [], gaps: [] },
-      {
-        ...environment,
-        onEvent(state, event) {
-          if (event.type === "spent") events.push(event);
-          environment.onEvent(state, event);
-        },
-      },
-      new Recorder(environment.folder, () => undefined),
-    );
-    const finding = await ask(context, checkReply(stored, id, text), await maskSecrets(text.trim()));
-    if (finding) events.push({ type: "replied", finding });
-    else failure = failureOf(context);
-    return events.reduce((state, event) => applyEvent(state, event, new Date().toISOString()), stored);
-  });
-  return { run, failure };
+  return amendFinding(given, "reply", environment, async (context, stored) =>
+    ask(context, checkReply(stored, id, text), await maskSecrets(text.trim())),
+  );
 }
 
 /** The finding that a reply is for. Throws an InputError if the reply cannot be sent. */
@@ -81,13 +56,9 @@ async function ask(
   finding: AssessedFinding,
   text: string,
 ): Promise<Finding | undefined> {
-  const paths = [...new Set(finding.locations.map(({ file }) => file))];
-  const sources = (await Promise.all(paths.map((path) => context.reader.source(path)))).flatMap(
-    (one) => one ?? [],
-  );
   const result = await runTask(context, {
     role: "verifier",
-    prefix: replyPrefix(context.run, finding, sources),
+    prefix: replyPrefix(context.run, finding, await citedSources(context, finding)),
     message: replyTask(finding, text),
     submitTool: SUBMIT_REPLY,
   });
@@ -104,15 +75,4 @@ async function ask(
       ? await verifyEdits(checked.edits, finding.citation.file, context.reader)
       : undefined;
   return withReply(stored, { text, at: new Date().toISOString() }, { ...checked, verifiedFix });
-}
-
-function failureOf({ halted, run, limits }: RunContext): ReplyResult["failure"] {
-  if (halted?.status === "cancelled") return { cause: "cancelled", message: "The reply was cancelled." };
-  if (halted?.halt?.cause === "max-cost") {
-    const message = `The review has cost ${formatUsd(run.cost ?? 0)}, and an answer would pass its limit of ${formatUsd(limits.maxCost)}. Raise the limit and reply again.`;
-    return { cause: "max-cost", message };
-  }
-  const cause =
-    halted?.halt?.message ?? run.gaps?.[0]?.detail ?? (run.tasks[0]?.detail || "The time limit ran out.");
-  return { cause: "error", message: `The verifier gave no answer. ${cause}` };
 }

@@ -30,7 +30,7 @@ import type { StepResult } from "./steps/step";
 import { verify } from "./steps/verify";
 
 const STEP_WORK: Record<
-  Exclude<Step, "reply" | "done">,
+  Exclude<Step, "reply" | "prove" | "done">,
   (context: RunContext) => StepResult | Promise<StepResult>
 > = {
   r1: runRound1,
@@ -122,7 +122,11 @@ function recordOf({
 }
 
 async function advance(context: RunContext, recorder: Recorder): Promise<void> {
-  for (let { step } = context.run; step !== "done" && step !== "reply"; { step } = context.run) {
+  for (
+    let { step } = context.run;
+    step !== "done" && step !== "reply" && step !== "prove";
+    { step } = context.run
+  ) {
     await recorder.flush();
     const closing = context.halted ? undefined : await STEP_WORK[step](context);
     if (!closing) return;

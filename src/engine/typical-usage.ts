@@ -18,7 +18,7 @@ interface TypicalTask {
 
 /**
  * Standard's steps are fitted to the evaluation on real changes, which does not count thinking (docs/evaluation.md).
- * Round 3, rechecks, replies and every `longOutput` are assumed, not measured.
+ * Round 3, rechecks, replies, proofs and every `longOutput` are assumed, not measured.
  */
 const TYPICAL: Partial<Record<Step, TypicalTask>> = {
   r1: { requests: 2.1, input: 5_200, output: 1_400, longOutput: 4_000 },
@@ -30,6 +30,7 @@ const TYPICAL: Partial<Record<Step, TypicalTask>> = {
   "merge-r3": { requests: 1, input: 0, output: 0, longOutput: 400 },
   recheck: { requests: 1.5, input: 2_000, output: 600, longOutput: 1_200 },
   verify: { requests: 1.7, input: 4_500, output: 750, longOutput: 3_000 },
+  prove: { requests: 5, input: 8_000, output: 2_000, longOutput: 3_000 },
   reply: { requests: 1.5, input: 2_000, output: 400, longOutput: 1_200 },
 };
 

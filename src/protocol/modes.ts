@@ -19,6 +19,7 @@ export const STEPS = [
   "verify",
   "settle",
   "reply",
+  "prove",
   "done",
 ] as const;
 export type Step = (typeof STEPS)[number];

@@ -21,7 +21,7 @@ export async function amendRun(
     if (!stored)
       throw new InputError(`The review ${slug} is no longer in ${folder.name}. Start a new review.`);
     if (stored.id !== id) {
-      const advice = stored.status === "finished" ? "Reply in that one." : "Resume it, and reply there.";
+      const advice = stored.status === "finished" ? "Use that one." : "Resume it, and use that one.";
       throw new InputError(`There is a later review of ${slug}. ${advice}`);
     }
     const run = await change(stored);

@@ -6,12 +6,26 @@ import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
 import type { SeatOption } from "../connection/model-options";
 import type { RunningOptions } from "../options";
 
-/** The command that resumes a halted run. It repeats the flags that a run does not store. */
-export function resumeHint(run: Run, options: Partial<RunningOptions>): string {
+type Flags = Partial<RunningOptions> & { testCommand?: string };
+
+/** The command that resumes a halted run. */
+export function resumeHint(run: Run, options: Flags): string {
+  const purpose = awaitsApproval(run) ? "approve it and resume" : "resume";
+  return `To ${purpose}: ${["miroprism", "resume", run.slug, ...flagsFor(run, options)].join(" ")}`;
+}
+
+/** The command that proves the findings with these ids. */
+export function proveHint(run: Run, ids: readonly number[], options: Flags): string {
+  const tests = options.testCommand ? ["--test-command", quoted(options.testCommand)] : [];
+  return `To prove the rest: ${["miroprism", "prove", run.slug, ...ids, ...tests, ...flagsFor(run, options)].join(" ")}`;
+}
+
+/** The flags that a run does not store. */
+function flagsFor(run: Run, options: Flags): string[] {
   const { workspace, outputFolder, baseUrl, maxCost, timeout } = options;
   const { concurrency, format, failOn } = options;
   const needsModel = run.halt?.cause === "model";
-  const flags = Object.entries({
+  return Object.entries({
     workspace,
     "output-folder": outputFolder === DEFAULT_OUTPUT_FOLDER ? undefined : outputFolder,
     "base-url": baseUrl,
@@ -26,8 +40,6 @@ export function resumeHint(run: Run, options: Partial<RunningOptions>): string {
     format: format === "text" ? undefined : format,
     "fail-on": failOn,
   }).flatMap(([name, value]) => [value ?? []].flat().flatMap((one) => [`--${name}`, quoted(String(one))]));
-  const purpose = awaitsApproval(run) ? "approve it and resume" : "resume";
-  return `To ${purpose}: ${["miroprism", "resume", run.slug, ...flags].join(" ")}`;
 }
 
 /** A run stores its seats, but a seat's own base URL has to be named again. */

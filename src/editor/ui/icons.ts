@@ -15,6 +15,7 @@ export const TASK_ICONS: Record<Task["status"], string> = {
   waiting: "circle-large-outline",
   thinking: "loading~spin",
   reading: "loading~spin",
+  running: "loading~spin",
   writing: "loading~spin",
   retrying: "history",
   done: "pass",

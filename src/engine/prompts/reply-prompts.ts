@@ -44,8 +44,9 @@ export function replyPrefix(
   return { rules: SYSTEM_PROMPT, material: wellFormed(material), tools: TOOLS };
 }
 
-export function replyTask(finding: AssessedFinding, text: string): string {
-  const { severity, title, body, citation, fix, ruling, replies = [] } = finding;
+/** A finding with its fix and its ruling, as one line of JSON. */
+export function statedFinding(finding: AssessedFinding): string {
+  const { severity, title, body, citation, fix, ruling } = finding;
   const quote = citation.kind === "global" ? "" : citation.quote;
   const summary = [finding.summary, ...finding.otherSummaries].join(" ");
   const stated = { severity, title, at: locationOf(citation), quote, summary, body, fix };
@@ -55,12 +56,16 @@ export function replyTask(finding: AssessedFinding, text: string): string {
     old: anchor.lines.join("\n"),
     new: lines.join("\n"),
   }));
-  const earlier = replies.map(({ text, answer, outcome }) =>
+  return JSON.stringify({ ...stated, edits, ruling: ruling?.evidence });
+}
+
+export function replyTask(finding: AssessedFinding, text: string): string {
+  const earlier = (finding.replies ?? []).map(({ text, answer, outcome }) =>
     JSON.stringify({ author: text, answer, outcome }),
   );
   return `# Your task
 You are the ${ROLE_NAMES.verifier}. The review reported this finding:
-${JSON.stringify({ ...stated, edits, ruling: ruling?.evidence })}
+${statedFinding(finding)}
 ${earlier.length > 0 ? `\nThe discussion so far:\n${earlier.join("\n")}\n` : ""}
 The author replies:
 ${JSON.stringify(text)}

@@ -110,6 +110,8 @@ export class TaskSession {
       const outcome = await this.requestWithinLimit(input, fresh);
       this.options.ticket?.pass();
       if (outcome && "reply" in outcome) {
+        // The time that tools take is not the model's.
+        this.countdown.stop();
         this.tokens = tokensAfter(this.tokens + fresh, outcome.usage, outcome.reply);
         const calls = outcome.reply.calls.map((call) => ({
           ...call,

@@ -9,8 +9,8 @@ import type { RunContext } from "../context";
 import { isLarge } from "../estimate";
 import { CLERK_PREFIX } from "../prompts/prefix";
 import type { GateTicket } from "./cache-gate";
-import { runToolLoop } from "./tool-loop";
-import { TaskSession } from "./task-session";
+import { runToolLoop, type Judge, type Toolbox } from "./tool-loop";
+import { TaskSession, type ReportStatus } from "./task-session";
 import { ReadingTools } from "./reading-tools";
 
 const TIMEOUT_MS = 10 * 60_000;
@@ -25,6 +25,9 @@ export interface TaskInput<Shape extends z.ZodRawShape> {
   ticket?: GateTicket;
   /** Takes the place of the prefix that the tasks of the step share. */
   prefix?: PromptPrefix;
+  /** For a task with more than the reading tools. */
+  tools?: (reading: ReadingTools, report: ReportStatus) => Toolbox;
+  judge?: (value: TaskAnswer<Shape>["value"], report: ReportStatus) => ReturnType<Judge<Shape>>;
 }
 
 export interface TaskAnswer<Shape extends z.ZodRawShape> extends Salvaged<z.infer<z.ZodObject<Shape>>> {
@@ -39,7 +42,7 @@ export async function runTask<Shape extends z.ZodRawShape>(
   context: RunContext,
   input: TaskInput<Shape>,
 ): Promise<TaskAnswer<Shape> | undefined> {
-  const { role, seat = role, part, message, submitTool, ticket, prefix: own } = input;
+  const { role, seat = role, part, message, submitTool, ticket, prefix: own, tools, judge } = input;
   const report = (status: Task["status"], detail = ""): void =>
     context.emit({ type: "task", task: { step: context.run.step, role, part, status, detail } });
   const prefix = role === "clerk" ? CLERK_PREFIX : (own ?? (await context.prefixFor(part)));
@@ -55,10 +58,18 @@ export async function runTask<Shape extends z.ZodRawShape>(
     ticket,
     report,
   });
-  const tools = new ReadingTools(role === "clerk" ? undefined : context.reader, report);
-  const result = await session.run(() => runToolLoop(session, tools, submitTool, message));
+  const reading = new ReadingTools(role === "clerk" ? undefined : context.reader, report);
+  const result = await session.run(() =>
+    runToolLoop(
+      session,
+      tools?.(reading, report) ?? reading,
+      submitTool,
+      message,
+      judge && ((value) => judge(value, report)),
+    ),
+  );
 
-  if ("value" in result) return { ...result, read: tools.lines };
+  if ("value" in result) return { ...result, read: reading.lines };
   if (result.status === "abandoned") return runTask(context, input);
   if (result.needsAnotherModel) context.rolesNeedingAnotherModel.add(role);
   if (result.status !== "halted") report(result.status, result.detail);

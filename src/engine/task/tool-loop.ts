@@ -15,12 +15,23 @@ const REVIEW_LESS = "Review fewer files or lines, or choose a model with a large
 
 type Attempt<Shape extends z.ZodRawShape> = Salvaged<z.infer<z.ZodObject<Shape>>> & Pick<Submission, "items">;
 
+/** Answers a task's calls to all tools but the one that submits. */
+export interface Toolbox extends Pick<ReadingTools, "answer"> {
+  maxTurns?: number;
+}
+
+/** Checks a well-formed answer, and says what the model is to mend. It must give undefined in the end. */
+export type Judge<Shape extends z.ZodRawShape> = (
+  value: Attempt<Shape>["value"],
+) => Promise<string | undefined>;
+
 /** The tool loop: the model reads for a few turns, submits, and has one turn to repair what it submitted. */
 export async function runToolLoop<Shape extends z.ZodRawShape>(
   session: TaskSession,
-  tools: ReadingTools,
+  tools: Toolbox,
   submitTool: SubmitTool<Shape>,
   message: string,
+  judge?: Judge<Shape>,
 ): Promise<Attempt<Shape> | TaskFailure> {
   let input: string | ToolResult[] = message;
   let first: Attempt<Shape> | undefined;
@@ -46,6 +57,13 @@ export async function runToolLoop<Shape extends z.ZodRawShape>(
     if (submission || cutOff) {
       const attempt = { ...salvage(submitTool, submission?.input, cutOff), items: submission?.items ?? 0 };
       const problems = [...attempt.lost, ...attempt.warnings];
+      if (judge && problems.length === 0) {
+        const objection = await judge(attempt.value);
+        if (objection === undefined) return attempt;
+        first = undefined;
+        input = respond(sent, objection);
+        continue;
+      }
       if (reply.isWindowFull && !first) {
         // A repair request would be longer still.
         if (attempt.size === 0) return failed(`The model's context window is full. ${REVIEW_LESS}.`, true);
@@ -61,7 +79,7 @@ export async function runToolLoop<Shape extends z.ZodRawShape>(
       if (problems.length === 0) return attempt;
       first = attempt;
       input = respond(sent, repairRequest(submitTool.tool, problems, cutOff));
-    } else if (reply.calls.length > 0 && readingTurns++ < MAX_READING_TURNS) {
+    } else if (reply.calls.length > 0 && readingTurns++ < (tools.maxTurns ?? MAX_READING_TURNS)) {
       const results = await tools.answer(reply.calls, submitTool.tool, session.freeTokens);
       // The server saw no call in the text, and would reject results for one.
       input =

@@ -22,6 +22,7 @@ export const STEP_NAMES: Record<Step, string> = {
   verify: "Verifying",
   settle: "Verifying",
   reply: "Replying",
+  prove: "Proving",
   done: "Finishing",
 };
 

@@ -67,8 +67,18 @@ const Task = z.object({
   role: z.enum(ROLES),
   /** For the clerk, this numbers its batches of findings instead. */
   part: PartIndex,
-  status: z.enum(["waiting", "thinking", "reading", "writing", "retrying", "done", "timed-out", "failed"]),
-  /** The file being read, the wait before a retry, or the cause of a failure. */
+  status: z.enum([
+    "waiting",
+    "thinking",
+    "reading",
+    "running",
+    "writing",
+    "retrying",
+    "done",
+    "timed-out",
+    "failed",
+  ]),
+  /** The file being read, the command being run, the wait before a retry, or the cause of a failure. */
   detail: z.string(),
   at: z.string(),
 });

@@ -10,6 +10,7 @@ import type { Confine } from "../sandbox/confine";
 import { type CommandResult, type Limits, runCommand } from "../sandbox/run-command";
 import { createView, type Machine } from "../sandbox/view";
 import { removeFolder } from "../scratch";
+import { findChanged } from "./find-changed";
 import { pathInCopy } from "./path-in-copy";
 import type { Template } from "./templates";
 
@@ -24,6 +25,8 @@ export interface Copy {
   read(path: string): Promise<Buffer | undefined>;
   /** Writes a file, and makes its folders. */
   write(path: string, content: string | Uint8Array): Promise<void>;
+  /** The first of the project's files with such a path that is gone, or no longer what it was. */
+  findChanged(isWanted: (path: string) => boolean): Promise<string | undefined>;
   /** Stops what is running, and removes the copy. */
   remove(): Promise<void>;
 }
@@ -75,6 +78,7 @@ export async function createCopy(context: CopyContext, template: Template): Prom
           throw new InputError(`Could not write ${path} in the copy (${cause}). Choose another path.`);
         }
       }),
+    findChanged: (isWanted) => inTurn(() => findChanged(template.folder, tree, isWanted)),
     remove() {
       removal.abort();
       return queue(() => removeFolder(folder));
