@@ -21,28 +21,31 @@ export function blockingVotes({ seats, findings, again, verdict, decision }: Syn
   // These votes were cast before the edit, and only a REJECT still rests on them.
   const voters = again && verdict !== "REJECT" ? [] : seats.filter((seat) => blocks(seat.verdict));
   const held = ({ reviewer }: Seat): Synthesis["findings"] => heldAsBlocking(reviewer, findings);
-  const explained = voters.filter(
-    (seat) => seat.verdict === "NEEDS WORK" && held(seat).some(({ severity }) => isBlocking(severity)),
-  );
-  const entry = (group: Seat[], words: string): Passage["entries"][number] => {
+  const groups = new Map<string, { seats: Seat[]; words: string }>();
+  for (const seat of voters) {
+    const isExplained = seat.verdict !== "REJECT" && held(seat).some(({ severity }) => isBlocking(severity));
+    const words = isExplained ? "" : ownWords(seat, decision !== undefined);
+    const key = JSON.stringify([seat.verdict, words]);
+    groups.set(key, { seats: [...(groups.get(key)?.seats ?? []), seat], words });
+  }
+  return [...groups.values()].map(({ seats: group, words }) => {
     const grounds = [...new Set(group.flatMap(held))];
+    const reference =
+      grounds.length > 0 ? `See ${findingNumbers(grounds)}.` : "No standing finding backs this vote.";
     return {
       label: `${listed(group.map(({ reviewer }) => ROLE_NAMES[reviewer]))} (${group[0]?.verdict ?? ""})`,
-      text: `${words} ${grounds.length > 0 ? `See ${findingNumbers(grounds)}.` : "No standing finding backs this vote."}`.trim(),
+      text: `${words} ${reference}`.trim(),
     };
-  };
-  const ownWords = ({ assessment }: Seat): string =>
-    decision ? "Its assessment is above." : shortened(assessment);
-  return [
-    ...voters
-      .filter((seat) => !explained.includes(seat))
-      .map((seat) => entry([seat], seat.assessment ? ownWords(seat) : "It wrote no assessment.")),
-    ...(explained.length > 0 ? [entry(explained, "")] : []),
-  ];
+  });
 }
 
-function shortened(text: string): string {
-  return text.length > MAX_REASON ? `${truncate(text, MAX_REASON).replace(/\s+\S*$/, "")} …` : text;
+/** The report on a document has shown the assessments already. */
+function ownWords({ assessment }: Seat, isShown: boolean): string {
+  if (!assessment) return "No assessment was given.";
+  if (isShown) return "The reasons are under Assessments.";
+  return assessment.length > MAX_REASON
+    ? `${truncate(assessment, MAX_REASON).replace(/\s+\S*$/, "")} …`
+    : assessment;
 }
 
 /** Each reviewer's assessment from Round 1. */
