@@ -58,7 +58,7 @@ export function codeSpan(text: string): string {
   return fence.length === 1 ? `\`${line}\`` : `${fence} ${line} ${fence}`;
 }
 
-export function codeBlock(text: string, language: "" | "diff" = ""): string {
+export function codeBlock(text: string, language: "" | "diff" | "console" = ""): string {
   const fence = fenceFor(text, 3);
   return `${fence}${language}\n${plainText(text)}\n${fence}`;
 }
