@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { tempFolder } from "../support/folders";
+import { setUpAgain } from "../support/again";
+import { tempFolder, writeFiles } from "../support/folders";
 import { resultOf, setUp } from "../support/review";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
 
@@ -101,4 +102,33 @@ describe("the checks on a fix", () => {
     expect((await fixAfter({}, `${AWAITED}\n  if (allowed === false) return;`)).replacement).toBe(AWAITED);
     expect((await fixAfter({}, "  if (await mayPay(user)) {")).replacement).toBeNull();
   });
+});
+
+it("Review Again moves a fix, drops the edits that were made, and drops all of a fix that is stale", async () => {
+  const edits = [
+    ASYNC,
+    { file: "src/shop.ts", line: 3, old: "pay(user", new: "await pay(user" },
+    { file: "test/pay.test.ts", old: "", new: "check();" },
+  ];
+  const finding = { ...UNAWAITED.finding, replacement: AWAITED };
+  const root = tempFolder({ [FILE]: SOURCE, "src/shop.ts": CALLER });
+  const script = aScript([aFault({ ...UNAWAITED, finding, ruling: { patch: "keep", edits } })]);
+  const { review, again } = await setUpAgain({ root, script });
+  const first = await review({ mode: "two-pass" });
+  async function placesAfter(files: Record<string, string>) {
+    writeFiles(root, files);
+    return resultOf(await again(first)).findings[0]!.edits.map(
+      ({ file, anchor }) => `${file}:${anchor.line}`,
+    );
+  }
+
+  const half = `// Pays.\n${SOURCE.replace(ASYNC.old, ASYNC.new)}`;
+  expect(await placesAfter({ [FILE]: half, "src/shop.ts": `\n${CALLER}` })).toEqual([
+    `${FILE}:3`,
+    "src/shop.ts:4",
+    "test/pay.test.ts:1",
+  ]);
+  expect(
+    await placesAfter({ [FILE]: `${half}// End.\n`, "src/shop.ts": CALLER.replace("1)", "2)") }),
+  ).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import { locationOf } from "../../protocol/citations/citation";
-import { placesLeft } from "../../protocol/fixes/fix";
+import { placesLeft, withTest } from "../../protocol/fixes/fix";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { InputError } from "../../util/input-error";
 import type { App } from "../app";
@@ -17,7 +17,20 @@ const CHANGE_ENCODING: NotificationAction = [
   "workbench.action.editor.changeEncoding",
 ];
 
-export async function applyFix(app: App, argument: unknown): Promise<void> {
+export function applyFix(app: App, argument: unknown): Promise<void> {
+  return applyOne(app, argument, (finding) => finding);
+}
+
+/** Also adds the test that reproduced the finding. */
+export function applyFixWithTest(app: App, argument: unknown): Promise<void> {
+  return applyOne(app, argument, withTest);
+}
+
+async function applyOne(
+  app: App,
+  argument: unknown,
+  extend: (finding: AssessedFinding) => AssessedFinding,
+): Promise<void> {
   const withFix = app.tracker.all.filter(
     ({ finding }) => finding.edits.length > 0 && finding.state !== "withdrawn",
   );
@@ -25,7 +38,7 @@ export async function applyFix(app: App, argument: unknown): Promise<void> {
   const placed = await pickFinding(app, argument, fixable.length > 0 ? fixable : withFix);
   if (!placed) return;
   const { openRun, finding } = placed;
-  const fixes = await planFixes(app, openRun, [finding]);
+  const fixes = await planFixes(app, openRun, [extend(finding)]);
   const [skipped] = fixes.skipped;
   if (skipped?.cause === "applied") return notify("info", skipped.reason);
   if (skipped?.cause === "misread") throw new ActionableError(skipped.reason, CHANGE_ENCODING);

@@ -26,7 +26,10 @@ export function citedPaths({ findings, rebuttals, verification }: Carried): stri
     ),
   ];
   const cited = citations.flatMap(({ kind, file }) => (kind === "checked" ? file : []));
-  const edits = findings.flatMap(({ claims }) => claims[0].verifiedFix?.edits ?? []);
+  const edits = findings.flatMap(({ claims, proof }) => [
+    ...(claims[0].verifiedFix?.edits ?? []),
+    ...(proof?.reproduction?.test ?? []),
+  ]);
   return [...new Set([...cited, ...edits.map(({ file }) => file)])];
 }
 
@@ -79,6 +82,15 @@ export function carryOver(
     return follow(proof) !== undefined;
   }
 
+  /** Whether a file of the finding, its fix or its test was edited or renamed. */
+  function hasChanged(finding: Finding): boolean {
+    const paths = citedPaths({ findings: [finding], rebuttals: [] });
+    return [...files].some(
+      ([path, file]) =>
+        (paths.length === 0 || paths.includes(path)) && (file.change !== undefined || file.path !== path),
+    );
+  }
+
   function moveClaim(claim: Claim): Claim {
     const { citation, replacement, verifiedFix } = claim;
     const placed = withCitation(claim, moved(citation));
@@ -106,6 +118,7 @@ export function carryOver(
         ...finding,
         claims: [moveClaim(first), ...others.map(moveClaim)],
         fixed: finding.fixed && staysFixed(finding) ? withMoved(finding.fixed) : undefined,
+        proof: finding.proof && (hasChanged(finding) ? { ...finding.proof, stale: true } : finding.proof),
         replies: finding.replies?.map(withMoved),
         stillOpen: finding.stillOpen && withMoved(finding.stillOpen),
       };

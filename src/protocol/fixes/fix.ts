@@ -1,6 +1,7 @@
 import { areNear } from "../again/edit";
 import type { CheckedCitation } from "../citations/citation";
 import type { Claim } from "../run/answers";
+import { testOf } from "../run/proof";
 import type { Snapshot } from "../snapshot";
 import type { AssessedFinding } from "../synthesis/assess";
 import { editsFor, hasMask, rangeOf, replacementFor, type Edit } from "./edit";
@@ -44,6 +45,11 @@ export function placesLeft({
   return locations.filter(
     ({ file, lines }) => !edits.some((edit) => edit.file === file && areNear(rangeOf(edit), lines, -1)),
   );
+}
+
+/** The finding with a fix that also adds the test that reproduced it, if there is one. */
+export function withTest(finding: AssessedFinding): AssessedFinding {
+  return { ...finding, edits: [...finding.edits, ...testOf(finding)] };
 }
 
 /** The text that a review has of a file. It keeps none of a file that a model only read with a tool. */
