@@ -5,7 +5,8 @@ import { useContext, useLayoutEffect, useRef } from "preact/hooks";
 import { send } from "./host";
 import { RunId } from "./parts";
 
-const ALLOWED_TAGS = ["p", "br", "strong", "em", "code", "pre"];
+const ALLOWED_TAGS = ["p", "br", "strong", "em", "code", "pre", "details", "summary"];
+const DIFF_LINE = /^(?:$|(?:[-+ ]|@@)(?: |$))/;
 /** "src/a.ts:14" or "src/a.ts:14-20". */
 const PLACE =
   /(?<![\w./:-])((?:[\w.-]{1,80}\/){0,20}[\w-][\w.-]{0,80}\.[a-z]\w{0,9}):([1-9]\d{0,6})(?:-\d+)?/gi;
@@ -24,9 +25,23 @@ export function Prose({ markdown }: { markdown: string }): VNode {
     });
     if (!content) return;
     linkPlaces(content, runId);
+    colourDiffs(content);
     element.current?.replaceChildren(content);
   }, [markdown, runId]);
   return <div class="prose" ref={element} />;
+}
+
+/** A diff's lines wrap in a narrow panel, and then only colour tells them apart. */
+function colourDiffs(content: DocumentFragment): void {
+  for (const code of content.querySelectorAll("pre code")) {
+    const lines = code.textContent.trimEnd().split("\n");
+    if (!lines.every((line) => DIFF_LINE.test(line))) continue;
+    const spans = lines.map((line) => {
+      const className = `line ${line.startsWith("+") ? "added" : line.startsWith("-") ? "removed" : ""}`;
+      return Object.assign(document.createElement("span"), { className, textContent: `${line}\n` });
+    });
+    code.replaceChildren(...spans);
+  }
 }
 
 function linkPlaces(content: DocumentFragment, runId: string): void {

@@ -20,6 +20,7 @@ import {
   supportOf,
   unverifiableNote,
 } from "./phrases";
+import { proofMarkdown } from "./proof";
 
 type Fault = Pick<Claim, "summary" | "body" | "criterion"> & { otherSummaries?: string[] };
 
@@ -39,6 +40,7 @@ export function bodyMarkdown(finding: AssessedFinding): string {
     faultMarkdown(finding, isInDiff ? "" : quote),
     fixMarkdown(finding.fix, fixLabel(finding)),
     diff && codeBlock(diff, "diff"),
+    proofMarkdown(finding),
   );
 }
 

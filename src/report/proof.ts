@@ -79,6 +79,14 @@ export function proofMarkdown(finding: Proved, { withTest = true } = {}): string
   );
 }
 
+/** As plain text, with the transcript fenced. Empty if nobody has tried to prove the finding. */
+export function proofText(finding: Proved): string {
+  const view = proofView(finding);
+  return view
+    ? paragraphs(`${view.label}: ${view.text}`, view.transcript && `\`\`\`\n${view.transcript}\n\`\`\``)
+    : "";
+}
+
 /** The `proof` of a finding in JSON. */
 export function proofJson(finding: Proved): object | null {
   const { proof } = finding;

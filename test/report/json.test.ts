@@ -7,7 +7,6 @@ import {
   aClaim,
   aFinding,
   aResponse,
-  aReview,
   aRuling,
   aRun,
   aTask,

@@ -13,6 +13,7 @@ import { againLists, recheckNote, replyLines } from "../../report/follow-up";
 import { FLAG_WORDS } from "../../report/labels";
 import type { Passage } from "../../report/passage";
 import * as phrases from "../../report/phrases";
+import { proofLabels } from "../../report/proof";
 import { assessments, blockingVotes } from "../../report/reviewers";
 import { actionsOnFinding, describePlace, type PlacedFinding } from "../findings/placed-finding";
 import type { FindingTracker } from "../findings/tracker";
@@ -128,7 +129,8 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
   const isFixed = finding.state === "fixed" || place?.state === "fixed";
   const finders = findersOf(finding).length;
   const tags = [
-    finders > 1 && `found by ${finders} independently`,
+    ...proofLabels(finding),
+    finders > 1 && `found by ${finders}`,
     seenBefore === false && "new",
     origin === "verify" && "new observation",
     severity !== finding.weighedSeverity && `was ${finding.weighedSeverity}`,
@@ -183,7 +185,8 @@ function responseViews(finding: AssessedFinding): ResponseView[] {
   ): Omit<ResponseView, "side" | "label"> => ({
     role,
     name: ROLE_NAMES[role],
-    markdown: escapeInline(evidence),
+    // A reviewer who still agrees with its own finding need not write more, and its proof is shown above.
+    markdown: evidence === finding.body ? "" : escapeInline(evidence),
     location: citation.kind === "checked" ? plainLine(locationOf(citation)) : undefined,
   });
   const { responses } = finding;

@@ -14,6 +14,7 @@ import {
   stateNote,
   unverifiableNote,
 } from "../phrases";
+import { proofText } from "../proof";
 
 // What the formats for code hosts have in common. All text here is plain, and each format escapes it.
 
@@ -79,6 +80,7 @@ export function detailsOf(finding: AssessedFinding): string[] {
     body,
     ...alsoReported(finding),
     fixText(finding),
+    proofText(finding),
     others && `Also at ${others}`,
     unverifiableNote(finding),
   ].filter(Boolean);

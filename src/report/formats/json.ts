@@ -8,6 +8,7 @@ import type { Seat } from "../../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { findersOf, heldAsBlocking } from "../votes";
 import { NO_USAGE, type Usage } from "../../protocol/usage";
+import { proofJson } from "../proof";
 
 /** The v1 envelope, the same in every mode. Its names are public: add to it, and change nothing. */
 export function toJson(synthesis: Synthesis): string {
@@ -94,6 +95,7 @@ function findingJson(finding: AssessedFinding): Record<string, unknown> {
     ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
     fix_state: finding.fixState,
     edits: finding.edits.map(editJson),
+    proof: proofJson(finding),
     ...{ remark, joined, also_reported: finding.otherSummaries },
     locations: finding.locations.map((place) => ({
       file: place.file,

@@ -13,6 +13,7 @@ import { againLists, recheckNote, replyLines } from "../follow-up";
 import { fixText, FLAG_WORDS, tierWords } from "../labels";
 import type { Passage } from "../passage";
 import * as phrases from "../phrases";
+import { proofText } from "../proof";
 import { assessments, blockingVotes } from "../reviewers";
 
 /**
@@ -129,6 +130,7 @@ function inFull(finding: AssessedFinding): Line[] {
     ...fixLines(finding),
     ...indented([
       `${tierWords(finding).name}: ${phrases.supportOf(finding)}${doubts}.`,
+      proofText(finding),
       exclusion && phrases.stateNote(finding),
       objectionTo(finding),
       phrases.unverifiableNote(finding),
