@@ -65,8 +65,11 @@ export interface ReviewOptions extends RunningOptions, RoundOptions {
   dryRun?: boolean;
 }
 
-export const reviewOptions = (): Option[] => [
+export const linesOptions = (): Option[] => [
   new Option("--lines <A-B>", "review these lines of one file").argParser(lineRange),
+];
+
+export const reviewOptions = (): Option[] => [
   new Option("--changes", "review uncommitted changes, including untracked files").conflicts([
     "staged",
     "lines",
@@ -74,7 +77,7 @@ export const reviewOptions = (): Option[] => [
   new Option("--staged", "review staged changes").conflicts(["base", "lines"]),
   new Option(
     "--base <ref>",
-    "review this branch against a base, such as main; add --changes to include uncommitted work",
+    "compare the branch with this base, such as main; review needs --changes to include uncommitted work",
   ).conflicts("lines"),
   new Option("--commit <rev>", "review one commit, or a range such as A..B")
     .argParser(nonEmpty)

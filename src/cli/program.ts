@@ -2,6 +2,7 @@ import { Command, CommanderError, type Option } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../util/input-error";
 import { registerSecret } from "../workspace/privacy/secrets";
+import { check, checkOptions } from "./commands/check";
 import { again, againOptions, continueReview, resume, review, sample } from "./commands/review";
 import { printModels } from "./connection/connect-from-flags";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
@@ -13,6 +14,7 @@ import {
   archiveOptions,
   connectionOptions,
   excludeOptions,
+  linesOptions,
   outputOptions,
   locationOptions,
   reviewOptions,
@@ -94,9 +96,15 @@ export function createProgram(onExit: (code: number) => void): Command {
     outputOptions(),
   ];
   add(
+    "check [paths...]",
+    "review this branch, or the one that is named first, and pay only for what is new",
+    [checkOptions(), reviewOptions(), roundOptions(), ...running()],
+    check,
+  );
+  add(
     "review [paths...]",
-    "review files, folders, changes or a range of commits (A..B)",
-    [reviewOptions(), roundOptions(), ...running()],
+    "review files, folders, changes, a branch or a range of commits (A..B) in full",
+    [linesOptions(), reviewOptions(), roundOptions(), ...running()],
     review,
   );
   addOnReview("resume", "finish a review that stopped, or that is missing answers", running(), resume);

@@ -1,53 +1,82 @@
 import { existsSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
-import { InputError } from "../util/input-error";
-import type { Project } from "../runner/project";
-import { commitTarget } from "../workspace/git/comparison";
 import type { ChangesTarget, Target } from "../protocol/target";
+import type { Project } from "../runner/project";
+import { InputError } from "../util/input-error";
+import { branchTarget } from "../workspace/git/branch-target";
+import { commitTarget } from "../workspace/git/comparison";
+import { findBranch } from "../workspace/git/repository";
 import { openProject, projectOfChanges } from "./open-project";
 import type { ReviewOptions } from "./options";
 
 /** What the arguments of `review` ask for, and where. */
 export async function resolveTarget(
-  paths: readonly string[],
+  words: readonly string[],
   options: ReviewOptions,
 ): Promise<{ project: Project; target: Target }> {
-  const project = await openProject(options);
-  const { root } = project.workspace;
-  const changes = changesTarget(options);
-  if (changes && paths.length > 0) {
-    throw new InputError(
-      "Paths cannot be combined with --changes, --staged, --base or --commit. To leave files out of a change, use --exclude.",
-    );
-  }
-  const target = changes ?? rangeTarget(root, paths, options) ?? pathsTarget(root, paths, options);
-  if (target.kind !== "changes") return { project, target };
-  return { project: await projectOfChanges(options), target };
+  const [project, inner] = [await openProject(options), await projectOfChanges(options)];
+  const isFile =
+    options.lines !== undefined || existsSync(resolvePath(project.workspace.root, words[0] ?? ""));
+  const { root } = inner.workspace;
+  const named = isFile ? undefined : await namedChanges(root, words, options);
+  const flagged = flaggedChanges(options, options.changes ? "branch-and-uncommitted" : "branch");
+  const changes = named ?? (flagged && narrowed(flagged, root, words));
+  if (changes) return { project: inner, target: changes };
+  return { project, target: pathsTarget(project.workspace.root, words, options) };
 }
 
-function changesTarget({ changes, staged, base, commit }: ReviewOptions): ChangesTarget | undefined {
+/** What the arguments of `check` ask for. With none, it is this branch with its uncommitted work. */
+export async function resolveChanges(
+  root: string,
+  words: readonly string[],
+  options: ReviewOptions,
+): Promise<ChangesTarget> {
+  const isFile = existsSync(resolvePath(root, words[0] ?? ""));
+  const named = isFile ? undefined : await namedChanges(root, words, options);
+  return (
+    named ??
+    narrowed(flaggedChanges(options, "branch-and-uncommitted") ?? (await branchTarget(root)), root, words)
+  );
+}
+
+/** Only the part of a change that lies in these files and folders, if any are given. */
+export function narrowed(target: ChangesTarget, root: string, paths: readonly string[]): ChangesTarget {
+  return paths.length > 0 ? { ...target, paths: paths.map((path) => resolvePath(root, path)) } : target;
+}
+
+function flaggedChanges(
+  { changes, staged, base, commit }: ReviewOptions,
+  scope: "branch" | "branch-and-uncommitted",
+): ChangesTarget | undefined {
   if (commit !== undefined) return commitTarget(commit);
-  if (base !== undefined)
-    return { kind: "changes", scope: changes ? "branch-and-uncommitted" : "branch", base };
+  if (base !== undefined) return { kind: "changes", scope, base };
   if (staged) return { kind: "changes", scope: "staged" };
   return changes ? { kind: "changes", scope: "uncommitted" } : undefined;
 }
 
-/** A single argument of the form A..B is a range, unless a file has that name. No revision has "/." or "./" in it. */
-function rangeTarget(
+/** The first argument can be a branch, or a range A..B. No revision has "/." or "./" in it. */
+async function namedChanges(
   root: string,
-  [text = "", ...others]: readonly string[],
-  { lines }: ReviewOptions,
-): Target | undefined {
-  const isRange = text.includes("..") && !/[/\\]\.|\.[/\\]|^\.+$/.test(text) && others.length === 0 && !lines;
-  return isRange && !existsSync(resolvePath(root, text)) ? commitTarget(text) : undefined;
+  [first = "", ...paths]: readonly string[],
+  { changes, staged, base, commit }: ReviewOptions,
+): Promise<ChangesTarget | undefined> {
+  const isRange = first.includes("..") && !/[/\\]\.|\.[/\\]|^\.+$/.test(first);
+  const head = isRange ? undefined : await findBranch(root, first);
+  if (!isRange && head === undefined) return undefined;
+  if (changes || staged || commit !== undefined || (isRange && base !== undefined)) {
+    const flags = `--changes, --staged${isRange ? ", --base" : ""} or --commit`;
+    throw new InputError(`"${first}" names the commits to review, so it cannot be used with ${flags}.`);
+  }
+  return narrowed(isRange ? commitTarget(first) : await branchTarget(root, { base, head }), root, paths);
 }
 
 function pathsTarget(root: string, given: readonly string[], { lines }: ReviewOptions): Target {
   const paths = given.map((path) => resolvePath(root, path));
   const [path, ...others] = paths;
   if (path === undefined) {
-    throw new InputError("Name a file or a folder, or use --changes, --staged, --base REF or --commit REV.");
+    throw new InputError(
+      "Name a file or a folder, or use --changes, --staged, --base REF or --commit REV. For this branch, run: miroprism check",
+    );
   }
   if (!lines) return { kind: "paths", paths };
   if (others.length > 0) throw new InputError("--lines works with only one file.");

@@ -5,15 +5,15 @@ import { THIRD_REVIEWERS } from "../protocol/modes";
 import { newRun } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
 import { lastingGaps, resumableGaps } from "../protocol/synthesis/account";
-import { compareWithReview, TOO_LARGE } from "../workspace/again/compare";
+import { compareWithReview, TOO_LARGE, type Compared } from "../workspace/again/compare";
 import type { RetakeOptions } from "../workspace/again/retake";
 import type { Workspace } from "../workspace/workspace";
 
 export const NOTHING_CHANGED = "Nothing has changed since the last review, so nothing was sent.";
-const REWRITTEN = "Much of the work has changed since the last review.";
+export const REWRITTEN = "Much of the work has changed since the last review.";
 const INCOMPLETE = "The last review is incomplete, and a review of the edits cannot make up for that.";
 const RESUMABLE = `${INCOMPLETE} Resuming it first can.`;
-const REWRITE_WARNING =
+export const REWRITE_WARNING =
   "Much of the work has changed since the last review, and only one reviewer read the edit. A full review is recommended.";
 
 export interface AgainPlan {
@@ -35,11 +35,10 @@ export async function planAgain(
   if (earlier.status !== "finished") {
     throw new InputError(`The review ${earlier.slug} has not finished. Resume it first.`);
   }
-  const { current, ...comparison } = await compareWithReview(workspace, earlier, options);
+  const comparison = await compareWithReview(workspace, earlier, options);
+  const { current } = comparison;
   const run = newAgainRun(earlier, comparison);
-  const rewritten =
-    isRewrite(comparison.edit, earlier.snapshot) ||
-    comparison.snapshot.notReviewed.some(({ reason }) => reason === TOO_LARGE);
+  const rewritten = isRewritten(earlier, comparison);
   const incomplete = resumableGaps(earlier).length > 0 ? RESUMABLE : INCOMPLETE;
   return {
     run: run && rewritten ? { ...run, notices: [REWRITE_WARNING] } : run,
@@ -52,4 +51,8 @@ export async function planAgain(
       return { ...newRun(snapshot, { ...earlier, third }), slug, model, endpoint, provider, seats };
     },
   };
+}
+
+export function isRewritten(earlier: Run, { edit, snapshot }: Compared): boolean {
+  return isRewrite(edit, earlier.snapshot) || snapshot.notReviewed.some(({ reason }) => reason === TOO_LARGE);
 }

@@ -2,11 +2,13 @@ import { DEFAULT_MODE, type Mode } from "../protocol/modes";
 import { newRun, type Plan } from "../protocol/run/new-run";
 import type { Run } from "../protocol/run/run";
 import type { Target } from "../protocol/target";
+import { OutputFolder } from "../store/folder";
 import { InputError } from "../util/input-error";
 import type { RetakeOptions } from "../workspace/again/retake";
 import { askingGitOnce } from "../workspace/git/run-git";
 import { takeSnapshot } from "../workspace/snapshot/take-snapshot";
 import type { Workspace } from "../workspace/workspace";
+import { assertNotCommitted } from "./committed";
 import { planAgain, type AgainPlan } from "./plan-again";
 
 // These read the workspace and make a run. They send nothing and write nothing.
@@ -45,6 +47,7 @@ export async function prepareAgain(
   confirm: ConfirmFile,
   moved?: RetakeOptions["moved"],
 ): Promise<AgainPlan> {
+  await assertNotCommitted(new OutputFolder(workspace.root, workspace.outputFolder), earlier.slug);
   return confirming(confirm, (confirmed) => planAgain(earlier, workspace, { moved, confirmed }));
 }
 

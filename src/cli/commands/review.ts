@@ -23,29 +23,20 @@ import { openProject, openRun } from "../open-project";
 import type { OutputOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";
 import { printNothingReviewed, printResult } from "../output";
 import { resolveTarget } from "../resolve-target";
-import { runInTerminal } from "../running/run-in-terminal";
+import { runInTerminal, type Connection } from "../running/run-in-terminal";
 import { confirm, print, printStatus } from "../terminal";
 
 // The commands that run a review. Each returns its exit code.
 
-export async function review(paths: string[], options: ReviewOptions): Promise<number> {
-  if (options.dryRun && options.format !== "text" && options.format !== "json") {
-    throw new InputError("--dry-run prints text or JSON. Use --format text or --format json.");
-  }
-  if (options.mode) checkModeFlags(options.mode, options);
-  const { project, target } = await resolveTarget(paths, options);
+export async function review(words: string[], options: ReviewOptions): Promise<number> {
+  checkReviewFlags(options);
+  const { project, target } = await resolveTarget(words, options);
   const choices = { ...options, third: options.with };
-  try {
+  return unlessEmpty(options, async () => {
     const run = await prepareReview(project.workspace, target, choices, confirmFile(options));
     checkModeFlags(run.mode, options);
-    if (!options.dryRun) return await runLive(run, project, options);
-    const preview = previewOf(await forecastOf(run, project.workspace, await modelFacts(run, options)));
-    await print(options.format === "json" ? previewJson(preview) : previewText(preview));
-    return EXIT.ok;
-  } catch (error) {
-    if (error instanceof NothingReviewed) return printNothingReviewed(error, options);
-    throw error;
-  }
+    return options.dryRun ? printPreview(run, project, options) : runLive(run, project, options);
+  });
 }
 
 export async function resume(slug: string | undefined, options: RunningOptions): Promise<number> {
@@ -109,15 +100,41 @@ export async function sample(options: OutputOptions): Promise<number> {
 function runLive(run: Run, project: Project, options: RunningOptions): Promise<number> {
   if (run.replay)
     throw new InputError("The sample cannot be resumed or continued. To replay it, run: miroprism sample");
-  return runInTerminal(
-    run,
-    project,
-    { limits: limitsOf(options), connect: () => connect(run, options) },
-    options,
-  );
+  return runInTerminal(run, project, liveConnection(run, options), options);
 }
 
-function checkModeFlags(mode: Mode, { with: third, verify }: ReviewOptions): void {
+export function liveConnection(run: Run, options: RunningOptions): Connection {
+  return { limits: limitsOf(options), connect: () => connect(run, options) };
+}
+
+export async function printPreview(
+  run: Run,
+  { workspace }: Project,
+  options: ReviewOptions,
+): Promise<number> {
+  const preview = previewOf(await forecastOf(run, workspace, await modelFacts(run, options)));
+  await print(options.format === "json" ? previewJson(preview) : previewText(preview));
+  return EXIT.ok;
+}
+
+/** Prints an empty result if the command finds nothing that it can send. */
+export async function unlessEmpty(options: ReviewOptions, command: () => Promise<number>): Promise<number> {
+  try {
+    return await command();
+  } catch (error) {
+    if (error instanceof NothingReviewed) return printNothingReviewed(error, options);
+    throw error;
+  }
+}
+
+export function checkReviewFlags(options: ReviewOptions): void {
+  if (options.dryRun && options.format !== "text" && options.format !== "json") {
+    throw new InputError("--dry-run prints text or JSON. Use --format text or --format json.");
+  }
+  if (options.mode) checkModeFlags(options.mode, options);
+}
+
+export function checkModeFlags(mode: Mode, { with: third, verify }: ReviewOptions): void {
   if (third && !MODES[mode].asksThirdReviewer) {
     throw new InputError("--with applies only to Budget mode. Add --mode budget, or remove --with.");
   }
@@ -126,7 +143,7 @@ function checkModeFlags(mode: Mode, { with: third, verify }: ReviewOptions): voi
   }
 }
 
-function confirmFile({ yes }: { yes?: boolean }): ConfirmFile {
+export function confirmFile({ yes }: { yes?: boolean }): ConfirmFile {
   return async (question) => {
     if (yes || (await confirm(question))) return;
     throw new InputError(`${question} Nothing was sent. To send it without being asked, add --yes.`);

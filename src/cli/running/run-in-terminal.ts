@@ -14,13 +14,32 @@ import { confirm, interruptSignal, printStatus } from "../terminal";
 import { askForDecision } from "./approval";
 import { resumeHint } from "./resume-hint";
 
-/** Runs a review with progress, questions and Ctrl-C handling, prints the result, and returns the exit code. */
+export type Connection = Pick<FrontEnd, "connect" | "limits">;
+type Options = OutputOptions & Partial<RunningOptions>;
+
+interface Outcome {
+  run: Run;
+  /** The limit to resume it with. */
+  maxCost: number;
+  isInterrupted: boolean;
+}
+
+/** Runs a review, prints the result, and returns the exit code. */
 export async function runInTerminal(
+  run: Run,
+  project: Project,
+  connection: Connection,
+  options: Options,
+): Promise<number> {
+  return printOutcome(await driveInTerminal(run, project, connection), project, options);
+}
+
+/** Runs a review with progress, questions and Ctrl-C handling. */
+export async function driveInTerminal(
   given: Run,
   project: Project,
-  connection: Pick<FrontEnd, "connect" | "limits">,
-  options: OutputOptions & Partial<RunningOptions>,
-): Promise<number> {
+  connection: Connection,
+): Promise<Outcome> {
   let signal: AbortSignal | undefined;
   // With no terminal to answer from, resuming a run that waits at its digest approves it.
   const approvesOnSilence = awaitsApproval(given) && !process.stdin.isTTY;
@@ -34,11 +53,18 @@ export async function runInTerminal(
     log: (line) => printStatus(line),
     decide: (...question) => askForDecision(...question, approvesOnSilence),
   });
+  return { run, maxCost, isInterrupted: signal?.aborted ?? false };
+}
 
+export async function printOutcome(
+  { run, maxCost, isInterrupted }: Outcome,
+  project: Project,
+  options: Options,
+): Promise<number> {
   const code = await printResult(run, project, options);
   if (!run.replay && (canResume(run) || awaitsApproval(run)))
     printStatus(resumeHint(run, { ...options, maxCost }));
-  return signal?.aborted && run.status !== "finished" ? EXIT.interrupted : code;
+  return isInterrupted && run.status !== "finished" ? EXIT.interrupted : code;
 }
 
 /** Says what is about to run, and gives its limit. The user may raise one that the estimate is above. */

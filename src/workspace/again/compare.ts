@@ -4,6 +4,7 @@ import type { EditComparison } from "../../protocol/again/new-again";
 import { baseText } from "../../protocol/base-text";
 import type { Run } from "../../protocol/run/run";
 import { splitLines, type ArtifactFile, type Snapshot } from "../../protocol/snapshot";
+import { revisionsOf } from "../../protocol/stored-target";
 import { estimateTokens } from "../../protocol/usage";
 import { InputError } from "../../util/input-error";
 import { openFiles, type Files } from "../files/files";
@@ -12,13 +13,17 @@ import { maskFile } from "../privacy/secrets";
 import { diffMasked } from "../snapshot/hunks";
 import { workspaceAfter, type Workspace } from "../workspace";
 import { followFile } from "../files/follow-file";
-import { findMovedFiles } from "../files/renames";
-import { retakeSnapshot, type RetakeOptions } from "./retake";
+import { findMovedFiles, type Moves } from "../files/renames";
+import { atRevision } from "../files/revision";
+import { retakeFiles, type RetakeOptions } from "./retake";
+import { retakeChanges } from "./retake-changes";
 import { unreadPart } from "./unread";
 
 /** An edit goes in one request. */
 const MAX_EDIT_TOKENS = 100_000;
 export const TOO_LARGE = "the edits are too large for one request, so review again or in full";
+
+export type Compared = EditComparison & { current: Snapshot };
 
 type Read = (path: string) => Promise<ArtifactFile | Cause>;
 
@@ -30,16 +35,40 @@ export async function compareWithReview(
   given: Workspace,
   earlier: Run,
   options: RetakeOptions = {},
-): Promise<EditComparison & { current: Snapshot }> {
+): Promise<Compared> {
   const before = earlier.snapshot;
   const workspace = { ...given, exclude: [...new Set([...before.exclude, ...given.exclude])] };
+  if (before.kind === "changes") {
+    return compareWithSnapshot(
+      given,
+      earlier,
+      await retakeChanges(workspace, earlier, options),
+      options.moved,
+    );
+  }
   const disk = await openFiles(workspaceAfter(before, given));
   const read: Read = (path) => (workspace.standalone ? Promise.resolve("missing") : readNow(disk, path));
   const moved = workspace.standalone
     ? new Map<string, string>()
     : await findMovedFiles(disk, earlier, options.moved);
-  const current = await retakeSnapshot(workspace, disk, earlier, { ...options, moved });
+  return compare(earlier, await retakeFiles(workspace, disk, before, { ...options, moved }), read, moved);
+}
 
+/** The same for a change that has been read already. It needs none of the commits that the review was made on. */
+export async function compareWithSnapshot(
+  workspace: Workspace,
+  earlier: Run,
+  current: Snapshot,
+  known?: Moves,
+): Promise<Compared> {
+  const head = atRevision(await openFiles(workspaceAfter(current, workspace)), revisionsOf(current).head);
+  const changed = [...current.files, ...current.notReviewed].map(({ path }) => path);
+  const moved = await findMovedFiles(head, earlier, known, changed);
+  return compare(earlier, current, (path) => readNow(head, path), moved);
+}
+
+async function compare(earlier: Run, current: Snapshot, read: Read, moved: Moves): Promise<Compared> {
+  const before = earlier.snapshot;
   const unpaired = new Map(current.files.map((file) => [file.path, file]));
   const notReviewed = new Map(current.notReviewed.map((one) => [one.path, one]));
   const kept = new Map<string, ArtifactFile>();

@@ -15,11 +15,12 @@ const MAX_CANDIDATES = 500;
 /** The new path of each file, by its earlier path. */
 export type Moves = ReadonlyMap<string, string>;
 
-/** Adds to `known` the reviewed files that are gone, and that the workspace has under a new name. */
+/** Adds to `known` the reviewed files that are gone, and that the workspace has under a new name, perhaps `among` some. */
 export async function findMovedFiles(
   disk: Files,
   { snapshot, startedAt }: Pick<Run, "snapshot" | "startedAt">,
   known: Moves = new Map(),
+  among?: readonly string[],
 ): Promise<Moves> {
   const isMissing = async (path: string): Promise<boolean> => (await disk.locate(path)).type === "missing";
   const moves = new Map<string, string>();
@@ -35,7 +36,7 @@ export async function findMovedFiles(
   const taken = new Set(moves.values());
   const traits = (path: string): string[] => [posix.parse(path).name, `*${posix.extname(path)}`];
   const wanted = new Set(gone.flatMap(({ path }) => traits(path)));
-  const candidates = (await possiblyNew(disk, startedAt))
+  const candidates = (among ?? (await possiblyNew(disk, startedAt)))
     .map((path) => ({ path, shared: traits(path).filter((one) => wanted.has(one)).length }))
     .filter(({ path, shared }) => shared > 0 && !taken.has(path))
     .sort((a, b) => b.shared - a.shared);

@@ -1,12 +1,16 @@
 import { InputError } from "../../util/input-error";
 import type { Revisions, Snapshot } from "../../protocol/snapshot";
-import type { ChangesTarget } from "../../protocol/target";
-import { isAncestor } from "./history";
-import { commitOf, currentBranch, gitRoot, upstreamAhead } from "./repository";
+import type { BranchTarget, ChangesTarget } from "../../protocol/target";
+import { maskSecrets } from "../privacy/secrets";
+import { DEEPEN, defaultBase, isShallow, NO_COMMIT } from "./default-base";
+import { isAncestor, listCommits } from "./history";
+import { commitOf, gitRoot, thisBranch, upstreamAhead } from "./repository";
 import { askGit, runGit } from "./run-git";
 
+const MAX_SUBJECT_CHARACTERS = 72;
+
 /** The two sides that a target compares, and its names. */
-export interface Comparison extends Pick<Snapshot, "subject" | "title"> {
+export interface Comparison extends Pick<Snapshot, "subject" | "title" | "branch"> {
   /** The target to store. A commit or a range is pinned to ids, since names such as HEAD move. */
   target: ChangesTarget;
   revisions: Revisions;
@@ -19,14 +23,9 @@ export interface Comparison extends Pick<Snapshot, "subject" | "title"> {
 export async function resolveComparison(root: string, target: ChangesTarget): Promise<Comparison> {
   await assertInWorkingTree(root);
   switch (target.scope) {
-    case "uncommitted": {
-      const revisions = { base: await commitOf(root, "HEAD"), head: "working-tree" };
-      return { target, revisions, subject: "uncommitted changes", title: "Uncommitted changes" };
-    }
-    case "staged": {
-      const revisions = { base: await commitOf(root, "HEAD"), head: "index" };
-      return { target, revisions, subject: "staged changes", title: "Staged changes" };
-    }
+    case "uncommitted":
+    case "staged":
+      return compareLocal(root, target);
     case "branch":
     case "branch-and-uncommitted":
       return compareBranch(root, target);
@@ -37,19 +36,22 @@ export async function resolveComparison(root: string, target: ChangesTarget): Pr
         revisions: { base: await firstParent(root, head), head },
         lastCommit: head,
         subject: `commit ${head}`,
-        title: `Commit ${head.slice(0, 7)}`,
+        title: [`Commit ${head.slice(0, 7)}`, await subjectOf(root, head)].filter(Boolean).join(": "),
       };
     }
     case "range": {
+      if (NO_COMMIT.test(target.from)) {
+        return resolveComparison(root, { ...target, from: await firstBase(root, await thisBranch(root)) });
+      }
       const [from, to] = [await requireCommit(root, target.from), await requireCommit(root, target.to)];
-      const base = await mergeBase(root, from, to, `"${target.to}" and "${target.from}"`);
+      const base = await mergeBase(root, [from, to], `"${target.to}" and "${target.from}"`);
       if (base === to && from !== to) {
         throw new InputError(
           `"${target.from}" already has every commit of "${target.to}". Put the older revision first: ${target.to}..${target.from}`,
         );
       }
       return {
-        target: { fromName: target.from, ...target, from, to },
+        target: { fromName: target.from, toName: target.to, ...target, from, to },
         revisions: { base, head: to },
         lastCommit: to,
         subject: `commits ${base}..${to}`,
@@ -67,36 +69,76 @@ export function commitTarget(text: string): ChangesTarget {
   return { kind: "changes", scope: "range", from: from || "HEAD", to: to || "HEAD" };
 }
 
-async function assertInWorkingTree(root: string): Promise<void> {
+export async function assertInWorkingTree(root: string): Promise<void> {
   if (await gitRoot(root)) return;
   // If git is missing or there is no repository, this throws the error that says so.
   await runGit(root, ["rev-parse", "--git-dir"]);
   throw new InputError(`${root} is not in the working tree of its repository. Review its files instead.`);
 }
 
-async function compareBranch(
+/** During a merge, HEAD lacks all of the other side's work. What is new is what differs from git's own merge. */
+async function compareLocal(
   root: string,
-  target: Extract<ChangesTarget, { base: string }>,
+  target: Extract<ChangesTarget, { scope: "uncommitted" | "staged" }>,
 ): Promise<Comparison> {
-  const head = await commitOf(root, "HEAD");
+  const isMerging = (await commitOf(root, "MERGE_HEAD")) !== undefined;
+  const mergedTree =
+    target.mergedTree ??
+    (isMerging ? await askGit(root, ["rev-parse", "--verify", "--quiet", "AUTO_MERGE^{tree}"]) : undefined);
+  const note = mergedTree
+    ? "These changes are part of a merge, so only what differs from git's own merge is reviewed."
+    : "A merge is in progress, and git has kept no record of its own result. So the other side's work is reviewed too.";
+  const [name, head] = target.scope === "staged" ? ["Staged", "index"] : ["Uncommitted", "working-tree"];
+  return {
+    target: { ...target, ...(mergedTree && { mergedTree }) },
+    revisions: { base: mergedTree ?? (await commitOf(root, "HEAD")), head },
+    subject: `${target.scope} changes`,
+    title: `${name} changes`,
+    notes: isMerging || mergedTree ? [note] : [],
+  };
+}
+
+async function compareBranch(root: string, given: BranchTarget): Promise<Comparison> {
+  const head =
+    given.head === undefined ? await commitOf(root, "HEAD") : await requireCommit(root, given.head);
   if (!head) throw new InputError("This branch has no commit yet. Review its uncommitted changes instead.");
-  const named = await requireCommit(root, target.base);
-  const fork = await mergeBase(root, named, head, `HEAD and "${target.base}"`);
-  const later = await upstreamFork(root, target.base, fork, head);
+  const branch = given.branch ?? given.head ?? (await thisBranch(root));
+  const target = NO_COMMIT.test(given.base) ? { ...given, base: await firstBase(root, branch) } : given;
   const isCommitted = target.scope === "branch";
-  const branch = (await currentBranch(root)) ?? "HEAD";
+  const named = await requireCommit(root, target.base);
+  // During a merge, the working tree has the other side's commits too.
+  const merging = isCommitted ? undefined : await commitOf(root, "MERGE_HEAD");
+  const tips = merging ? [head, merging] : [head];
+  const fork = await mergeBase(root, [named, ...tips], `${branch} and "${target.base}"`);
+  const later = await upstreamFork(root, target.base, fork, head);
   const title = `${branch}${isCommitted ? "" : " and uncommitted changes"} against ${target.base}`;
   const note =
     later &&
     `${target.base} is behind ${later.upstream}, so commits that ${later.upstream} already has were left out. To include them, use ${named.slice(0, 12)} as the base.`;
   return {
-    target,
+    ...{ target, branch },
     revisions: { base: later?.fork ?? fork, head: isCommitted ? head : "working-tree" },
     lastCommit: head,
     subject: title,
     title,
     notes: note ? [note] : [],
   };
+}
+
+/** The base of a branch's first push, for which git and the code hosts give an id of zeros. */
+async function firstBase(root: string, branch: string): Promise<string> {
+  const base = await defaultBase(root, branch);
+  if (base !== branch) return base;
+  throw new InputError(
+    `${branch} is the default branch, so its first push has no base. Review its files instead.`,
+  );
+}
+
+async function subjectOf(root: string, commit: string): Promise<string> {
+  const [{ message = "" } = {}] = await listCommits(root, 1, commit);
+  const characters = Array.from((await maskSecrets(message)).split("\n")[0] ?? "");
+  const isLong = characters.length > MAX_SUBJECT_CHARACTERS;
+  return characters.slice(0, MAX_SUBJECT_CHARACTERS).join("") + (isLong ? "…" : "");
 }
 
 /** Where HEAD left the base's upstream, if that is later than `fork`. The commits between are merged already. */
@@ -116,19 +158,15 @@ async function upstreamFork(
 async function requireCommit(root: string, revision: string): Promise<string> {
   const commit = await commitOf(root, revision);
   if (commit) return commit;
-  throw new InputError(
-    `Git could not find the branch, tag or commit "${revision}". Check the name, or fetch it first.`,
-  );
+  const advice = (await isShallow(root)) ? DEEPEN : "Check the name, or fetch it first.";
+  throw new InputError(`Git could not find the branch, tag or commit "${revision}". ${advice}`);
 }
 
-const DEEPEN =
-  'This clone is shallow: run "git fetch --unshallow", or check out with "fetch-depth: 0" in CI.';
-
-async function mergeBase(root: string, one: string, other: string, names: string): Promise<string> {
-  const shared = await askGit(root, ["merge-base", one, other]);
+/** The latest commit that the first shares with any of the others. */
+async function mergeBase(root: string, commits: readonly string[], names: string): Promise<string> {
+  const shared = await askGit(root, ["merge-base", ...commits]);
   if (shared) return shared;
-  const isShallow = (await askGit(root, ["rev-parse", "--is-shallow-repository"])) === "true";
-  const advice = isShallow ? DEEPEN : "Choose a base that this work started from.";
+  const advice = (await isShallow(root)) ? DEEPEN : "Choose a base that this work started from.";
   throw new InputError(`${names} have no commit in common. ${advice}`);
 }
 

@@ -1,4 +1,4 @@
-import { commitOf, currentBranch, listMainlines, upstreamOf } from "./repository";
+import { commitOf, currentBranch, listMainlines, thisBranch, upstreamOf } from "./repository";
 import { askGit, gitFields } from "./run-git";
 
 /** A reflog entry for a commit that was made in this clone. Pulling, resetting and checking out make none. */
@@ -12,6 +12,7 @@ interface ReviewedWork {
   /** The last commit of a reviewed commit or range, and HEAD at that time. The commits between were left out. */
   tip: string | undefined;
   checkedOut: string | undefined;
+  startedAt: string;
 }
 
 interface OwnWork {
@@ -36,7 +37,7 @@ export async function findOwnWork(root: string, reviewed: ReviewedWork): Promise
     (await askGit(root, ["rev-list", `^${start}`, ...args, "--"]))?.split("\n").filter(Boolean) ?? [];
 
   const { tip, checkedOut } = reviewed;
-  const { bases, log } = await linesOfWork(root, reviewed.baseName);
+  const { bases, log } = await linesOfWork(root, reviewed);
   const own = new Set([...(await madeHere(root, log)), ...(tip ? await list(tip) : [])]);
   const others = new Set([
     ...(await list(...bases)).filter((id) => !own.has(id)),
@@ -73,7 +74,7 @@ export async function commitBefore(root: string, time: string): Promise<string |
 /** The commits at the tips of the branches that hold other people's work, and the reflog that shows the user's. */
 async function linesOfWork(
   root: string,
-  baseName: string | undefined,
+  { baseName, startedAt }: ReviewedWork,
 ): Promise<{ bases: string[]; log: string }> {
   const branch = await currentBranch(root);
   const { mainlines, isOnMainline } = await listMainlines(root);
@@ -81,11 +82,20 @@ async function linesOfWork(
   let names = mainlines;
   if (baseName && baseName !== branch) names = [baseName, ...(await upstream(baseName))];
   else if (branch && isOnMainline) names = await upstream(branch);
+  // A branch's own upstream has the user's commits too. A clone that was made later cannot tell which they are.
+  const { isOnMainline: isShared } = await listMainlines(root, await thisBranch(root));
+  if (isShared && !(await hasLogFrom(root, startedAt))) names = [];
   const bases = await Promise.all(names.map((name) => commitOf(root, name)));
   return {
     bases: bases.flatMap((id) => id ?? []),
     log: branch && !isOnMainline ? `refs/heads/${branch}` : "HEAD",
   };
+}
+
+async function hasLogFrom(root: string, time: string): Promise<boolean> {
+  const format = ["--no-show-signature", "--date=unix", "--format=%gd"];
+  const entries = await askGit(root, ["log", "--walk-reflogs", ...format, "HEAD", "--"]);
+  return Number(/\{(\d+)\}$/.exec(entries ?? "")?.[1]) * 1000 <= Date.parse(time);
 }
 
 async function madeHere(root: string, ref: string): Promise<string[]> {

@@ -27,13 +27,28 @@ export async function topicBase(folder: string): Promise<string | undefined> {
   return isOnMainline || !(await currentBranch(folder)) ? undefined : mainlines[0];
 }
 
-/** The main lines of development other than the current branch, the likeliest first, and whether that is one too. */
-export async function listMainlines(folder: string): Promise<{ mainlines: string[]; isOnMainline: boolean }> {
+/**
+ * The main lines of development, the likeliest first: `all` of them, and those other than a branch, which is by default
+ * the current one. It also says whether that branch is one.
+ */
+export async function listMainlines(
+  folder: string,
+  branch?: string,
+): Promise<{ all: string[]; mainlines: string[]; isOnMainline: boolean }> {
   const [{ branches, mainlines }, current] = await Promise.all([listBranches(folder), currentBranch(folder)]);
+  const own = branch ?? current;
+  const all = mainlines.filter((name) => branches.includes(name) || name === current);
   return {
-    mainlines: mainlines.filter((name) => branches.includes(name)),
-    isOnMainline: mainlines.some((name) => name.replace(/^[^/]*\//, "") === current),
+    all,
+    mainlines: all.filter((name) => name !== own),
+    isOnMainline: mainlines.some((name) => name.replace(/^[^/]*\//, "") === own),
   };
+}
+
+/** The local or remote branch of this name. As in git, a name that only origin has means that one. */
+export async function findBranch(folder: string, name: string): Promise<string | undefined> {
+  const branches = [...(await listBranches(folder)).branches, await currentBranch(folder)];
+  return [name, `origin/${name}`].find((one) => branches.includes(one));
 }
 
 /** The branches other than the current one, and the names that a main line of development may have. */

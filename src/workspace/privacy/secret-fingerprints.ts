@@ -28,6 +28,9 @@ export async function fingerprintsOf(text: string, masked: string): Promise<Reco
 }
 
 async function loadKey(): Promise<Buffer> {
+  // CI has no lasting home folder.
+  const given = Buffer.from(process.env.MIROPRISM_FINGERPRINT_KEY ?? "");
+  if (given.length >= KEY_BYTES) return given;
   const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
   const path = join(state, "miroprism", "fingerprint-key");
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });

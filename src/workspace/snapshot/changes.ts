@@ -16,15 +16,17 @@ import { Artifact } from "./artifact";
 import { messagesOf } from "./commit-messages";
 import { type ChangedText, classifyChanges } from "./coverage";
 import type { Gathered } from "./named-paths";
+import { narrow } from "./narrow";
 
 export async function gatherChanges(
   files: Files,
   given: ChangesTarget,
   outputFolder: string,
 ): Promise<Gathered> {
-  const comparison = await resolveComparison(files.root, given);
-  const { target, revisions, subject, title } = comparison;
-  const changes = await listChanges(files.root, revisions, [...files.buffers.keys()]);
+  const whole = await resolveComparison(files.root, given);
+  const all = await listChanges(files.root, whole.revisions, [...files.buffers.keys()]);
+  const { comparison, changes } = await narrow(files, whole, all);
+  const { target, revisions, subject, title, branch } = comparison;
 
   const artifact = new Artifact(
     "Stage and review fewer files, choose a more recent base, or exclude some files.",
@@ -40,13 +42,14 @@ export async function gatherChanges(
 
   const notes = [
     ...(comparison.notes ?? []),
-    ...(await dismissalNotes(atRevision(files, revisions.head), changes, outputFolder)),
+    ...(await dismissalNotes(atRevision(files, revisions.head), all, outputFolder)),
   ];
   const intent = await commitMessages(files.root, comparison);
   const isHistory = target.scope === "commit" || target.scope === "range";
   const checkedOut = isHistory && (await commitOf(files.root, "HEAD"));
   return {
     ...{ kind: "changes", subject, title, target, revisions, artifact, notes },
+    ...(branch && { branch }),
     ...(intent && { intent }),
     ...(checkedOut && { checkedOut }),
   };

@@ -7,7 +7,7 @@ import { gatherChanges } from "./changes";
 import { isDocument } from "../files/file-kinds";
 import { type Files, openFiles } from "../files/files";
 import { atRevision } from "../files/revision";
-import { gitRoot, thisBranch } from "../git/repository";
+import { commitOf, gitRoot, thisBranch } from "../git/repository";
 import { isPrivate, NothingReviewed } from "../omissions";
 import { type Gathered, gatherPaths, gatherSelection, type SnapshotOptions } from "./named-paths";
 import { applyProjectFile } from "./project-file";
@@ -75,7 +75,8 @@ export async function changedSince(workspace: Workspace, snapshot: Snapshot): Pr
   const target = targetOf(snapshot);
   const { head } = revisionsOf(snapshot);
   const isBranch = target.kind === "changes" && target.scope === "branch" && head !== "working-tree";
-  const files = atRevision(await openFiles(workspace), isBranch ? "HEAD" : head);
+  const tip = isBranch ? await commitOf(workspace.root, target.branch ?? target.head ?? "HEAD") : undefined;
+  const files = atRevision(await openFiles(workspace), tip ?? head);
   const changed: string[] = [];
   for (const file of snapshot.files) {
     // A run can be finished on its snapshot even when the repository has gone.

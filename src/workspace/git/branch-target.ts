@@ -1,0 +1,54 @@
+import type { BranchTarget } from "../../protocol/target";
+import { InputError } from "../../util/input-error";
+import { assertInWorkingTree } from "./comparison";
+import { defaultBase, NO_COMMIT } from "./default-base";
+import { commitOf, listMainlines, thisBranch } from "./repository";
+
+/** This branch with its uncommitted work, or the commits of the branch `head`. The base is found if none is given. */
+export async function branchTarget(
+  root: string,
+  { base, head }: { base?: string; head?: string } = {},
+): Promise<BranchTarget> {
+  await assertInWorkingTree(root);
+  const against = base ?? (await defaultBase(root, head ?? (await thisBranch(root))));
+  return head === undefined
+    ? { kind: "changes", scope: "branch-and-uncommitted", base: against }
+    : { kind: "changes", scope: "branch", base: against, head };
+}
+
+/** A line that git gives a pre-push hook: the local ref and its id, then the remote ref and its id. */
+const PUSH = /^(.+) ([\da-f]{40,64}) (\S+) ([\da-f]{40,64})$/;
+
+/** The commits that a line of a pre-push hook's input sends to a branch, or a sentence on why there are none. */
+export async function pushedTarget(
+  root: string,
+  line: string,
+  base?: string,
+): Promise<BranchTarget | string> {
+  const [, localRef, head = "", remoteRef = "", remoteId = ""] = PUSH.exec(line) ?? [];
+  if (localRef === undefined) {
+    throw new InputError(
+      "--pre-push reads the lines that git gives a pre-push hook. Use it only in that hook.",
+    );
+  }
+  const remoteBranch = branchIn(remoteRef);
+  if (NO_COMMIT.test(head)) return `${remoteRef} is being deleted, so there is nothing to review.`;
+  if (remoteBranch === undefined) return `${remoteRef} is not a branch, so it is not reviewed.`;
+
+  const isHead = localRef === "HEAD" && (await thisBranch(root)) !== "HEAD";
+  const branch = isHead ? await thisBranch(root) : (branchIn(localRef) ?? remoteBranch);
+  // A main line gains all that the remote lacks, whichever branch it comes from.
+  const { isOnMainline } = await listMainlines(root, remoteBranch);
+  const before = isOnMainline ? await commitOf(root, remoteId) : undefined;
+  const against = base ?? before?.slice(0, 12) ?? (await defaultBase(root, branch));
+  if (against === branch) {
+    throw new InputError(
+      `${branch} has nothing to be compared with, so it was not reviewed. To push it anyway, add --no-verify to git push.`,
+    );
+  }
+  return { kind: "changes", scope: "branch", base: against, head, branch };
+}
+
+function branchIn(ref: string): string | undefined {
+  return /^refs\/heads\/(.+)/.exec(ref)?.[1];
+}

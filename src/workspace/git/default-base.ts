@@ -1,0 +1,33 @@
+import { InputError } from "../../util/input-error";
+import { jobBranch, pullRequestBase } from "./pull-request";
+import { commitOf, listMainlines, thisBranch, upstreamOf } from "./repository";
+import { askGit } from "./run-git";
+
+/** What git and the code hosts give as the commit before a branch's first push. */
+export const NO_COMMIT = /^(?:0{40}|0{64})$/;
+
+export const DEEPEN =
+  'This clone is shallow: run "git fetch --unshallow", or check out with "fetch-depth: 0" in CI.';
+
+/** What a branch is to be merged into: its pull request's base, or the default branch. A main line has its upstream. */
+export async function defaultBase(root: string, branch: string): Promise<string> {
+  const isJob = jobBranch() !== undefined && branch === (await thisBranch(root));
+  const named =
+    (branch === (await thisBranch(root)) ? pullRequestBase() : undefined) ??
+    (await askGit(root, ["config", "--get", `branch.${branch}.gh-merge-base`]));
+  if (named) return (await commitOf(root, `origin/${named}`)) ? `origin/${named}` : named;
+
+  const { all, isOnMainline } = await listMainlines(root, branch);
+  // A job's clone already has the push in its remote branch, so nothing would seem to be new.
+  if (isOnMainline && isJob) {
+    throw new InputError(`${branch} is a main branch. Name the commit before this push with --base.`);
+  }
+  const base = (isOnMainline ? await upstreamOf(root, branch) : undefined) ?? all[0];
+  if (base !== undefined) return base;
+  const advice = (await isShallow(root)) ? DEEPEN : "Fetch it, or name a base with --base.";
+  throw new InputError(`This clone has no default branch to compare ${branch} with. ${advice}`);
+}
+
+export async function isShallow(root: string): Promise<boolean> {
+  return (await askGit(root, ["rev-parse", "--is-shallow-repository"])) === "true";
+}
