@@ -7,6 +7,7 @@ import { again, againOptions, continueReview, resume, review, sample } from "./c
 import { printModels } from "./connection/connect-from-flags";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
 import { list, listOptions, metrics, show } from "./commands/stored";
+import { installSkill } from "./commands/install-skill";
 import { mcp } from "./commands/mcp";
 import { apiKeys } from "./connection/environment";
 import { EXIT } from "./exit";
@@ -140,6 +141,12 @@ export function createProgram(onExit: (code: number) => void): Command {
     "serve review tools to a coding agent, as an MCP server on stdio",
     [connectionOptions(), locationOptions(), archiveOptions(), excludeOptions()],
     mcp,
+  );
+  add(
+    "install-skill",
+    "install the skill with which a coding agent reviews with no API key",
+    [],
+    installSkill,
   );
   add("metrics", "print statistics about past reviews", [locationOptions()], metrics);
   add("models", "list the models that a server offers", [serverOptions()], printModels);

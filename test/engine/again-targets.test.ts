@@ -177,13 +177,13 @@ describe("the target of Review Again", () => {
     expect(edited((await planFor(first)).run)).toEqual(["added src/new.ts"]);
   });
 
-  it("sends nothing for a rebase, and refuses another branch", async () => {
+  it("sends nothing for a rebase, and takes nothing from another branch that is checked out", async () => {
     const { root, review, again, planFor, service } = await onBranch();
     commit(root);
     const first = await review({ target: BRANCH });
     git(root, "switch", "main");
     commit(root, { [FILE]: `${TAIL}// Upstream.\n`, "src/other.ts": "// Upstream.\n" });
-    await expect(planFor(first)).rejects.toThrow("Switch to topic");
+    expect((await planFor(first)).run).toBeUndefined();
     git(root, "switch", "topic");
     git(root, "rebase", "main");
     const second = await again(first);

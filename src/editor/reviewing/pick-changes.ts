@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
 import { commitTarget } from "../../workspace/git/comparison";
+import { topicBase } from "../../workspace/git/default-base";
 import { listCommits } from "../../workspace/git/history";
-import { listBases, topicBase, upstreamAhead } from "../../workspace/git/repository";
+import { listBases, upstreamAhead } from "../../workspace/git/repository";
 import type { ChangesTarget } from "../../protocol/target";
 import { escapeLabel } from "../ui/escape-label";
 

@@ -22,15 +22,24 @@ export const confirmFile: ConfirmFile = (question) =>
     "MiroPRISM masks the credentials that it recognises, but it may miss some.",
   );
 
-/** The new run that the settings ask for. An error gets the buttons that help to mend it. */
+/** The new run that the settings ask for. */
 export async function readSubject(
   app: App,
   { location, target, prose, version }: ReviewSubject,
 ): Promise<Run> {
   const { workspace } = projectAt(location, version);
   const choices = { ...choicesAt(location), prose };
+  return readingForReview(app, location, () => prepareReview(workspace, target, choices, confirmFile));
+}
+
+/** Like `reading`, and an error gets the buttons that help to mend it. */
+export async function readingForReview<T>(
+  app: App,
+  location: ReviewLocation,
+  read: () => Promise<T>,
+): Promise<T> {
   try {
-    return await reading(app, () => prepareReview(workspace, target, choices, confirmFile));
+    return await reading(app, read);
   } catch (error) {
     if (!(error instanceof InputError) || error instanceof ActionableError) throw error;
     const { kind, message } = error;
@@ -40,7 +49,7 @@ export async function readSubject(
     }
     if (kind === "invalid")
       throw new ActionableError(message, PICK_FILES, ...(location.standalone ? [OPEN_FOLDER] : []));
-    if (kind === "nothing-to-review" && workspace.exclude.length > 0) {
+    if (kind === "nothing-to-review" && projectAt(location).workspace.exclude.length > 0) {
       throw Object.assign(new ActionableError(message, openSetting("exclude")), { kind });
     }
     throw error;

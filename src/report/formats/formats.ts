@@ -11,11 +11,13 @@ import { toMarkdown } from "./markdown";
 import { toPrompt } from "./prompt";
 import { rdjsonResult, toRdjson } from "./rdjson";
 import { sarifLog, toSarif } from "./sarif";
+import { emptySummary, toSummary } from "./summary";
 import { terminalLine, toText } from "./text";
 
 export const FORMAT_IDS = [
   "text",
   "markdown",
+  "summary",
   "json",
   "sarif",
   "rdjson",
@@ -66,6 +68,16 @@ export const FORMATS: Record<FormatId, Format> = {
     ...{ label: "Markdown", description: "A readable report", extension: "md", canExport: true },
     render: (synthesis) => toMarkdown(synthesis),
     renderEmpty: emptyMarkdown,
+  },
+  summary: {
+    ...{
+      label: "Summary",
+      description: "For a comment on a pull request",
+      extension: "md",
+      canExport: false,
+    },
+    render: toSummary,
+    renderEmpty: ({ message, isIncomplete }) => emptySummary(message, isIncomplete),
   },
   json: {
     ...{ label: "JSON", description: "For scripts and other tools", extension: "json", canExport: true },

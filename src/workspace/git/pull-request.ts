@@ -1,13 +1,13 @@
 // CI checks out a commit and no branch. These variables name the branches, in GitHub Actions, GitLab CI, Bitbucket
 // Pipelines and Jenkins.
 
-const SOURCES = [
+export const SOURCES = [
   ...["GITHUB_HEAD_REF", "CI_MERGE_REQUEST_SOURCE_BRANCH_NAME", "CHANGE_BRANCH"],
   ...["GITHUB_REF_NAME", "CI_COMMIT_BRANCH", "BITBUCKET_BRANCH", "BRANCH_NAME"],
 ];
 
-const TARGETS = [
-  ...["GITHUB_BASE_REF", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME"],
+export const TARGETS = [
+  ...["GITHUB_BASE_REF", "CI_MERGE_REQUEST_DIFF_BASE_SHA"],
   ...["BITBUCKET_PR_DESTINATION_BRANCH", "CHANGE_TARGET"],
 ];
 
@@ -16,7 +16,7 @@ export function jobBranch(): string | undefined {
   return firstSet(SOURCES);
 }
 
-/** The branch that this CI job's pull request is to be merged into. */
+/** What this CI job's pull request is to be merged into. GitLab gives a commit, since it may not fetch the branch. */
 export function pullRequestBase(): string | undefined {
   return firstSet(TARGETS);
 }

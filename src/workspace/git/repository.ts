@@ -21,12 +21,6 @@ export async function listBases(folder: string): Promise<string[]> {
   return [...new Set([...mainlines.filter((name) => branches.includes(name)), ...branches])];
 }
 
-/** The branch that the current one is likely to be merged into. Undefined unless HEAD is on a topic branch. */
-export async function topicBase(folder: string): Promise<string | undefined> {
-  const { mainlines, isOnMainline } = await listMainlines(folder);
-  return isOnMainline || !(await currentBranch(folder)) ? undefined : mainlines[0];
-}
-
 /**
  * The main lines of development, the likeliest first: `all` of them, and those other than a branch, which is by default
  * the current one. It also says whether that branch is one.

@@ -8,6 +8,7 @@ import { type Cause, reasonFor } from "../omissions";
 import { rebase } from "../privacy/ignore-rules";
 import type { Target } from "../../protocol/target";
 import type { Workspace } from "../workspace";
+import { foldersAbove, openRepository, patternsWithin, type Repository } from "./outer-folders";
 
 export const PROJECT_FILE = ".miroprism.json";
 
@@ -46,28 +47,61 @@ const STILL_READ: readonly (Cause | undefined)[] = [undefined, "excluded", "igno
 export async function applyProjectFile(
   given: Workspace,
   target: Target,
-): Promise<{ workspace: Workspace; project: ProjectFile; notes: string[] }> {
+): Promise<{ workspace: Workspace; project: ProjectFile; notes: string[]; repository?: Repository }> {
   if (given.standalone) return { workspace: given, project: {}, notes: [] };
   const files = await openFiles(given);
   const revisions =
     target.kind === "changes" ? (await resolveComparison(files.root, target)).revisions : undefined;
-  const current = await readFrom(revisions ? atRevision(files, revisions.head) : files, PROJECT_FILE);
-  const project = revisions
-    ? await readFrom(atRevision(files, revisions.base), `${PROJECT_FILE} at the base of this change`)
+  const whole = await openRepository(given, []);
+  const current = await readAll(files, whole, revisions?.head ?? "working-tree", "");
+  const { project, outerExclude } = revisions
+    ? await readAll(files, whole, revisions.base, " at the base of this change")
     : current;
 
   // The user's patterns come last, so that a negation in the project's cannot undo one of them.
   const folder = given.excludePrefix ? `${given.excludePrefix}/` : "";
   const exclude = [...(project.exclude ?? []).map((pattern) => rebase(pattern, folder)), ...given.exclude];
   const notes =
-    JSON.stringify(project) === JSON.stringify(current)
+    JSON.stringify(project) === JSON.stringify(current.project)
       ? []
       : [`This change edits ${PROJECT_FILE}. It was reviewed with the settings from before the change.`];
-  return { workspace: { ...given, exclude, revisions }, project, notes };
+  const workspace = { ...given, exclude, revisions };
+  // An import in a rule file above can lead back into the workspace.
+  const inner = whole ? exclude.map((pattern) => rebase(pattern, whole.prefix)) : [];
+  const repository =
+    whole && (await openRepository(workspace, [...outerExclude, ...inner, ...given.exclude]));
+  return { workspace, project, notes, repository };
 }
 
-async function readFrom(files: Files, name: string): Promise<ProjectFile> {
-  const { path, type, refusal } = await files.locate(PROJECT_FILE);
+/** The workspace's file, joined with those above it. `outerExclude` has their patterns for the repository's top. */
+async function readAll(
+  files: Files,
+  whole: Repository | undefined,
+  revision: string | undefined,
+  where: string,
+): Promise<{ project: ProjectFile; outerExclude: string[] }> {
+  const own = await readFrom(atRevision(files, revision), PROJECT_FILE, PROJECT_FILE + where);
+  if (!whole) return { project: own, outerExclude: [] };
+  const top = atRevision(whole.files, revision);
+  const outer: ProjectFile[] = [];
+  const outerExclude: string[] = [];
+  for (const folder of foldersAbove(whole.prefix)) {
+    const path = folder + PROJECT_FILE;
+    const settings = await readFrom(top, path, `The repository's ${path}${where}`);
+    outer.push(settings);
+    outerExclude.push(...(settings.exclude ?? []).map((pattern) => rebase(pattern, folder)));
+  }
+  const all = [...outer, own];
+  const project = {
+    mode: all.findLast(({ mode }) => mode)?.mode,
+    criteria: all.flatMap(({ criteria }) => criteria ?? []).join("\n\n"),
+    exclude: [...patternsWithin(outerExclude, whole.prefix), ...(own.exclude ?? [])],
+  };
+  return { project, outerExclude };
+}
+
+async function readFrom(files: Files, given: string, name: string): Promise<ProjectFile> {
+  const { path, type, refusal } = await files.locate(given);
   if (type === "missing" && refusal !== "outside") return {};
   const content = refusal && !STILL_READ.includes(refusal) ? refusal : await files.read(path);
   if (typeof content === "string") {

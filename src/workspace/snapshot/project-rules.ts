@@ -4,17 +4,22 @@ import { type Artifact, listSome } from "./artifact";
 import type { Files } from "../files/files";
 import { MAX_RULES_CHARACTERS } from "../limits";
 import { reasonFor } from "../omissions";
+import type { Repository } from "./outer-folders";
 import { PROJECT_FILE } from "./project-file";
 import { importsOf, ruleCandidates, type RuleCandidate } from "./rule-files";
 
 /** Claude Code follows imports this deep. */
 const MAX_IMPORT_DEPTH = 5;
 
+/** Starts the name of a rule file above the workspace, which has no workspace path. */
+const TOP = "<repository>/";
+
 /** The project's rules for the artifact's files, with a note on any that are lost. */
 export async function findProjectRules(
   files: Files,
   artifact: Artifact,
   criteria = "",
+  outer?: Repository,
 ): Promise<{ rules: SourceFile[]; notes: string[] }> {
   const rules: SourceFile[] = [];
   const cut: string[] = [];
@@ -34,25 +39,34 @@ export async function findProjectRules(
     room = text === whole ? room - text.length : 0;
   }
 
-  async function visit(candidate: RuleCandidate, depth = 0): Promise<void> {
-    const { path, type, refusal } = await files.locate(candidate.path);
-    if (type !== "file" || (refusal && depth === 0) || artifact.files.every((file) => file.path === path))
+  async function visit(source: Files, label: string, candidate: RuleCandidate, depth = 0): Promise<void> {
+    const { path, type, refusal } = await source.locate(candidate.path);
+    const name = label + path;
+    if (type !== "file" || (refusal && depth === 0) || artifact.files.every((file) => file.path === name))
       return;
-    const content = refusal ?? (await files.read(path));
+    const content = refusal ?? (await source.read(path));
     if (typeof content === "string") {
-      notes.add(`The rules in ${path} were left out: ${reasonFor(content)}.`);
+      notes.add(`The rules in ${name} were left out: ${reasonFor(content)}.`);
       return;
     }
-    await add(path, { ...content, text: candidate.select?.(content.text) ?? content.text });
-    if (!candidate.hasImports || depth === MAX_IMPORT_DEPTH || followed.has(path)) return;
-    followed.add(path);
+    await add(name, { ...content, text: candidate.select?.(content.text) ?? content.text });
+    if (!candidate.hasImports || depth === MAX_IMPORT_DEPTH || followed.has(name)) return;
+    followed.add(name);
     for (const imported of importsOf(path, content.text))
-      await visit({ path: imported, hasImports: true }, depth + 1);
+      await visit(source, label, { path: imported, hasImports: true }, depth + 1);
   }
 
   await add(PROJECT_FILE, { text: criteria });
   const reviewed = artifact.files.map(({ path }) => path);
-  for (const candidate of await ruleCandidates(files, reviewed)) await visit(candidate);
+  for (const candidate of await ruleCandidates(files, reviewed)) await visit(files, "", candidate);
+  if (outer) {
+    const { files: top, prefix } = outer;
+    const candidates = await ruleCandidates(
+      top,
+      reviewed.map((path) => prefix + path),
+    );
+    for (const one of candidates.filter(({ path }) => !path.startsWith(prefix))) await visit(top, TOP, one);
+  }
 
   if (cut.length > 0) {
     const budget = formatCount(MAX_RULES_CHARACTERS);

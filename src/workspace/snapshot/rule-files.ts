@@ -27,8 +27,14 @@ export async function ruleCandidates(files: Files, reviewed: readonly string[]):
   const instructions = (await filesBelow(files, ".github/instructions", /\.instructions\.md$/)).map((path) =>
     scoped(path, (field) => matches(field("applyTo"), "") && !field("excludeAgent").includes("code-review")),
   );
+  const claudeRules: RuleCandidate[] = [];
   const cursorRules: RuleCandidate[] = [];
   for (const folder of folders) {
+    for (const path of await filesBelow(files, `${folder}.claude/rules`, /\.md$/)) {
+      claudeRules.push(
+        scoped(path, (field) => field("paths").length === 0 || matches(field("paths"), folder)),
+      );
+    }
     for (const path of await filesBelow(files, `${folder}.cursor/rules`, /\.mdc?$/)) {
       cursorRules.push(
         scoped(path, (field) => field("alwaysApply")[0] === "true" || matches(field("globs"), folder)),
@@ -40,7 +46,9 @@ export async function ruleCandidates(files: Files, reviewed: readonly string[]):
     ...folders.flatMap((folder) => [
       { path: `${folder}AGENTS.md` },
       { path: `${folder}CLAUDE.md`, hasImports: true },
+      { path: `${folder}.claude/CLAUDE.md`, hasImports: true },
     ]),
+    ...claudeRules,
     ...instructions,
     ...cursorRules,
     { path: ".github/copilot-instructions.md" },

@@ -26,7 +26,7 @@ export async function takeSnapshot(
   target: Target,
   options: SnapshotOptions = {},
 ): Promise<Snapshot> {
-  const { workspace, project, notes: projectNotes } = await applyProjectFile(given, target);
+  const { workspace, project, notes: projectNotes, repository } = await applyProjectFile(given, target);
   const files = await openFiles(workspace);
   const { artifact, notes: targetNotes = [], ...heading } = await gather(workspace, files, target, options);
   if (workspace.standalone && heading.kind !== "file" && heading.kind !== "selection") {
@@ -38,6 +38,10 @@ export async function takeSnapshot(
   const head = revisions ? atRevision(files, revisions.head) : files;
   // Read the rules from the base revision, so that a change cannot relax them.
   const base = revisions ? atRevision(files, revisions.base) : files;
+  const outer =
+    repository && revisions
+      ? { ...repository, files: atRevision(repository.files, revisions.base) }
+      : repository;
   const { standalone } = workspace;
   const reviewed: ArtifactFile[] = [];
   for (const file of artifact.files) reviewed.push(await separateIndentation(file));
@@ -50,7 +54,7 @@ export async function takeSnapshot(
     workspace.readDependencies && !standalone && (await findDependencyFolders(files, paths));
   const { rules, notes } = workspace.standalone
     ? { rules: [], notes: [] }
-    : await findProjectRules(base, artifact, project.criteria);
+    : await findProjectRules(base, artifact, project.criteria, outer);
   return {
     ...(!standalone && (await gitRoot(files.root)) && { branch: await thisBranch(files.root) }),
     ...heading,
