@@ -3,7 +3,15 @@ import { version } from "../../package.json";
 import { InputError, messageOf } from "../util/input-error";
 import { registerSecret } from "../workspace/privacy/secrets";
 import { check, checkOptions } from "./commands/check";
-import { again, againOptions, continueReview, resume, review, sample } from "./commands/review";
+import {
+  again,
+  againOptions,
+  continueReview,
+  resume,
+  review,
+  sample,
+  sampleOptions,
+} from "./commands/review";
 import { printModels } from "./connection/connect-from-flags";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
 import { list, listOptions, metrics, show } from "./commands/stored";
@@ -150,7 +158,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   );
   add("metrics", "print statistics about past reviews", [locationOptions()], metrics);
   add("models", "list the models that a server offers", [serverOptions()], printModels);
-  add("sample", "replay a sample review (needs no API key)", [outputOptions()], sample);
+  add("sample", "replay a sample review (needs no API key)", [sampleOptions(), outputOptions()], sample);
   return program;
 }
 

@@ -23,7 +23,7 @@ describe("bad usage or input", () => {
     ["review logo.png", /binary/],
     ["review huge.ts", /Copy the part that matters/],
     ["review .env", /Nothing was sent.*--yes/],
-    [`review ${FILE} --staged`, /cannot be combined/],
+    [`review ${FILE} --staged`, /not in a git repository/],
     ["review --changes --staged", /cannot be used with/],
     [`review ${FILE} --lines 9-2`, /such as 10-40/],
     [`review ${FILE} empty.ts --lines 1-2`, /only one file/],

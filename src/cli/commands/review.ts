@@ -78,12 +78,16 @@ export async function again(
   return printResult(earlier, project, options);
 }
 
-export async function sample(options: OutputOptions): Promise<number> {
+export const sampleOptions = (): Option[] => [
+  new Option("--document", "replay the review of a design document"),
+];
+
+export async function sample(options: OutputOptions & { document?: boolean }): Promise<number> {
   const bundled = join(__dirname, "../media/sample");
   const root = await realpath(await mkdtemp(join(tmpdir(), "miroprism-sample-")));
   try {
     printStatus(REPLAY_NOTICE);
-    const run = await newSampleRun(bundled, root, false);
+    const run = await newSampleRun(bundled, root, false, options.document ? "document" : "code");
     const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
     const delayMs = process.stderr.isTTY ? 250 : 0;
     return await runInTerminal(

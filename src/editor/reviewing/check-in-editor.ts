@@ -11,6 +11,8 @@ import { notify } from "../ui/notify";
 import { choicesAt, confirmFile, readingForReview } from "./read-subject";
 import { runInEditor } from "./run-in-editor";
 
+const MESSAGE_MS = 10_000;
+
 /** Brings the review of a branch up to date. It is the review that `miroprism check` keeps. */
 export async function checkInEditor(app: App, location: ReviewLocation, target: BranchTarget): Promise<void> {
   const project = projectAt(location);
@@ -25,8 +27,6 @@ export async function checkInEditor(app: App, location: ReviewLocation, target: 
   });
 }
 
-const MESSAGE_MS = 10_000;
-
 /** The review may have been made in a terminal, so the editor need not know of it yet. */
 async function showUnchanged(app: App, location: ReviewLocation, run: Run, message: string): Promise<Run> {
   await Promise.all([
@@ -37,6 +37,6 @@ async function showUnchanged(app: App, location: ReviewLocation, run: Run, messa
   const openRun = app.runs.get(run.id);
   if (openRun) app.runs.show(openRun);
   app.panel.open({ kind: "run", runId: run.id }, true);
-  notify("info", message, ["Review with Options…", "miroprism.reviewWithOptions"]);
+  notify("info", message, ["Review With…", "miroprism.reviewWithOptions"]);
   return run;
 }

@@ -6,7 +6,10 @@ const NAME_LENGTH = 46;
 
 /** A readable name and a hash of the whole subject, so that different subjects never share a slug. */
 export function slugOf({ title, subject, kind }: Pick<Snapshot, "title" | "subject" | "kind">): string {
-  const name = (kind === "changes" ? title : title.replace(/\/+$/, "").replace(/^.*\//s, ""))
+  // A commit's title ends with its subject, which is left out.
+  const name = (
+    kind === "changes" ? title.replace(/: .*/s, "") : title.replace(/\/+$/, "").replace(/^.*\//s, "")
+  )
     .normalize("NFKD")
     .replace(/\p{M}/gu, "")
     .toLowerCase()
