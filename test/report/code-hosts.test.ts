@@ -21,6 +21,17 @@ it.each(FORMAT_IDS)("%s shows a dismissed finding with its reason", (format) => 
   );
 });
 
+// The summary only lists findings.
+it.each(FORMAT_IDS.filter((id) => id !== "summary"))(
+  "%s shows the proof, and what came of running it",
+  (format) => {
+    const reproduction = { test: [], setup: "", command: "node pay.js", failure: "999", output: "paid 999" };
+    const proof = { at: "", tried: "It refunds twice.", reproduction };
+    const findings = [{ ...aFinding({ body: "With 5 paid, 7 is refunded." }), proof }];
+    expect(render(format, { findings })).toMatch(/With 5 paid, 7 is refunded[^]*node pay\.js[^]*paid 999/);
+  },
+);
+
 describe.each(["rdjson", "github", "gitlab"] as const)("%s", (format) => {
   it("has the standing findings at their paths in the repository, and remarks on request", () => {
     const findings = findingsOf(

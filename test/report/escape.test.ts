@@ -19,6 +19,7 @@ import {
   aVerification,
   debate,
   findingsOf,
+  GLOBAL,
 } from "../support/builders";
 
 const HOSTILE = [
@@ -86,7 +87,19 @@ function documentsWith(text: string): string[] {
   const reports = (["standard", "two-pass"] as const).map((mode) =>
     toMarkdown(synthesise(runWith(text, mode), [])),
   );
-  return [...reports, ...files.map(([, content]) => content)];
+  const run = runWith(text);
+  const advice = {
+    answers: [{ question: "Why?", answer: text }],
+    checks: [{ statement: text, result: "unknown" as const, citation: GLOBAL }],
+    options: [{ name: `Option A: ${text}`, view: text }],
+    recommendation: { option: "Option A", reason: text, settledBy: text },
+  };
+  const document = {
+    ...run,
+    snapshot: { ...run.snapshot, prose: true },
+    reviews: [{ ...run.reviews[0]!, advice }],
+  };
+  return [...reports, toMarkdown(synthesise(document, [])), ...files.map(([, content]) => content)];
 }
 
 /** Every tag but plain text and lists. Model text can add none, and swallow none. */

@@ -63,7 +63,7 @@ export function toMarkdown(synthesis: Synthesis): string {
 }
 
 /** Who recommends what for a document, and why. Empty for code. */
-function decisionMarkdown(synthesis: Synthesis): string {
+export function decisionMarkdown(synthesis: Synthesis): string {
   return section("Decision", ...decisionPassages(synthesis).map(passageMarkdown));
 }
 

@@ -9,6 +9,7 @@ import { codeSpan, escapeInline } from "../escape";
 import { statementMarkdown } from "../finding";
 import { overlapNote } from "../fix-diff";
 import { dismissalsIn } from "./annotations";
+import { decisionMarkdown } from "./markdown";
 import { headlineOf } from "../phrases";
 
 /**
@@ -38,5 +39,5 @@ export function toPrompt(
     paragraphs(statementMarkdown(finding), escapeInline(overlapNote(finding, bySeverity.slice(0, index)))),
   );
   const again = synthesis.again && againSentence(synthesis.again);
-  return `${paragraphs(again, task, warning, notReviewed, ...statements, dismissed)}\n`;
+  return `${paragraphs(again, task, warning, notReviewed, ...statements, dismissed, decisionMarkdown(synthesis))}\n`;
 }
