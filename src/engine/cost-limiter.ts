@@ -24,6 +24,7 @@ interface Demand {
 /** Keeps a run within its cost limit, even with several requests in flight. */
 export class CostLimiter {
   private readonly inFlight = new Map<Promise<unknown>, number>();
+  private unreported = 0;
 
   constructor(
     private readonly limit: number,
@@ -52,8 +53,16 @@ export class CostLimiter {
     return made;
   }
 
+  /** Counts what may have been billed though the server did not say so, in USD. */
+  assume(cost: number): void {
+    this.unreported += cost;
+  }
+
   private left(): number {
-    return [...this.inFlight.values()].reduce((left, cost) => left - cost, this.limit - this.spent());
+    return [...this.inFlight.values()].reduce(
+      (left, cost) => left - cost,
+      this.limit - this.spent() - this.unreported,
+    );
   }
 }
 

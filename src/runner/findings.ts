@@ -29,11 +29,16 @@ export async function findFinding(run: Run, folder: OutputFolder, id: string): P
 }
 
 /** Hides a finding in this review and in later ones. */
-export async function dismiss(finding: AssessedFinding, folder: OutputFolder, reason: string): Promise<void> {
+export async function dismiss(
+  finding: AssessedFinding,
+  folder: OutputFolder,
+  reason: string,
+  run: Run,
+): Promise<void> {
   if (!isOpen(finding)) {
     throw new InputError(`Finding ${finding.id} was ${finding.state}, so there is nothing to dismiss.`);
   }
-  await addDismissal(folder, finding, await maskSecrets(reason.trim()));
+  await addDismissal(folder, finding, await maskSecrets(reason.trim()), run.snapshot);
 }
 
 /** Removes every dismissal that covers a finding, since two people may each have dismissed it. */
@@ -71,7 +76,7 @@ async function recordWithdrawal(run: Run, folder: OutputFolder, id: number): Pro
     coverOf(run, findings, withdrawals).get(id) ?? dismissalsOf(findings, withdrawals, run.snapshot).get(id);
   if (earlier) await removeDismissal(folder, earlier);
   if (answer.outcome === "withdrawn")
-    await addDismissal(folder, finding, answer.answer, placesOf([answer])[0]);
+    await addDismissal(folder, finding, answer.answer, run.snapshot, placesOf([answer])[0]);
 }
 
 /** The next review of a finished one, if a dismissal that was made elsewhere since may cover one of its findings. */

@@ -2,10 +2,11 @@ import { randomUUID } from "node:crypto";
 import { lstat, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
-import { Dismissal, hasLeft, placesOf } from "../protocol/citations/dismissal";
+import { Dismissal, hasLeft, placesOf, withSurroundings } from "../protocol/citations/dismissal";
 import { messageOf } from "../util/input-error";
 import { signatureOf } from "../protocol/citations/signature";
 import type { Finding } from "../protocol/run/run";
+import type { Snapshot } from "../protocol/snapshot";
 import { formatDate } from "../util/wording";
 import type { OutputFolder } from "./folder";
 import { checkStored, parseVersioned } from "./versioned";
@@ -41,6 +42,7 @@ export async function addDismissal(
   folder: OutputFolder,
   { claims, severity }: Pick<Finding, "claims" | "severity">,
   reason: string,
+  snapshot: Pick<Snapshot, "files"> = { files: [] },
   withdrawnOn?: Dismissal["withdrawnOn"],
 ): Promise<Dismissal> {
   const id = randomUUID();
@@ -49,7 +51,7 @@ export async function addDismissal(
     reason,
     severity,
     signature: signatureOf(claims),
-    places: placesOf(claims),
+    places: placesOf(claims).map((place) => withSurroundings(place, snapshot)),
     withdrawnOn,
   };
   await folder.write(

@@ -68,6 +68,15 @@ describe("the cost limit", () => {
     expect(billed(service)).toBeLessThanOrEqual(0.1);
   });
 
+  it("counts what broken streams may have cost", async () => {
+    const { plan, drive, service } = await setUp({
+      intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 6_000, fault: "drop" }),
+    });
+    const run = { ...(await plan({ mode: "two-pass" })), status: "paused" as const };
+    expect((await drive(run, { limits: { maxCost: 0.1 } })).halt?.cause).toBe("max-cost");
+    expect(service.requests).toHaveLength(2);
+  });
+
   it("bounds the answers, and takes none that it cut off", async () => {
     const { plan, drive, resume, service } = await setUp({
       intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 20_000 }),

@@ -71,7 +71,7 @@ class History {
   async dismiss(choice: number) {
     const chosen = pick(await this.findings(), choice);
     if (!chosen) return;
-    await dismiss(chosen.finding, this.folder, "It is intended.");
+    await dismiss(chosen.finding, this.folder, "It is intended.", this.last!);
     this.branch.dismissed.add(chosen.fn.name);
   }
 

@@ -8,9 +8,9 @@ it("keeps a dismissal in later reviews and from every model, until all that cove
   const { review, result, folder, root, service } = await setUpRunner();
   const first = await review();
   const [worst, other] = [await findFinding(first, folder, "#1"), await findFinding(first, folder, "2")];
-  await dismiss(worst, folder, "Guarded by the gateway");
-  await dismiss(worst, folder, "A colleague's reason");
-  await dismiss(other, folder, "Accepted risk");
+  await dismiss(worst, folder, "Guarded by the gateway", first);
+  await dismiss(worst, folder, "A colleague's reason", first);
+  await dismiss(other, folder, "Accepted risk", first);
 
   writeFiles(root, { [FILE]: `\n${SOURCE}` });
   const second = await review();

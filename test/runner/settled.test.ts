@@ -1,7 +1,12 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { anthropicModel } from "../../src/models/anthropic";
+import { refuseFile } from "../../src/runner/agent";
+import { prepareAgain, prepareReview } from "../../src/runner/prepare";
 import { DEFAULT_LIMITS } from "../../src/runner/cost";
 import { dismiss, findFinding, prepareSettlement, reply, restore } from "../../src/runner/findings";
+import { findRun } from "../../src/runner/stored";
 import { answering, EVIDENCE, quoting } from "../support/again";
 import { writeFiles } from "../support/folders";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
@@ -9,11 +14,12 @@ import { KEY, type Call } from "../support/service";
 import { setUpRunner } from "./front-end";
 
 const GUARD = "  audit.record(receipt);";
-const REWORDED = aFault({
+const OTHER_WORDS = {
   summary: "Money leaves for callers who hold no such right.",
   at: 11,
   finding: { severity: "P0", title: "Gateway reached without authority" },
-});
+};
+const REWORDED = aFault(OTHER_WORDS);
 
 async function settledBy(how: "dismissal" | "withdrawal") {
   const bench = await setUpRunner();
@@ -27,7 +33,8 @@ async function settledBy(how: "dismissal" | "withdrawal") {
     const frontEnd = { connect, limits: DEFAULT_LIMITS, signal: new AbortController().signal, onEvent() {} };
     return reply(run, { workspace, folder }, { id: 1, text: "The audit refuses it." }, frontEnd);
   };
-  if (how === "dismissal") await dismiss(await findFinding(first, folder, "1"), folder, "A private reason");
+  if (how === "dismissal")
+    await dismiss(await findFinding(first, folder, "1"), folder, "A private reason", first);
   else await say(first, "withdrawn");
 
   const isComparison = ({ request }: Pick<Call, "request">) => request.task.includes("submit_comparisons");
@@ -40,9 +47,11 @@ async function settledBy(how: "dismissal" | "withdrawal") {
     };
   };
   /** A full review, in which the verifier gives this outcome if it is asked. */
-  async function next(outcome?: string, mode: "two-pass" | "quick" = "two-pass") {
+  async function next(outcome?: string, mode: "two-pass" | "quick" = "two-pass", path = FILE) {
     compares(outcome);
-    const run = await review({ mode });
+    const run = await bench.drive(
+      await prepareReview(workspace, { kind: "paths", paths: [path] }, { mode }, refuseFile),
+    );
     const { findings, status } = await result(run);
     return {
       run,
@@ -82,6 +91,17 @@ describe.each([
     expect(await next("changed")).toMatchObject({ states: ["standing"] });
   });
 
+  it("is looked at again after a change further off, and follows a file that moved", async () => {
+    const { next, root, service } = await settledBy(how);
+    writeFiles(root, { [FILE]: SOURCE.replace("gateway.send", "gateway.force") });
+    expect(await next("changed")).toMatchObject({ states: ["standing"], asked: true });
+
+    writeFiles(root, { "src/moved.ts": SOURCE });
+    rmSync(join(root, FILE));
+    service.script = aScript([aFault({ ...OTHER_WORDS, cited: { file: "src/moved.ts" } })]);
+    expect(await next("same", "two-pass", "src/moved.ts")).toMatchObject({ states: [state] });
+  });
+
   it("never covers a copy of its line, or two findings, whatever the verifier says", async () => {
     const { next, root, service } = await settledBy(how);
     const other = aFault({ summary: "A receipt is kept for an order that may never be charged.", at: 6 });
@@ -106,6 +126,15 @@ it("a withdrawal does not outlive its grounds unasked, nor the verifier's change
   expect(await next("same")).toMatchObject({ states: ["standing"], asked: false });
 });
 
+it("a withdrawal lapses when Review Again finds its grounds gone", async () => {
+  const { first, root, workspace, folder, drive, result, service } = await settledBy("withdrawal");
+  writeFiles(root, { [FILE]: SOURCE.replace(`${GUARD}\n`, "") });
+  const { run } = await prepareAgain(await findRun(folder, first.slug), workspace, refuseFile);
+  service.intercept = (call) =>
+    call.request.task.includes("submit_comparisons") ? { text: "No." } : answering({})(call);
+  expect((await result(await drive(run!))).verdict).toBe("NEEDS WORK");
+});
+
 it("compares a finished review, once, with a dismissal that was made on another", async () => {
   const { next, service, folder, first, drive, result, compares } = await settledBy("dismissal");
   await restore(first, folder, 1);
@@ -113,7 +142,7 @@ it("compares a finished review, once, with a dismissal that was made on another"
   const { run } = await next();
   expect(await prepareSettlement(run, folder)).toBeUndefined();
 
-  await dismiss(await findFinding(first, folder, "1"), folder, "A private reason");
+  await dismiss(await findFinding(first, folder, "1"), folder, "A private reason", first);
   compares("same");
   const settled = await drive((await prepareSettlement(run, folder))!);
   expect([(await result(settled)).verdict, service.calls.length]).toEqual(["APPROVE", 1]);

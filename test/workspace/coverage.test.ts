@@ -203,7 +203,9 @@ describe("a name that the change chose", () => {
     ["src/data.ts", `${CODE.repeat(300)}// ${"x".repeat(100_000)}\n`, "gap"],
     ["Cargo.lock", '[[package]]\nname = "a"\n', "not reviewable"],
     ["analysis/miroprism/archive/a/1.md", CODE, "not reviewable"],
-    [".env.example", "PORT=80\n", "left out by the user"],
+    ["dist/page.html", "<script>run(location.hash)</script>\n", "reviewed"],
+    ["prod.tfvars", "tags = tomap({})\n", "left out by the user"],
+    [".env.example", "export PORT=80\n", "left out by the user"],
   ])("hides no new code: %s", async (path, content, state) => {
     expect(await statesAfter((root) => writeFiles(root, { [path]: content }), path)).toEqual([state, state]);
   });
@@ -218,4 +220,11 @@ describe("a name that the change chose", () => {
       expect(await statesAfter(move, path)).toEqual(["gap", "gap"]);
     },
   );
+});
+
+it("keeps a secret file secret when it is moved without git", async () => {
+  const root = gitRepository({ ".env": "HOST=db\nPIN=4821\n", "a.ts": "a\n" });
+  renameSync(join(root, ".env"), join(root, "env.bak"));
+  writeFiles(root, { "a.ts": "b\n" });
+  expect(statesOf(await snapshotOf(root, UNCOMMITTED), "env.bak")).toEqual(["left out by the user"]);
 });

@@ -13,6 +13,9 @@ const END = "-----END RSA " + "PRIVATE KEY-----";
 /** Text with § where the credential goes, and the credential. */
 const SECRETS = [
   ['password = "§"', WORD],
+  ['SECRET_KEY = "§"', "this is my long signing phrase"],
+  ['get(url, auth=("admin", "§"))', WORD],
+  ['new PDO($dsn, "app", "§");', WORD],
   ["const dbPassword: string = '§';", WORD],
   ['smtp_pass = "§"', "letmein"],
   ['{ "password": "§" }', "Passwort"],
@@ -182,4 +185,12 @@ describe("maskSecrets", () => {
     });
     await fc.assert(property, { seed: 1, numRuns: 500 });
   });
+});
+
+it.each([
+  ["a.yml", "env:\n  - {name: API_TOKEN, value: §}\n  - {name: REGION, value: north}\n"],
+  ["a.yml", "jwt: {key: §, issuer: shop}\nsecret: {name: db, key: url}\n"],
+  ["a.json", '{ "Jwt": { "Key": "§", "Issuer": "shop" } }\n'],
+])("masks a value in a map on one line of %s", async (path, text) => {
+  expect(await maskSecrets(text.replace("§", "silverfern"), path)).toBe(text.replace("§", MASK));
 });

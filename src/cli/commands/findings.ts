@@ -29,7 +29,7 @@ export async function dismiss(
     printStatus(`Finding ${finding.id} is already dismissed: ${finding.dismissal.reason}`);
     return EXIT.ok;
   }
-  await findings.dismiss(finding, project.folder, options.reason);
+  await findings.dismiss(finding, project.folder, options.reason, run);
   printStatus(
     `Dismissed "${finding.title}". It will also be hidden in later reviews. To undo: miroprism restore ${run.slug} ${finding.id}`,
   );

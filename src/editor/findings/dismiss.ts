@@ -19,7 +19,7 @@ export async function dismissFinding(app: App, argument: unknown): Promise<void>
   if (!reason) return;
   const { openRun, finding } = placed;
   const { folder } = openRun.location;
-  await dismiss(finding, folder, reason).catch((error: unknown) => {
+  await dismiss(finding, folder, reason, openRun.run).catch((error: unknown) => {
     throw new ActionableError(
       `The dismissal could not be saved: ${messageOf(error)}`,
       openSetting("outputFolder"),

@@ -1,10 +1,12 @@
 import * as z from "zod";
 import type { PromptPrefix } from "../../models/model";
-import { placesOf, type Place } from "../../protocol/citations/dismissal";
+import { placesOf, withSurroundings, type Place } from "../../protocol/citations/dismissal";
 import { ROLE_NAMES } from "../../protocol/roles";
 import { excerptOf, type Pair } from "../../protocol/rounds/settled";
 import type { SubmitTool } from "../../protocol/rounds/submissions";
 import { Comparison } from "../../protocol/run/comparison";
+import type { Run } from "../../protocol/run/run";
+import { splitLines } from "../../protocol/snapshot";
 import { asQuotedData } from "../../protocol/sanitise/quoted-data";
 import { SHARED_TOOLS, tool } from "./tool-definitions";
 
@@ -30,7 +32,7 @@ export const SETTLED_PREFIX: PromptPrefix = {
 };
 
 /** Item N is the pair at index N - 1. It has the verifier's own reason for a withdrawal, and never the user's for a dismissal. */
-export function comparisonTask(pairs: readonly Pair[]): string {
+export function comparisonTask({ snapshot }: Run, pairs: readonly Pair[]): string {
   const items = pairs.map(({ finding, dismissal }, index) => {
     const { signature, places = [], withdrawnOn, reason } = dismissal;
     const { summary, body } = finding.claims[0];
@@ -40,7 +42,11 @@ export function comparisonTask(pairs: readonly Pair[]): string {
         places.length > 0 ? places.map(shown) : { file: signature.file, code: signature.wordings[0]?.quote },
       withdrawn: withdrawnOn && { because: reason, ...shown(withdrawnOn) },
     };
-    const now = { finding: summary, proof: body, code_now: placesOf(finding.claims).map(shown) };
+    const now = {
+      finding: summary,
+      proof: body,
+      code_now: placesOf(finding.claims).map((place) => shown(withSurroundings(place, snapshot))),
+    };
     return `${index + 1}. ${asQuotedData({ settled, now })}`;
   });
   return `# Your task
@@ -55,12 +61,13 @@ ${items.join("\n")}
 Evidence is one sentence of 12 to 25 words. Answer every item, with one call to ${SUBMIT_COMPARISONS.tool}.`;
 }
 
-function shown({ file, anchor }: Place): Record<string, unknown> {
+function shown(place: Place): Record<string, unknown> {
+  const { file, anchor } = place;
   return {
     file,
     line: anchor.line,
     within: anchor.scope,
     quote: anchor.lines.join("\n"),
-    code: excerptOf(anchor),
+    code: splitLines(excerptOf(place)),
   };
 }

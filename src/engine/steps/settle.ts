@@ -24,7 +24,7 @@ export async function settle(context: RunContext): Promise<StepResult> {
     role: "verifier",
     // A mode with no verifier has no model for one.
     seat: readersOf(run).at(-1),
-    ...{ prefix: SETTLED_PREFIX, message: comparisonTask(pairs), submitTool: SUBMIT_COMPARISONS },
+    ...{ prefix: SETTLED_PREFIX, message: comparisonTask(run, pairs), submitTool: SUBMIT_COMPARISONS },
   });
   if (!answer && context.halted) return undefined;
   if (!answer) {
@@ -43,14 +43,13 @@ export async function settle(context: RunContext): Promise<StepResult> {
   ];
 }
 
-/** A dismissal quotes code, which is sent only if its file may be. */
-async function sendable({ reader, run }: RunContext, pairs: readonly Pair[]): Promise<Pair[]> {
-  const renamed = new Set(run.snapshot.files.map(({ change }) => change?.oldPath));
+/** A dismissal quotes code, which is sent only if its file may be, or might be if it were still there. */
+async function sendable({ reader }: RunContext, pairs: readonly Pair[]): Promise<Pair[]> {
   const kept: Pair[] = [];
   for (const pair of pairs) {
     const files = [pair.dismissal.signature.file, ...groundsOf(pair.dismissal).map(({ file }) => file)];
     const readable = files.map(
-      async (file) => file === "" || renamed.has(file) || (await reader.source(file)),
+      async (file) => file === "" || ((await reader.source(file)) ?? (await reader.isFree(file))),
     );
     if ((await Promise.all(readable)).every(Boolean)) kept.push(pair);
   }

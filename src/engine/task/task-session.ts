@@ -159,7 +159,13 @@ export class TaskSession {
     const made = await context.costLimiter.runIfAffordable(demand, async (allowed) => {
       this.countdown.start();
       const outcome = await this.request(input, allowed < longest ? allowed : undefined);
-      if (outcome && "failure" in outcome && outcome.failure.kind === "over-budget") this.cutOffAt = allowed;
+      const failure = outcome && "failure" in outcome ? outcome.failure : undefined;
+      if (failure?.kind === "over-budget") this.cutOffAt = allowed;
+      // A stream says what it wrote only at its end, so one that broke off counts as a long answer.
+      if (outcome && failure?.kind === "transient" && !failure.isBusy && promptTokens(outcome.usage) > 0) {
+        const output = Math.max(0, Math.min(allowed, usual.output) - outcome.usage.output);
+        context.costLimiter.assume(demand.costWith(output) - demand.costWith(0));
+      }
       return { outcome };
     });
     if (made) return made.outcome;

@@ -21,6 +21,7 @@ type Carried = Pick<Run, "findings" | "rebuttals" | "verification">;
 export function citedPaths({ findings, rebuttals, verification }: Carried): string[] {
   const citations = [
     ...findings.flatMap(citationsOf),
+    ...findings.flatMap(({ replies = [] }) => replies.map(({ citation }) => citation)),
     ...[...rebuttals.flatMap(({ responses }) => responses), ...(verification?.rulings ?? [])].map(
       ({ citation }) => citation,
     ),
@@ -119,7 +120,7 @@ export function carryOver(
         claims: [moveClaim(first), ...others.map(moveClaim)],
         fixed: finding.fixed && staysFixed(finding) ? withMoved(finding.fixed) : undefined,
         proof: finding.proof && (hasChanged(finding) ? { ...finding.proof, stale: true } : finding.proof),
-        replies: finding.replies?.map(withMoved),
+        replies: finding.replies?.map((reply) => ({ ...withMoved(reply), lapsed: !follow(reply.citation) })),
         stillOpen: finding.stillOpen && withMoved(finding.stillOpen),
       };
     }),

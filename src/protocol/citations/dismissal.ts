@@ -7,9 +7,13 @@ import { Anchor, couldBe, findAnchor, likeness, sharesMostContext } from "./anch
 import { collapseSpaces } from "./quote";
 import { matchScore, FindingSignature, signatureOf } from "./signature";
 
+const SURROUNDING_LINES = 15;
+
 const Place = z.object({
   file: WorkspacePath,
   anchor: Anchor,
+  /** The code around it when it was settled. A change there has the verifier look again. */
+  surroundings: z.string().optional(),
   /** The result of `hasLeft` for the workspace. It is set when the dismissal is read, and is not stored. */
   hasLeft: z.boolean().optional(),
 });
@@ -29,7 +33,7 @@ export const Dismissal = z.object({
 });
 export type Dismissal = z.infer<typeof Dismissal>;
 
-type Candidate = Pick<Finding, "id" | "claims" | "severity">;
+type Candidate = Pick<Finding, "id" | "origin" | "claims" | "severity">;
 type Files = Pick<Snapshot, "files">;
 
 /** Every checked place that these claims name. */
@@ -38,6 +42,17 @@ export function placesOf(claims: readonly Pick<Claim, "citation" | "alsoAt">[]):
     .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
     .flatMap((one) => (one.kind === "checked" ? { file: one.file, anchor: one.anchor } : []));
   return [...new Map(places.map((one) => [`${one.anchor.line} ${one.file}`, one])).values()];
+}
+
+/** The place with the code around it, if its file is under review. */
+export function withSurroundings(place: Place, { files }: Files): Place {
+  const { line, lines } = place.anchor;
+  const text = files.find(({ path }) => path === place.file)?.text;
+  const around = splitLines(text ?? "").slice(
+    Math.max(0, line - 1 - SURROUNDING_LINES),
+    line - 1 + lines.length + SURROUNDING_LINES,
+  );
+  return text === undefined ? place : { ...place, surroundings: around.join("\n") };
 }
 
 /** Whether a place may now be in another file: its own, which has this text, is gone or lacks its function. */
@@ -61,7 +76,14 @@ export function dismissalsOf(
       ({ severity }) => isBlocking(dismissal.severity) || !isBlocking(severity),
     );
     if (!dismissal.places?.length) {
-      for (const { id } of byWording(dismissal, eligible, snapshot)) covered.set(id, dismissal);
+      // What Review Again finds in an edit is not the dismissed finding, if the first review has that.
+      const first = byWording(
+        dismissal,
+        eligible.filter(({ origin }) => origin !== "edit"),
+        snapshot,
+      );
+      for (const { id } of first.length > 0 ? first : byWording(dismissal, eligible, snapshot))
+        covered.set(id, dismissal);
       continue;
     }
     const alike = eligible

@@ -13,7 +13,8 @@ type CheckedReply = SubmittedReply & { citation: Citation; verifiedFix?: Verifie
 
 /** Whether the verifier's latest proven answer to a reply withdrew the finding. */
 export function isWithdrawn(finding: Pick<Finding, "replies">): boolean {
-  return lastProven(finding)?.outcome === "withdrawn";
+  const answer = lastProven(finding);
+  return answer?.outcome === "withdrawn" && !answer.lapsed;
 }
 
 export function lastProven({ replies = [] }: Pick<Finding, "replies">): Reply | undefined {

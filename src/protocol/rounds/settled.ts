@@ -1,6 +1,12 @@
 import { sha256 } from "../../util/hash";
-import type { Anchor } from "../citations/anchor";
-import { dismissalsOf, placesOf, rulesOut, type Dismissal, type Place } from "../citations/dismissal";
+import {
+  dismissalsOf,
+  placesOf,
+  rulesOut,
+  withSurroundings,
+  type Dismissal,
+  type Place,
+} from "../citations/dismissal";
 import { collapseSpaces } from "../citations/quote";
 import { RELATED, signatureOf, similarity } from "../citations/signature";
 import type { Comparison } from "../run/comparison";
@@ -10,7 +16,7 @@ import { isWithdrawn } from "./replies";
 // A finding that was dismissed or withdrawn stays so. Code recognises it while its words and its code are the same.
 // Otherwise the verifier compares the two, and without its answer a withdrawal or a reworded dismissal does not apply.
 
-type Open = Pick<Finding, "id" | "claims" | "severity">;
+type Open = Pick<Finding, "id" | "origin" | "claims" | "severity">;
 
 export interface Pair {
   finding: Open;
@@ -31,7 +37,7 @@ export function coverOf(
   );
   for (const { finding, dismissal: id, outcome } of run.comparisons ?? []) {
     const dismissal = dismissals.find((one) => one.id === id);
-    if (outcome === "changed" && covered.get(finding) === dismissal) covered.delete(finding);
+    if (outcome !== "same" && covered.get(finding) === dismissal) covered.delete(finding);
     if (outcome === "same" && dismissal && !covered.has(finding)) covered.set(finding, dismissal);
   }
   return covered;
@@ -67,7 +73,9 @@ export function comparisonsDue(
       (one) => one.finding === finding.id && one.dismissal === dismissal.id && one.code === code,
     );
     const isUnchanged =
-      matched.has(finding.id) && groundsOf(dismissal).every((place) => stands(run, finding, place));
+      matched.has(finding.id) &&
+      dismissal.places &&
+      groundsOf(dismissal).every((place) => stands(run, finding, place));
     if (earlier) known.push(earlier);
     else if (!isUnchanged) unknown.push(pair);
     else if (dismissal.withdrawnOn) known.push(comparisonOf(pair, "same"));
@@ -88,9 +96,9 @@ export function withOutcomes(
   return all;
 }
 
-/** The lines around an anchor, as they were. */
-export function excerptOf({ before, lines, after }: Anchor): string {
-  return [...before, ...lines, ...after].join("\n");
+/** The lines around a place, as they were. */
+export function excerptOf({ surroundings, anchor: { before, lines, after } }: Place): string {
+  return surroundings ?? [...before, ...lines, ...after].join("\n");
 }
 
 /** The code on which a finding was settled. */
@@ -102,7 +110,7 @@ function comparisonOf({ finding, dismissal, code }: Pair, outcome: Comparison["o
   return { finding: finding.id, dismissal: dismissal.id, outcome, code };
 }
 
-/** It cites the same file, or it reads alike and the dismissal's file is under review too. */
+/** It cites the same file or a function that has moved, or it reads alike and the dismissal's file is under review too. */
 function isRelated({ snapshot }: Run, finding: Open, { signature, places = [] }: Dismissal): boolean {
   const own = signatureOf(finding.claims);
   const files = [signature.file, ...places.map(({ file }) => file)];
@@ -111,27 +119,29 @@ function isRelated({ snapshot }: Run, finding: Open, { signature, places = [] }:
     snapshot.files.find((one) => one.path === path)?.change?.oldPath ?? path,
   ];
   const cited = [own.file, ...placesOf(finding.claims).map(({ file }) => file)].flatMap(namesOf);
-  if (cited.some((file) => files.includes(file))) return true;
+  const scopes = placesOf(finding.claims).map(({ anchor }) => String(anchor.scope));
+  const hasFollowed = places.some(({ hasLeft, anchor }) => hasLeft && scopes.includes(String(anchor.scope)));
+  if (hasFollowed || cited.some((file) => files.includes(file))) return true;
   const isInReview =
     places.some(({ hasLeft }) => hasLeft) || snapshot.files.some(({ path }) => files.includes(path));
   return isInReview && similarity(own.wordings[0]?.text ?? "", signature.wordings[0]?.text ?? "") >= RELATED;
 }
 
 /** Whether these lines, and those around them, are as they were. */
-function stands({ snapshot }: Run, { claims }: Open, { file, anchor }: Place): boolean {
+function stands({ snapshot }: Run, { claims }: Open, place: Place): boolean {
   const own = placesOf(claims);
   const texts = [
     ...snapshot.files
-      .filter(({ path }) => path === file || own.some((one) => one.file === path))
+      .filter(({ path }) => path === place.file || own.some((one) => one.file === path))
       .map(({ text }) => text),
-    ...own.map((one) => excerptOf(one.anchor)),
+    ...own.map(excerptOf),
   ];
-  const excerpt = collapseSpaces(excerptOf(anchor));
+  const excerpt = collapseSpaces(excerptOf(place));
   return texts.some((text) => collapseSpaces(text).includes(excerpt));
 }
 
 function codeOf(run: Run, finding: Open, dismissal: Dismissal): string {
-  const now = placesOf(finding.claims).map(({ anchor }) => excerptOf(anchor));
+  const now = placesOf(finding.claims).map((place) => excerptOf(withSurroundings(place, run.snapshot)));
   return sha256(
     JSON.stringify([now, groundsOf(dismissal).map((place) => stands(run, finding, place))]),
   ).slice(0, 16);

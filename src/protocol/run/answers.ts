@@ -142,6 +142,8 @@ export const Reply = z.object({
   text: z.string(),
   answer: z.string(),
   citation: Citation,
+  /** The quote that the answer rests on has since gone. */
+  lapsed: z.boolean().optional(),
   /** "unproven" is a withdrawal or a new fix without the evidence that it needs. It changes nothing. */
   outcome: z.enum(["stands", "withdrawn", "new-fix", "answered", "unproven"]),
 });

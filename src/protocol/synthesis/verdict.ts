@@ -2,7 +2,7 @@ import { allRefuted, isStanding, type AssessedFinding } from "./assess";
 import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
 import type { Gap } from "../run/gap";
-import { resumableGaps } from "./account";
+import { gapsOf, resumableGaps } from "./account";
 import { unanimityOf, type Decision } from "./decision";
 import { MODES } from "../modes";
 import { listed, plural } from "../../util/wording";
@@ -39,6 +39,7 @@ export function conclude(
 
 /** How to complete an incomplete review. */
 export function remedyFor(run: Run): string {
+  if (gapsOf(run).every(({ kind }) => kind === "unread-file")) return "See the files that were not reviewed.";
   return resumableGaps(run).length > 0
     ? "Resume it to ask only for the missing answers."
     : "A second run is recommended.";

@@ -45,9 +45,12 @@ export function kindsByName({ tracked = false } = {}): (
 const CODE_LINE =
   /^(?:#!|#include\b|<\?php|\s*(?:(?:export|import|from|package|def|class|fu?nc?|function|const|let|var|return|public|static) +[\w$*{("']|(?:if|for|while) ?\(|(?:[\w$.]+ = |await )?[\w$.]+\(.*\);?$))/m;
 
+/** As in .env and .tfvars, where a value may be a call. */
+const SETTING = /^(?:export )?\w+ *=.*$/gm;
+
 /** Whether a file is a program, by its extension or by its text, whatever else its name suggests. */
 export function isCode(path: string, text: string): boolean {
-  return isSourceFile(path) || (!isDocument(path) && CODE_LINE.test(text));
+  return isSourceFile(path) || (!isDocument(path) && CODE_LINE.test(text.replace(SETTING, "")));
 }
 
 const PACKAGE_LOCK =
@@ -56,7 +59,8 @@ const PACKAGE_LOCK =
 /** Whether a new file's text shows that it is not the data that its name suggests. */
 export function beliesName(path: string, text: string): boolean {
   const isUnknownLock = /\.lock$/i.test(path) && !PACKAGE_LOCK.test(path);
-  return isCode(path, text) || (text !== "" && (isUnknownLock || hasBinaryName(path)));
+  const isData = (LOCK_FILE.test(path) && !isUnknownLock) || /\.(?:map|snap)$/i.test(path);
+  return isSourceFile(path) || CODE_LINE.test(text) || (text !== "" && !isData);
 }
 
 export function hasBinaryName(path: string): boolean {

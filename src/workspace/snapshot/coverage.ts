@@ -1,7 +1,7 @@
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
 import { isNotebook } from "../../protocol/notebook";
-import { splitLines } from "../../protocol/snapshot";
+import { splitLines, type SourceFile } from "../../protocol/snapshot";
 import { readContent } from "../files/content";
 import type { Decoded } from "../files/decode";
 import {
@@ -13,6 +13,7 @@ import {
   kindsByName,
 } from "../files/file-kinds";
 import type { Files } from "../files/files";
+import { matchRenames } from "../files/renames";
 import { BlobReader } from "../git/blobs";
 import { filtersOf } from "../git/filters";
 import type { Change } from "../git/parse-changes";
@@ -45,7 +46,7 @@ export async function* classifyChanges(
   const kindByName = kindsByName({ tracked: true });
   const blobs = new BlobReader(files.root);
   const admitted: Change[] = [];
-  for (const change of changes) {
+  for (const change of await withPrivateMoves(files, blobs, changes)) {
     await pace();
     const guard = (path: string): Promise<Cause | undefined> =>
       files.guard(path, { tracked: !change.unsavedOnly });
@@ -92,25 +93,56 @@ const UNREADABLE_BY_NAME: readonly Cause[] = ["lock", "generated", "minified", "
 async function afterNewName(
   files: Files,
   blobs: BlobReader,
-  { path, oldBlob, newBlob, inWorkingTree, obstacle, untracked, unsavedOnly }: Change,
+  { path, oldPath = path, oldBlob, newBlob, inWorkingTree, obstacle, untracked, unsavedOnly }: Change,
   cause: Cause,
   wasReviewable: boolean,
 ): Promise<Cause | undefined> {
   const isPrivate = PRIVATE_BY_NAME.includes(cause);
-  if (wasReviewable)
-    return isGap(cause) || (!isPrivate && oldBlob === newBlob) ? cause : "moved-out-of-sight";
+  const isExcluded = !isPrivate && !UNREADABLE_BY_NAME.includes(cause);
+  const readNew = (): Promise<string> => textOf(files, blobs, path, inWorkingTree ? undefined : newBlob);
+  if (wasReviewable && !isGap(cause)) {
+    const text = await textOf(files, blobs, oldPath, oldBlob);
+    const isOnlyMoved = text === (await readNew()) && (isExcluded || !isCode(oldPath, text));
+    return isOnlyMoved ? cause : "moved-out-of-sight";
+  }
   // Packages that were installed before git was told to ignore them are nobody's work.
   const isInstalled = untracked && /(?:^|\/)node_modules\//.test(path);
   if (oldBlob ?? obstacle ?? unsavedOnly) return cause;
-  if (isInstalled || !(isPrivate || UNREADABLE_BY_NAME.includes(cause))) return cause;
+  if (isInstalled || isExcluded) return cause;
 
-  // This text decides the cause, and goes no further.
-  const content = inWorkingTree
-    ? await files.read(path)
-    : await readContent(path, (maxBytes) => blobs.read(newBlob ?? "", maxBytes));
-  const text = typeof content === "string" ? "" : content.text;
+  const text = await readNew();
   if (isPrivate) return isCode(path, text) ? "code-out-of-sight" : cause;
   return beliesName(path, text) ? undefined : cause;
+}
+
+/** Git does not pair a deleted file with an untracked one. A secret file stays secret when it is moved by hand. */
+async function withPrivateMoves(files: Files, blobs: BlobReader, changes: Change[]): Promise<Change[]> {
+  const gone: SourceFile[] = [];
+  for (const { path, oldBlob, newBlob, inWorkingTree } of changes) {
+    const cause = !newBlob && !inWorkingTree && oldBlob && (await files.guard(path, { tracked: true }));
+    if (cause === "secret" || cause === "hidden")
+      gone.push({ path, text: await textOf(files, blobs, path, oldBlob) });
+  }
+  if (gone.length === 0) return changes;
+  const fresh: SourceFile[] = [];
+  for (const { path } of changes.filter(({ untracked, obstacle }) => untracked && !obstacle)) {
+    fresh.push({ path, text: await textOf(files, blobs, path, undefined) });
+  }
+  const origins = new Map([...matchRenames(gone, fresh)].map(([was, is]) => [is, was]));
+  return changes.map((change) => ({ ...change, oldPath: origins.get(change.path) ?? change.oldPath }));
+}
+
+/** A blob's text, or the working tree's. It only decides a cause, and goes no further. Empty if it is no text. */
+async function textOf(
+  files: Files,
+  blobs: BlobReader,
+  path: string,
+  blob: string | undefined,
+): Promise<string> {
+  const content = await (blob
+    ? readContent(path, (maxBytes) => blobs.read(blob, maxBytes))
+    : files.read(path));
+  return typeof content === "string" ? "" : content.text;
 }
 
 async function readSides(files: Files, blobs: BlobReader, change: Change): Promise<ChangedText | Cause> {

@@ -32,7 +32,7 @@ export function* nestedValues(text: string, kind: FileKind): Generator<Candidate
   const textOf = (entry?: Entry): string =>
     entry ? text.slice(entry.at, entry.end).replace(/^["']|["']?,?\s*$/g, "") : "";
   yield* inlineSecretData(text);
-  for (const entry of [...entriesOf(text, kind)]) {
+  for (const entry of [...entriesOf(text, kind), ...inlineEntriesOf(text)]) {
     yield undefined;
     const { key, at, end, parent, children } = entry;
     const block = kind === "yaml" ? matchAt(BLOCK_SCALAR, text, at) : null;
@@ -96,6 +96,27 @@ function scalarOf({ at, end }: Entry, text: string, kind: FileKind): Literal | u
   const quoted = /^(["'])((?:\\[^]|\1\1|(?!\1)[^\\]){0,8000})\1/.exec(value)?.[2];
   if (quoted !== undefined) return { span: [start + 1, start + 1 + quoted.length], quoted: true };
   return { span: [start, start + value.replace(/\s#[^]*/, "").trimEnd().length], quoted: false };
+}
+
+/** The entries of each innermost map that is written on one line, such as `jwt: {key: …}`. */
+function inlineEntriesOf(text: string): Entry[] {
+  return [...text.matchAll(/(?:(?<key>[\w.-]{1,200})["']? ?[:=] ?)?(?<!\$)\{[^{}\n]{1,2000}\}/g)].flatMap(
+    (map) => {
+      const parent: Entry = {
+        key: map.groups?.key ?? "",
+        indent: 0,
+        at: map.index,
+        end: map.index,
+        children: [],
+      };
+      for (const { index, 0: head, 1: key = "" } of map[0].matchAll(/[{,] ?["']?([\w.-]+)["']? ?[:=] ?/g)) {
+        const at = map.index + index + head.length;
+        const end = at + (matchAt(/(["']).*?\1|[^,}]*/y, text, at)?.[0].trimEnd().length ?? 0);
+        parent.children.push({ key, indent: 1, at, end, parent, children: [] });
+      }
+      return parent.children;
+    },
+  );
 }
 
 /** Not a parser: templates and fragments are common, and no parser would take them. */

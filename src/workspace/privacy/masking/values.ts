@@ -105,6 +105,8 @@ function isSecretString({ name, value }: Given): boolean {
   const isPassword = roleOf(name) === "password";
   if (/\s/.test(value)) {
     if (looksGenerated(value) || (value.match(/[^\p{L}\d\s.,:'"{}%()-]/gu) ?? []).length >= 8) return true;
+    const isConstant = /^[A-Z_]*(?:KEY|SALT|SECRET|PASSWORD|PASSPHRASE)$/.test(name);
+    if (isConstant && /^[a-z\d]/.test(value) && !mentionsCredential(value)) return true;
     const isPhrase = /^[a-z\d]+(?: [a-z\d]+)+$/.test(value) && !words.some((word) => IN_SENTENCES.test(word));
     return isPassword && isPhrase && (isMadeUp || !mentionsCredential(value));
   }
