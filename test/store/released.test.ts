@@ -41,6 +41,7 @@ describe("what 0.1.0 stored", () => {
 
   it("resumes, keeps its dismissal, and adds to its archive and metrics", async () => {
     const { runs, resume, folder, service } = await open(stored);
+    service.intercept = answering({});
     const run = await resume(runs[0]!, APPROVE);
     const { dismissals } = await readDismissals(folder);
 
@@ -48,7 +49,7 @@ describe("what 0.1.0 stored", () => {
       ["Permission check not awaited", "standing"],
       ["One cent short", "dismissed"],
     ]);
-    expect(service.requests).toHaveLength(5 + 1);
+    expect(service.requests).toHaveLength(5 + 1 + 1);
     expect(run).toMatchObject({ status: "finished", number: 2, previous: { number: 1 } });
     expect(await readMetrics(folder)).toMatchObject({ rows: [{}, {}], problems: [] });
   });
