@@ -29,6 +29,7 @@ const SETTINGS = {
   exclude: z.array(z.string()),
   keepArchive: z.boolean(),
   readDependencies: z.boolean(),
+  testCommand: z.string(),
   outputFolder: z.string().transform((path) => path.replace(/^\.[/\\]|[/\\]+$/g, "")),
 };
 
@@ -45,6 +46,7 @@ const USER_ONLY: readonly Name[] = [
   "maxCost",
   "verify",
   "readDependencies",
+  "testCommand",
 ];
 
 /** A value that is not valid is an error. Falling back could send code where the user did not mean it to go. */

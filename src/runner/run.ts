@@ -30,8 +30,6 @@ export interface FrontEnd {
    * Without this callback or its answer, the run stays paused.
    */
   decide?: (run: Run, struck: number[], rest: Estimate, signal: AbortSignal) => Promise<Decision | undefined>;
-  /** Adds to a review that has finished, such as its proofs. */
-  afterwards?: ((run: Run, environment: Environment) => Promise<Run>) | undefined;
 }
 
 /** How a run ended. `maxCost` is the limit to resume it with, if it is not complete. */
@@ -44,7 +42,7 @@ interface Outcome {
 export async function runWithFrontEnd(
   planned: Run,
   project: Project,
-  { limits, connect, begin, log, onEvent, decide, afterwards }: FrontEnd,
+  { limits, connect, begin, log, onEvent, decide }: FrontEnd,
   decision?: Decision,
 ): Promise<Outcome> {
   const model = decision?.action === "stop" ? noModel(planned) : await connect(planned);
@@ -72,7 +70,6 @@ export async function runWithFrontEnd(
     // The struck items are now stored in the run. If the file cannot be removed, it is harmless.
     if (run.step !== "approval") await removeStrikes(project.folder, run).catch(() => undefined);
   }
-  if (afterwards && run.status === "finished") run = await afterwards(run, environment);
   return { run, maxCost: limitToResume(run, model, maxCost) };
 }
 

@@ -17,7 +17,7 @@ export function resumeHint(run: Run, options: Flags): string {
 /** The command that proves the findings with these ids. */
 export function proveHint(run: Run, ids: readonly number[], options: Flags): string {
   const tests = options.testCommand ? ["--test-command", quoted(options.testCommand)] : [];
-  return `To prove the rest: ${["miroprism", "prove", run.slug, ...ids, ...tests, ...flagsFor(run, options)].join(" ")}`;
+  return `To prove what is left: ${["miroprism", "prove", run.slug, ...ids, ...tests, ...flagsFor(run, options)].join(" ")}`;
 }
 
 /** The flags that a run does not store. */
