@@ -27,7 +27,8 @@ export interface Workbench {
   /** Opens a file by its name or its path in the folder, and leaves the focus in its editor. */
   openFile(name: string): Promise<void>;
   setTheme(theme: keyof typeof THEMES): Promise<void>;
-  reload(): Promise<void>;
+  /** `whileClosed` runs after the old window has gone, and before the new one has started. */
+  reload(whileClosed?: () => void): Promise<void>;
   /** The cursor's line in the active text editor, from 1. Poll it after an action that moves the cursor. */
   cursorLine(): Promise<number>;
   screenshot(path: string): Promise<void>;
@@ -93,7 +94,8 @@ function drive(page: Page): Omit<Workbench, "close"> {
       if (await page.locator(WEBVIEW).count())
         await panel.locator(`body.${panelClass}`).waitFor({ state: "attached" });
     },
-    async reload() {
+    async reload(whileClosed) {
+      if (whileClosed) page.once("domcontentloaded", whileClosed);
       await Promise.all([page.waitForEvent("load"), runCommand("Developer: Reload Window")]);
       await waitUntilRestored(page);
     },

@@ -3,6 +3,7 @@ import { registerCodeActions } from "./findings/code-actions";
 import { publishDiagnostics } from "./findings/diagnostics";
 import { FixPreview } from "./findings/fix-preview";
 import { Locator } from "./findings/locator";
+import { Outbox } from "./findings/outbox";
 import { Threads } from "./findings/threads";
 import { FindingTracker } from "./findings/tracker";
 import { ReviewLocations } from "./locations/locations";
@@ -27,6 +28,7 @@ export interface App {
   moved: MovedFiles;
   locator: Locator;
   tracker: FindingTracker;
+  outbox: Outbox;
   threads: Threads;
   preview: FixPreview;
   panel: Panel;
@@ -42,7 +44,8 @@ export function createApp(context: vscode.ExtensionContext): App {
   const moved = own(new MovedFiles(context.workspaceState));
   const locator = own(new Locator(moved));
   const tracker = own(new FindingTracker(runs, locator));
-  const threads = own(new Threads(tracker));
+  const outbox = own(new Outbox(context.workspaceState));
+  const threads = own(new Threads(tracker, outbox));
   const preview = own(new FixPreview());
   const panel = own(new Panel(context.extensionUri, { locations, runs, strikes, locator, tracker, log }));
 
@@ -55,5 +58,5 @@ export function createApp(context: vscode.ExtensionContext): App {
     watchStoredRuns(runs, strikes, locations, log),
     watchMoves(runs, moved),
   );
-  return { context, log, locations, runs, strikes, moved, locator, tracker, threads, preview, panel };
+  return { context, log, locations, runs, strikes, moved, locator, tracker, outbox, threads, preview, panel };
 }

@@ -9,7 +9,7 @@ import { copyAllAsPrompt, copyAsPrompt } from "./findings/copy-prompt";
 import { dismissFinding, restoreFinding } from "./findings/dismiss";
 import { goToFinding, stepThroughFindings, toggleDebate } from "./findings/navigate";
 import { previewReview, reviewWithOptions } from "./reviewing/review-with-options";
-import { reply } from "./findings/reply";
+import { discardReply, reply } from "./findings/reply";
 import { reviewAgain } from "./reviewing/review-again";
 import { approveDigest, cancelRun, continueRun, resumeRun, showReport } from "./reviewing/run-commands";
 import {
@@ -20,7 +20,7 @@ import {
   trySample,
 } from "./reviewing/start-commands";
 
-import { UNKNOWN_ROW } from "./tree/tree";
+import { ASK } from "./runs/pick-run";
 import { reportError } from "./ui/errors";
 
 /** Any extension or key binding can call a command with anything, so each handler checks its arguments. */
@@ -47,6 +47,7 @@ export const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown>
   goToFinding,
   toggleDebate,
   reply,
+  discardReply,
   applyFix,
   applyAllFixes,
   copyAsPrompt,
@@ -66,7 +67,8 @@ export function registerCommands(app: App): vscode.Disposable {
   const registrations = Object.entries(COMMANDS).map(([name, handler]) =>
     vscode.commands.registerCommand(`miroprism.${name}`, async (...args: unknown[]) => {
       try {
-        await handler(app, ...args.map((arg) => arg ?? UNKNOWN_ROW));
+        // A row that is clicked while it is being redrawn arrives as undefined.
+        await handler(app, ...args.map((arg) => arg ?? ASK));
       } catch (error) {
         reportError(error, app.log);
       }

@@ -110,24 +110,54 @@ it("says why a gateway lists no models, and gives Budget mode a model that it ha
       .end(JSON.stringify(body));
   });
   onTestFinished(gateway.close);
-  async function selectGateway() {
-    await ui.runCommand("MiroPRISM: Select Model");
-    await ui.picker.getByPlaceholder("Select a model").fill("Anthropic-compatible");
-    await ui.pick("An Anthropic-compatible server");
-    await textOf(ui.picker).toContain("base URL");
-    await ui.picker.locator("input[type=text]").fill(gateway.url);
-    await ui.page.keyboard.press("Enter");
-  }
 
-  await selectGateway();
+  await ui.runCommand("MiroPRISM: Select Model");
+  await selectGateway(gateway.url);
   await textOf(ui.picker).toContain(`${gateway.url} needs an API key.`);
   await ui.enterKey(OPENAI_KEY);
   await textOf(ui.picker).toMatch(/could not be listed.*denied access.*Not for this team/s);
   await ui.page.keyboard.press("Escape");
 
-  await selectGateway();
+  await ui.runCommand("MiroPRISM: Select Model");
+  await selectGateway(gateway.url);
   await ui.pick("claude-opus-5-5");
   await ui.picker.waitFor({ state: "hidden" });
   await ui.runCommand("Preferences: Open User Settings (JSON)");
   await textOf(ui.page.locator(".editor-instance .view-lines")).toMatch(/budgetModel":\s"claude-opus-5-5/);
 });
+
+it("gets a Budget review past a gateway that lists Haiku and refuses it", async () => {
+  const gateway = await startServer({
+    models: ["claude-haiku-5-5", "claude-opus-5-5"],
+    respond: ({ body, task }) =>
+      body.model.includes("haiku")
+        ? { status: 403, type: "permission_error", message: "Not for this team." }
+        : { calls: [answerFor(script, task)] },
+  });
+  onTestFinished(gateway.close);
+  await ui.runCommand("MiroPRISM: Select Model");
+  await selectGateway(gateway.url);
+  await ui.pick("claude-opus-5-5");
+  await ui.picker.waitFor({ state: "hidden" });
+  await ui.runCommand("View: Close Editor");
+  await ui.openFile("src/db.ts");
+  await ui.runCommand("MiroPRISM: Review With…");
+  for (const choice of ["Current file", "Budget", "Integration"]) await ui.pick(choice);
+  await ui.picker.getByPlaceholder(/AC-1/).press("Enter");
+
+  await ui.panel.getByRole("button", { name: "Select Model" }).click();
+  await selectGateway(gateway.url);
+  await ui.pick("claude-opus-5-5");
+  await ui.pick("Use claude-opus-5-5");
+  await ui.picker.waitFor({ state: "hidden" });
+  await ui.panel.getByRole("button", { name: "Resume" }).click();
+  await expect.poll(() => gateway.requests.at(-1)?.body.model).toBe("claude-opus-5-5");
+});
+
+async function selectGateway(url: string) {
+  await ui.picker.getByPlaceholder("Select a model").fill("Anthropic-compatible");
+  await ui.pick("An Anthropic-compatible server");
+  await textOf(ui.picker).toContain("base URL");
+  await ui.picker.locator("input[type=text]").fill(url);
+  await ui.page.keyboard.press("Enter");
+}

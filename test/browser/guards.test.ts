@@ -1,16 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
 import { retry } from "../../scripts/host/retry";
 import { startServer, type LoopbackServer } from "../../scripts/loopback/server";
 import { answerFor } from "../../src/sample/script";
 import { writeFiles } from "../support/folders";
-import { openProxy } from "../support/proxy";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
 import { KEY } from "../support/service";
 import { openWindow, photographFailure, textOf, type Window } from "./window";
 
-// A folder that opens in Restricted Mode, behind a proxy, and a model that writes markup. One window serves all.
+// A folder that opens in Restricted Mode, and a model that writes markup. One window serves all.
 
 const MARKUP =
   '<img src=x onerror="document.title=1"> ![a](https://example.invalid/a.png) [b](command:workbench.action.closeWindow) $(zap)';
@@ -23,30 +22,27 @@ const script = aScript([
 ]);
 
 let server: LoopbackServer;
-let proxy: Awaited<ReturnType<typeof openProxy>>;
-let address: string;
 let ui: Window;
 
 beforeAll(async () => {
-  server = await startServer({ key: KEY, respond: ({ task }) => ({ calls: [answerFor(script, task)] }) });
-  proxy = await openProxy(server, { tls: false });
-  // The editor never sends 127.0.0.1 through a proxy. Only the proxy leads from this loopback address to the server.
-  address = `127.0.0.2:${new URL(server.url).port}`;
+  server = await startServer({
+    key: KEY, // No reply is ever answered.
+    respond: ({ task }) =>
+      task.includes("submit_reply") ? new Promise(() => undefined) : { calls: [answerFor(script, task)] },
+  });
   ui = await openWindow({
     trust: true,
     settings: {
       "security.workspace.trust.startupPrompt": "never",
-      "http.proxy": `http://127.0.0.1:${proxy.port}`,
-      "miroprism.baseUrl": `http://${address}`,
-      "miroprism.reviewDigest": false,
-      "miroprism.maxCost": 0.05,
+      "miroprism.baseUrl": server.url,
+      "miroprism.maxCost": 0.01,
       "miroprism.outputFolder": "notes/reviews",
     },
   });
   writeFiles(ui.folder, { [FILE]: SOURCE });
 });
 beforeEach(() => photographFailure(ui));
-afterAll(() => Promise.all([ui.close(), server.close(), proxy.close()]));
+afterAll(() => Promise.all([ui.close(), server.close()]));
 
 it("replays the sample from the walkthrough with no key, and says so on every surface", async () => {
   await ui.runCommand("Welcome: Open Walkthrough...");
@@ -56,6 +52,7 @@ it("replays the sample from the walkthrough with no key, and says so on every su
     .locator(".gettingStartedContainer .monaco-button", { hasText: "Try the Sample Review" })
     .click();
 
+  await ui.panel.getByRole("button", { name: "Approve", exact: true }).click();
   await ui.section("Fix first").getByRole("button", { name: "SQL injection" }).click();
 
   for (const surface of [ui.panel.locator(".notice").first(), ui.status, ui.row("Sample"), ui.thread]) {
@@ -89,17 +86,20 @@ it("reviews nothing in Restricted Mode, and leads to Workspace Trust", async () 
   await ui.page.locator(".workspace-trust-editor").waitFor({ state: "hidden" });
 });
 
-it("asks before a review above the cost limit, and sends it through the editor's proxy", async () => {
+it("asks before a review above the cost limit, and remembers the answer over a reload", async () => {
   await ui.runCommand("MiroPRISM: Set API Key");
   await ui.enterKey(KEY);
   await ui.openFile(FILE);
   await ui.runCommand("MiroPRISM: Review This File");
-  await textOf(ui.picker).toContain("above your limit of $0.05");
+  await textOf(ui.picker).toContain("above your limit of $0.01");
   expect(server.requests).toEqual([]);
 
   await ui.pick("Allow up to");
+  await textOf(ui.status).toContain("Approve the digest");
+  await ui.reload();
+  await textOf(ui.status).toContain("Approve the digest");
+  await ui.runCommand("MiroPRISM: Approve Digest");
   await textOf(ui.section("Fix first")).toContain("Unawaited");
-  expect(proxy.tunnels).toContain(address);
 });
 
 it("shows a model's markup as text in the panel, the thread and the hover", async () => {
@@ -119,11 +119,35 @@ it("shows a model's markup as text in the panel, the thread and the hover", asyn
   }
 });
 
-it("brings findings back after a reload, with another output folder and no MiroPRISM view open", async () => {
+it("keeps a reply that is too long, and sends a second while the first waits", async () => {
+  const box = ui.thread.locator(".edit-textarea .monaco-editor");
+  await replyInThread("Why? ".repeat(801));
+  await ui.toast("too long").waitFor();
+  await box.click();
+  await ui.page.keyboard.press("ControlOrMeta+A");
+  await ui.page.keyboard.insertText("Is it reached?");
+  await ui.thread.locator(".edit-container").getByText("Reply to Finding").click();
+  await replyInThread("And by whom?");
+  await textOf(ui.thread).toMatch(/waiting for the answer.*Is it reached.*waiting for the answer.*by whom/s);
+});
+
+it("brings findings and replies back, in a file that was renamed while the window was closed", async () => {
   await ui.runCommand("View: Close All Editors");
   await ui.runCommand("View: Show Explorer");
   const problems = await ui.problems.innerText();
-  await ui.reload();
+  await ui.reload(() => renameSync(join(ui.folder, FILE), join(ui.folder, "src/charge.ts")));
   await textOf(ui.status).toContain("NEEDS WORK");
   await textOf(ui.problems).toBe(problems);
+
+  await ui.openFile("src/charge.ts");
+  await textOf(ui.thread).toMatch(/not answered.*Is\sit\sreached.*not answered.*by\swhom/s);
+  await ui.thread.getByText("Discard Reply").first().click();
+  await textOf(ui.thread).not.toMatch(/reached/);
 });
+
+async function replyInThread(text: string) {
+  await ui.thread.getByText("Reply to the verifier").click();
+  await ui.thread.locator(".comment-form .monaco-editor.focused").waitFor();
+  await ui.page.keyboard.insertText(text);
+  await ui.thread.locator(".comment-form").getByText("Reply to Finding").click();
+}

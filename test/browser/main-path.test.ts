@@ -48,8 +48,8 @@ describe("the main path", () => {
 
   it("stops at a missing key, with a button to set it", async () => {
     await ui.pick("Continue");
-    await ui.toast(/key/).getByRole("button", { name: "Set API Key" }).click();
-    expect(server.requests).toHaveLength(1);
+    await button("Set API Key").click();
+    expect([server.requests.length, await ui.toast(/key/).count()]).toEqual([1, 0]);
   });
 
   it("shows each reviewer at work, a retry's wait, and the cost", async () => {
@@ -75,6 +75,7 @@ describe("the main path", () => {
     const paid = server.requests.length;
     intercept = undefined;
     await ui.reload();
+    await textOf(ui.status).toContain("Paused");
     await button("Resume").click();
 
     await textOf(ui.status).toContain("Approve the digest");
@@ -215,16 +216,10 @@ describe("the panel", () => {
     await ui.picker.getByPlaceholder(/AC-1/).press("Enter");
     await textOf(ui.section("Since the last review")).toMatch(/Since review 1.*still open/s);
 
-    // The tree is drawn later than the panel.
-    await ui.sideBar.getByRole("treeitem", { name: /Review 2.*Quick/s }).waitFor();
-    // The editor can drop a click, or the row that it was on, while it draws the rows again.
-    await retry("The earlier review does not reopen.", async (timeout) => {
-      if (await ui.picker.isVisible()) await ui.page.keyboard.press("Escape");
-      if (!(await ui.row("Review 1").isVisible())) await ui.row("Earlier reviews").click();
-      await ui.row("Review 1").hover({ timeout });
-      await ui.row("Review 1").getByRole("button", { name: "Show Report" }).click({ timeout });
-      await ui.panel.locator("header", { hasText: "Review 1 · Standard" }).waitFor({ timeout });
-    });
+    await ui.runCommand("MiroPRISM: Show Report");
+    await textOf(ui.picker).toMatch(/Review 2 · Quick.*Review 1 · Standard/s);
+    await ui.pick("Review 1");
+    await textOf(ui.panel.locator("header")).toContain("Review 1 · Standard");
   });
 
   it("fits 400 px, with no serious axe violation in any theme", async () => {

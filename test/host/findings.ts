@@ -77,19 +77,6 @@ test("a command whose row the editor has lost asks, and does not take the findin
   assert.match(await vscode.env.clipboard.readText(), /pay\.ts:2/);
 });
 
-test("a command whose row the editor has lost does not take the current review either", async (fixture) => {
-  await fixture.open();
-  const first = await fixture.review();
-  fixture.script = aScript([aFault(ROUNDING)]);
-  await fixture.review();
-  await command("showReport", { runId: first.id });
-  await findingsAt(fixture.uri, 2, 10);
-
-  // The picker lists the newest first.
-  await command("showReport", undefined);
-  await findingsAt(fixture.uri, 10);
-});
-
 test("a fix keeps CRLF and tabs, is one undo step, and cannot be applied twice", async (fixture) => {
   const text = SOURCE.replaceAll("  ", "\t").replaceAll("\n", "\r\n");
   const { document, ids } = await reviewWithFix(fixture, text);

@@ -1,4 +1,5 @@
 import "./reviewing";
+import "./choosing";
 import "./findings";
 import "./many-findings";
 import "./moved-files";

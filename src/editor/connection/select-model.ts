@@ -2,11 +2,15 @@ import * as vscode from "vscode";
 import { CURRENT_MODELS, DEFAULT_MODEL } from "../../models/catalogue";
 import { ANTHROPIC_URL, isLocal } from "../../models/endpoint";
 import { HTTP_PROVIDER_IDS, PRESETS, PROVIDERS } from "../../models/providers";
+import { MODES } from "../../protocol/modes";
 import { NO_USAGE } from "../../protocol/usage";
 import { plural } from "../../util/wording";
 import type { App } from "../app";
-import { isSet } from "../settings";
+import { scopeOf } from "../locations/location";
+import { isSet, setting } from "../settings";
+import { confirm } from "../ui/confirm";
 import { escapeLabel } from "../ui/escape-label";
+import { mainChoice } from "./configured-models";
 import { idOf } from "./editor-model";
 import { askForKey, needsKey } from "./keys";
 import { saveSelection } from "./model-selection";
@@ -18,7 +22,20 @@ interface Choice extends vscode.QuickPickItem {
 }
 
 export async function selectModel(app: App): Promise<void> {
-  await offerModels(app, await vscode.lm.selectChatModels());
+  if (await offerModels(app, await vscode.lm.selectChatModels())) await replaceRefusedBudgetModel(app);
+}
+
+/** A server can list Budget mode's model and still refuse it. Resume would then ask for it again and again. */
+async function replaceRefusedBudgetModel({ runs }: App): Promise<void> {
+  const { run, location } = runs.all().find((one) => MODES[one.run.mode].usesCheaperModel) ?? {};
+  if (!location || !run?.halt || run.halt.seat || !["key", "model"].includes(run.halt.cause)) return;
+  const next = mainChoice(run.mode, location);
+  const model = setting("model", scopeOf(location));
+  const isSame = next.id === run.model && next.provider !== "vscode" && next.endpoint === run.endpoint;
+  if (!isSame || model === run.model) return;
+  const question = `Use ${model} in Budget mode too?`;
+  if (await confirm(question, `Use ${model}`, `The last Budget review was refused ${run.model}.`))
+    await saveSelection({ provider: next.provider, model, budgetModel: model });
 }
 
 /** Returns whether the user chose a model. The editor's models come first, unless there is a key for Claude. */

@@ -35,7 +35,7 @@ export async function dismissFinding(app: App, argument: unknown): Promise<void>
 
 export async function restoreFinding(app: App, argument: unknown): Promise<void> {
   const dismissed = app.runs.shown().flatMap((openRun) => {
-    const findings = openRun.synthesis.findings.filter(({ state }) => state === "dismissed");
+    const findings = openRun.synthesis.findings.filter(({ dismissal }) => dismissal);
     return findings.map((finding) => app.locator.place(openRun, finding));
   });
   const placed = await pickFinding(app, argument, await Promise.all(dismissed), false);

@@ -5,11 +5,10 @@ import { isOpen } from "../../protocol/synthesis/assess";
 import type { App } from "../app";
 import { escapeLabel } from "../ui/escape-label";
 import { notify } from "../ui/notify";
-import { pickRun } from "../runs/pick-run";
+import { ASK, pickRun } from "../runs/pick-run";
 import type { OpenRun } from "../runs/open-run";
-import { tierLabel } from "../ui/tier-labels";
+import { fateOf, findingLabel } from "../ui/finding-label";
 import { bySeverity } from "./tracker";
-import { UNKNOWN_ROW } from "../tree/tree";
 import { describePlace, needsAttention, type PlacedFinding } from "./placed-finding";
 
 const Named = z.object({ runId: z.string(), findingId: z.int() });
@@ -30,7 +29,7 @@ export async function pickFinding(
     const finding = openRun?.synthesis.findings.find(({ id }) => id === named.findingId);
     return openRun && finding && locator.place(openRun, finding);
   }
-  const here = atCursor && argument !== UNKNOWN_ROW ? candidates.filter(isAtCursor) : [];
+  const here = atCursor && argument !== ASK ? candidates.filter(isAtCursor) : [];
   const placed =
     threads.findingOf(argument) ??
     (here.length === 1 ? here[0] : await choose(here.length > 0 ? here : candidates));
@@ -65,11 +64,16 @@ async function choose(findings: readonly PlacedFinding[]): Promise<PlacedFinding
     notify("info", "There are no matching findings.");
     return undefined;
   }
-  const items = findings.map((placed) => ({
-    label: escapeLabel(`${placed.finding.severity} ${placed.finding.title}`),
-    description: escapeLabel(`${tierLabel(placed.finding).name} · ${describePlace(placed.finding, placed)}`),
-    placed,
-  }));
+  const items = findings.map((placed) => {
+    const { finding, place, path } = placed;
+    const { name, icon } = findingLabel(finding, place);
+    return {
+      label: escapeLabel(`${finding.severity} ${finding.title}`),
+      description: escapeLabel(`${name} · ${fateOf(finding, place) ? path : describePlace(finding, placed)}`),
+      iconPath: new vscode.ThemeIcon(icon),
+      placed,
+    };
+  });
   return (
     await vscode.window.showQuickPick(items, { placeHolder: "Select a finding", matchOnDescription: true })
   )?.placed;

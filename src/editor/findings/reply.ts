@@ -1,53 +1,53 @@
 import * as vscode from "vscode";
 import * as z from "zod";
-import { reply as sendReply, type ReplyResult } from "../../runner/findings";
-import { messageOf } from "../../util/input-error";
+import { reply as sendReply } from "../../runner/findings";
 import type { App } from "../app";
 import { registerKeysForMasking } from "../connection/keys";
 import { projectAt } from "../locations/workspace";
 import { connectWithConsent } from "../reviewing/run-in-editor";
 import { limitsFor } from "../reviewing/run-limits";
 import { assertTrusted } from "../reviewing/trust";
+import { reportError } from "../ui/errors";
 import { escapeLabel } from "../ui/escape-label";
-import { notify, openSetting, type NotificationAction } from "../ui/notify";
+import { notify, openSetting } from "../ui/notify";
 import { pickFinding } from "./pick-finding";
 import { idsOf, type PlacedFinding } from "./placed-finding";
 import { goToFinding } from "./navigate";
 
-/** A thread's reply box passes both. Try Again passes the text with the finding's ids. */
-const Argument = z.object({ thread: z.unknown().optional(), text: z.string().optional() });
+/** What a thread's reply box passes. */
+const Typed = z.object({ thread: z.unknown().optional(), text: z.string() });
+/** The comment of an unanswered reply, with its text as the user has edited it. */
+const Kept = z.object({ runId: z.string(), replyId: z.string(), body: z.string() });
 
 /** Sends a question or an objection on a finding to the verifier, which answers in the finding's thread. */
 export async function reply(app: App, argument: unknown): Promise<void> {
-  const given = Argument.safeParse(argument).data ?? {};
-  const placed = await pickFinding(app, given.thread ?? argument, app.tracker.all);
-  const text = placed && (given.text ?? (await askForText(placed)));
+  const [typed, kept] = [Typed.safeParse(argument).data, Kept.safeParse(argument).data];
+  const placed = await pickFinding(app, typed?.thread ?? argument, app.tracker.all);
+  const text = placed && (typed?.text ?? kept?.body ?? (await askForText(placed)));
   if (!placed || !text?.trim()) return;
 
-  // The reply box is emptied whatever happens, so the notification keeps the text.
-  const tryAgain: NotificationAction = ["Try Again", "miroprism.reply", { ...idsOf(placed), text }];
-  assertTrusted();
-  await (given.thread ? app.threads.expand(placed) : goToFinding(app, idsOf(placed)));
-  const { failure } = await app.threads
-    .whileReplying(placed, text, () => send(app, placed, text))
-    .catch((error: unknown): Pick<ReplyResult, "failure"> => ({
-      failure:
-        error instanceof vscode.CancellationError
-          ? { cause: "cancelled", message: "The reply was not sent." }
-          : { cause: "error", message: messageOf(error) },
-    }));
-  if (!failure) return;
-  const actions = failure.cause === "max-cost" ? [openSetting("maxCost"), tryAgain] : [tryAgain];
-  notify(failure.cause === "cancelled" ? "info" : "error", failure.message, ...actions);
+  const sent = app.outbox
+    .send(placed, { id: kept?.replyId, text }, () => deliver(app, placed, text))
+    .catch((error: unknown) => reportError(error, app.log, "warning"));
+  // The reply box is emptied when this returns, which must not take a second reply with it.
+  if (typed?.thread) return app.threads.expand(placed);
+  await Promise.all([goToFinding(app, idsOf(placed)), sent]);
 }
 
-async function send(
+export function discardReply({ outbox }: App, argument: unknown): void {
+  const kept = Kept.safeParse(argument).data;
+  if (kept) outbox.replace(kept.runId, kept.replyId);
+}
+
+async function deliver(
   app: App,
-  { openRun: { run, location }, finding: { id } }: PlacedFinding,
+  { openRun, finding: { id } }: PlacedFinding,
   text: string,
-): Promise<ReplyResult> {
+): Promise<boolean> {
+  const { run, location } = openRun;
+  assertTrusted();
   await registerKeysForMasking(app);
-  const result = await vscode.window.withProgress(
+  const { run: stored, failure } = await vscode.window.withProgress(
     { location: vscode.ProgressLocation.Notification, title: "Replying to the verifier", cancellable: true },
     (progress, token) => {
       const cancel = new AbortController();
@@ -68,9 +68,11 @@ async function send(
       );
     },
   );
-  app.runs.update(result.run, location);
+  app.runs.update(stored, location);
   await app.tracker.refresh();
-  return result;
+  if (failure && failure.cause !== "cancelled")
+    notify("warning", failure.message, ...(failure.cause === "max-cost" ? [openSetting("maxCost")] : []));
+  return !failure;
 }
 
 function askForText({ finding }: PlacedFinding): Thenable<string | undefined> {

@@ -14,7 +14,8 @@ import {
   supportOf,
   unverifiableNote,
 } from "../../report/phrases";
-import { tierLabel } from "../ui/tier-labels";
+import { findingLabel } from "../ui/finding-label";
+import type { Unanswered } from "./outbox";
 import { describePlace, idsOf, type PlacedFinding } from "./placed-finding";
 
 const WIDE_LINE = /.{60}/;
@@ -24,7 +25,7 @@ const LINKED_COMMANDS = ["miroprism.goToFinding", "miroprism.toggleDebate"];
 export function commentsOn(
   placed: PlacedFinding,
   withDebate: boolean,
-  pendingReply?: string,
+  unanswered: readonly Unanswered[],
 ): vscode.Comment[] {
   const { openRun, finding } = placed;
   const diff = fixDiff(finding).join("\n");
@@ -42,6 +43,15 @@ export function commentsOn(
     ...(finding.stillOpen
       ? [comment(ROLE_NAMES.verifier, "still open", evidenceMarkdown(finding.stillOpen))]
       : []),
+    ...(finding.dismissal && !finding.replies?.length
+      ? [
+          comment(
+            ROLE_NAMES.verifier,
+            "withdrew it in an earlier review",
+            escapeParagraphs(finding.dismissal.reason),
+          ),
+        ]
+      : []),
     ...(finding.replies ?? []).flatMap((reply) => [
       comment("You", "", escapeParagraphs(reply.text)),
       comment(
@@ -50,8 +60,15 @@ export function commentsOn(
         paragraphs(evidenceMarkdown({ ...reply, evidence: reply.answer }), `**${outcomeNote(reply)}**`),
       ),
     ]),
-    ...(pendingReply ? [comment("You", "waiting for the answer", escapeParagraphs(pendingReply))] : []),
+    ...unanswered.map((reply) => unansweredComment(placed, reply)),
   ];
+}
+
+/** A reply that is not waiting can be edited. Its buttons pass this object to their commands. */
+function unansweredComment(placed: PlacedFinding, { id, text, isWaiting }: Unanswered): vscode.Comment {
+  if (isWaiting) return comment("You", "waiting for the answer", escapeParagraphs(text));
+  const ids = { ...idsOf(placed), replyId: id };
+  return { ...comment("You", "not answered", ""), ...ids, body: text, mode: vscode.CommentMode.Editing };
 }
 
 /** A folded remark, as one comment in the thread that its file's remarks share. */
@@ -82,7 +99,10 @@ function supportComment(placed: PlacedFinding, withDebate: boolean): vscode.Comm
     ),
   );
   body.isTrusted = { enabledCommands: LINKED_COMMANDS };
-  return { ...comment(tierLabel(finding).name, finding.flags.join(", ").toLowerCase(), ""), body };
+  return {
+    ...comment(findingLabel(finding, undefined).name, finding.flags.join(", ").toLowerCase(), ""),
+    body,
+  };
 }
 
 function debateComments({ finding }: PlacedFinding): vscode.Comment[] {

@@ -3,18 +3,14 @@ import { isOpen } from "../../protocol/synthesis/assess";
 import { plural } from "../../util/wording";
 import { plainLine } from "../../report/escape";
 import { pace } from "../../util/pace";
+import { fateOf } from "../ui/finding-label";
+import type { Outbox } from "./outbox";
 import { actionsOnFinding, type PlacedFinding } from "./placed-finding";
 import { commentsOn, remarkComment } from "./thread-comments";
 import type { FindingTracker } from "./tracker";
 
 const { Collapsed, Expanded } = vscode.CommentThreadCollapsibleState;
 const { Resolved, Unresolved } = vscode.CommentThreadState;
-const STATE_PREFIXES = {
-  current: "",
-  unplaced: "No exact line · ",
-  outdated: "Outdated · ",
-  fixed: "Fixed · ",
-};
 
 interface Entry {
   thread: vscode.CommentThread;
@@ -29,16 +25,19 @@ export class Threads implements vscode.Disposable {
   private readonly threads = new Map<string, Entry>();
   private readonly remarkThreads = new Map<string, vscode.CommentThread>();
   private readonly withDebate = new Set<string>();
-  /** The text of each reply that the verifier has yet to answer. */
-  private readonly pendingReplies = new Map<string, string>();
   private visited: string | undefined;
 
-  constructor(private readonly tracker: FindingTracker) {
+  constructor(
+    private readonly tracker: FindingTracker,
+    private readonly outbox: Outbox,
+  ) {
     this.controller.options = {
       prompt: "Reply to the verifier…",
       placeHolder: "Ask a question, or say why the finding is wrong",
     };
-    this.subscription = tracker.onDidChange(() => this.redraw());
+    this.subscription = vscode.Disposable.from(
+      ...[tracker, outbox].map((source) => source.onDidChange(() => this.redraw())),
+    );
   }
 
   /** The finding of the thread that a command was called from. */
@@ -62,18 +61,6 @@ export class Threads implements vscode.Disposable {
     await this.expand(placed);
   }
 
-  /** Shows a reply in its thread, in place of the reply box, while `work` gets the answer. */
-  async whileReplying<T>(placed: PlacedFinding, text: string, work: () => Promise<T>): Promise<T> {
-    this.pendingReplies.set(keyOf(placed), text);
-    void this.redraw();
-    try {
-      return await work();
-    } finally {
-      this.pendingReplies.delete(keyOf(placed));
-      await this.redraw();
-    }
-  }
-
   wasLastVisited(placed: Pick<PlacedFinding, "openRun" | "finding">): boolean {
     return keyOf(placed) === this.visited;
   }
@@ -83,12 +70,17 @@ export class Threads implements vscode.Disposable {
     this.controller.dispose();
   }
 
+  /** Such a finding has a thread even if it is folded, and the thread starts expanded. */
+  private isInUse(placed: PlacedFinding): boolean {
+    return this.wasLastVisited(placed) || this.outbox.of(placed).length > 0;
+  }
+
   private redraw(): Promise<void> {
     return (this.drawn = this.drawn.catch(() => undefined).then(() => this.draw(this.tracker.all)));
   }
 
   private async draw(all: readonly PlacedFinding[]): Promise<void> {
-    const findings = all.filter((placed) => !placed.isFolded || this.wasLastVisited(placed));
+    const findings = all.filter((placed) => !placed.isFolded || this.isInUse(placed));
     const wanted = new Set(findings.map(keyOf));
     for (const [key, { thread }] of this.threads) {
       if (!wanted.has(key) && this.threads.delete(key)) thread.dispose();
@@ -110,19 +102,17 @@ export class Threads implements vscode.Disposable {
     const { finding, place, location } = placed;
     const key = keyOf(placed);
     const old = this.threads.get(key);
-    const comments = commentsOn(placed, this.withDebate.has(key), this.pendingReplies.get(key));
+    const comments = commentsOn(placed, this.withDebate.has(key), this.outbox.of(placed));
     // A thread cannot move to another file, or between a line and the file as a whole.
     const isReusable =
       old?.thread.uri.toString() === location.uri.toString() && !old.placed.place.lines === !place.lines;
     if (!isReusable) old?.thread.dispose();
-    const thread = isReusable ? old.thread : this.create(location, comments, this.wasLastVisited(placed));
+    const thread = isReusable ? old.thread : this.create(location, comments, this.isInUse(placed));
     setComments(thread, comments);
     thread.range = place.lines && location.range;
-    const isWithdrawn = finding.state === "withdrawn";
-    thread.canReply = !placed.openRun.run.replay && !this.pendingReplies.has(key);
-    thread.label = plainLine(
-      `${isWithdrawn ? "Withdrawn · " : STATE_PREFIXES[place.state]}${finding.severity} ${finding.title}`,
-    );
+    thread.canReply = !placed.openRun.run.replay;
+    const note = fateOf(finding, place)?.name ?? (place.state === "unplaced" && "No exact line");
+    thread.label = plainLine([note, `${finding.severity} ${finding.title}`].filter(Boolean).join(" · "));
     thread.contextValue = actionsOnFinding(finding, place).join(" ");
     // VS Code collapses a resolved thread, which would hide the answer that withdrew a finding.
     thread.state = place.state === "fixed" ? Resolved : Unresolved;
@@ -163,9 +153,20 @@ function keyOf({ openRun, finding }: Pick<PlacedFinding, "openRun" | "finding">)
   return `${openRun.run.id}/${finding.id}`;
 }
 
-/** VS Code renders comments again whenever they are assigned, which would happen at every pause in typing. */
+/**
+ * VS Code renders a comment again whenever it is given a new object. That would happen at every pause in typing, and
+ * would undo the user's edits to an unanswered reply.
+ */
 function setComments(thread: vscode.CommentThread, comments: vscode.Comment[]): void {
-  const textOf = (list: readonly vscode.Comment[]): string =>
-    JSON.stringify(list.map(({ body }) => (typeof body === "string" ? body : body.value)));
-  if (textOf(thread.comments) !== textOf(comments)) thread.comments = comments;
+  const unused = [...thread.comments];
+  const next = comments.map((comment) => {
+    const index = unused.findIndex((old) => contentOf(old) === contentOf(comment));
+    return index < 0 ? comment : (unused.splice(index, 1)[0] ?? comment);
+  });
+  if (unused.length > 0 || next.some((comment, index) => comment !== thread.comments[index]))
+    thread.comments = next;
+}
+
+function contentOf({ body, ...rest }: vscode.Comment): string {
+  return JSON.stringify([typeof body === "string" ? body : body.value, rest]);
 }

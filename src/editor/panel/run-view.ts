@@ -1,19 +1,17 @@
 import { estimateRest } from "../../runner/cost";
 import { locationOf } from "../../protocol/citations/citation";
-import { MODES, type Step } from "../../protocol/modes";
+import type { Step } from "../../protocol/modes";
 import { stepsOf } from "../../protocol/run/kinds";
 import { digestItems } from "../../protocol/rounds/digest";
 import { isUnderWay, awaitsApproval, describeTask, taskName } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import { describeModels } from "../../protocol/run/seat-models";
-import { formatDate } from "../../util/wording";
 import { plainLine } from "../../report/escape";
-import { REPLAY_NOTICE, spendOf } from "../../report/phrases";
+import { REPLAY_NOTICE } from "../../report/phrases";
 import { estimateOf } from "../../report/progress-lines";
 import { logSummary } from "../../report/stored/transparency-log";
 import { pricingOf } from "../connection/configured-models";
 import type { FindingTracker } from "../findings/tracker";
-import { statusOf } from "../runs/run-status";
+import { factsOf, statusOf } from "../runs/run-status";
 import { TASK_ICONS } from "../ui/icons";
 import { recoveryActions } from "../runs/recovery-actions";
 import type { OpenRun } from "../runs/open-run";
@@ -41,26 +39,17 @@ export interface RunViewState {
 
 export async function runView(openRun: OpenRun, { runs, strikes, tracker }: RunViewState): Promise<RunView> {
   const { run } = openRun;
-  const actions = actionsOn(run, runs);
-  const { number, mode, startedAt, replay } = run;
-  const facts = [
-    number !== undefined && `Review ${number}`,
-    run.again ? "Review Again" : MODES[mode].name,
-    !replay && describeModels(run),
-    formatDate(startedAt),
-    spendOf(run),
-  ];
   let body: RunView["body"];
-  if (run.status === "finished") body = reportView(openRun, tracker, actions);
+  if (run.status === "finished") body = reportView(openRun, tracker, actionsOn(run, runs));
   else if (awaitsApproval(run)) body = await digestView(run, strikes.get(run.id));
-  else body = progressView(openRun, actions.includes("cancel"));
+  else body = progressView(openRun, runs.isActive(run.id));
 
   return {
     kind: "run",
     runId: run.id,
     title: plainLine(run.snapshot.title),
-    facts: plainLine(facts.filter(Boolean).join(" · ")),
-    replayNotice: replay ? REPLAY_NOTICE : undefined,
+    facts: factsOf(run),
+    replayNotice: run.replay ? REPLAY_NOTICE : undefined,
     warnings: (isUnderWay(run.status) ? run.notices : openRun.synthesis.warnings).map(plainLine),
     notes: run.snapshot.notes.map(plainLine),
     body,

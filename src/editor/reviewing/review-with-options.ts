@@ -14,7 +14,13 @@ import { changesSubject } from "./changes-subject";
 import { choicesAt, readSubject } from "./read-subject";
 import { runInEditor } from "./run-in-editor";
 import { forecastAt } from "./run-limits";
-import { editorInUse, fileSubject, selectionSubject, type ReviewSubject } from "./subjects";
+import {
+  documentInUse,
+  editorWithSelection,
+  fileSubject,
+  selectionSubject,
+  type ReviewSubject,
+} from "./subjects";
 import { assertTrusted } from "./trust";
 
 /** "Review With…": the subject, the mode with what it would cost, Budget's third reviewer, and criteria. */
@@ -42,20 +48,16 @@ export async function previewReview(app: App): Promise<void> {
   const subject = await pickSubject(app);
   if (!subject) return;
   const forecast = await forecastAt(await readSubject(app, subject), subject.location);
-  await showReadOnly("Review Preview", previewText(previewOf(forecast)));
+  await showReadOnly("Review Preview", previewText(previewOf(forecast)), documentInUse());
 }
 
 async function pickSubject(app: App): Promise<ReviewSubject | undefined> {
   assertTrusted();
-  const editor = editorInUse();
-  const name = editor && escapeLabel(vscode.workspace.asRelativePath(editor.document.uri));
+  const nameOf = (uri: vscode.Uri): string => escapeLabel(vscode.workspace.asRelativePath(uri));
+  const [selected, file] = [editorWithSelection()?.document.uri, documentInUse()];
   const items = [
-    editor?.selection.isEmpty === false && {
-      label: "Selection",
-      description: name,
-      get: selectionSubject,
-    },
-    editor && { label: "Current file", description: name, get: fileSubject },
+    selected && { label: "Selection", description: nameOf(selected), get: selectionSubject },
+    file && { label: "Current file", description: nameOf(file), get: fileSubject },
     { label: "Changes…", description: "uncommitted, staged, a branch or a commit", get: changesSubject },
   ].filter((item) => typeof item === "object");
   const picked =

@@ -4,7 +4,7 @@ import { cancelPaused } from "../../runner/run";
 import type { App } from "../app";
 import { setForUser } from "../settings";
 import { notify } from "../ui/notify";
-import { pickRun } from "../runs/pick-run";
+import { ASK, pickRun } from "../runs/pick-run";
 import { runInEditor } from "./run-in-editor";
 import { choicesAt } from "./read-subject";
 
@@ -48,8 +48,8 @@ export async function continueRun(app: App, argument: unknown, action: "continue
     await runInEditor(app, continuation(openRun.run, choicesAt(openRun.location)), openRun.location);
 }
 
-/** Opening an earlier run puts its findings back in the editor. */
-export async function showReport(app: App, argument: unknown): Promise<void> {
+/** Opening an earlier run puts its findings back in the editor. With no argument, it lists them all. */
+export async function showReport(app: App, argument: unknown = ASK): Promise<void> {
   const openRun = await pickRun(app, argument);
   if (!openRun) return;
   app.runs.show(openRun);

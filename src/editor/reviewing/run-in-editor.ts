@@ -60,6 +60,7 @@ async function runAndShow(
   const { runs } = app;
   const { id, snapshot, updatedAt, replay } = given;
   const held: ({ dispose(): unknown } | undefined)[] = [];
+  let inView: Promise<void> | undefined;
   const frontEnd: FrontEnd = {
     limits: limitsFor(app, given, location),
     connect: (run) => connectWithConsent(app, run, location),
@@ -82,13 +83,14 @@ async function runAndShow(
       if (run.status === "running") runs.update(run, location);
       if (event.type !== "started") return;
       frontEnd.log(`${kindName(run)} with ${describeModels(run)}`, run);
-      if (!token) void bringIntoView(app, run, given.status === "new");
+      if (!token) inView = bringIntoView(app, run, given.status === "new");
     },
   };
   const { run } = await runWithFrontEnd(given, projectAt(location), frontEnd, decision).finally(() => {
     for (const one of held) one?.dispose();
   });
   runs.update(run, location);
+  await inView;
   const openRun = runs.get(id);
   if (openRun) showOutcome(app, openRun, token === undefined);
   return run;
@@ -108,9 +110,8 @@ function showOutcome({ runs, panel, log }: App, openRun: OpenRun, startedByUser:
     next.push(["Verify Findings", "miroprism.verifyFindings", { runId: run.id }]);
   const outcome = `${run.snapshot.title}: ${statusWithCounts(openRun)}.`;
   log.info(plainLine(outcome));
-  if (run.halt && !awaitsApproval(run)) {
-    notify(run.status === "failed" ? "error" : "warning", run.halt.message, ...recoveryActions(run));
-  } else if (startedByUser && run.status !== "cancelled" && !panel.isShowing(run.id)) {
-    notify("info", outcome, ...next);
-  }
+  // The panel has the same words and buttons, and unlike a notification it drops them when the run goes on.
+  if (panel.isShowing(run.id)) return;
+  if (run.halt && !awaitsApproval(run)) notify("warning", run.halt.message, ...recoveryActions(run));
+  else if (startedByUser && run.status !== "cancelled") notify("info", outcome, ...next);
 }

@@ -56,7 +56,7 @@ export async function confirmCost(
     `For this review only. It uses ${modelNames}.`,
     "Budget mode or a narrower selection would cost less.",
   );
-  app.runs.raiseLimit(run.id, suggestedLimit);
+  app.runs.allowedCosts.set(run.id, suggestedLimit);
 }
 
 function warnOnce({ context: { globalState } }: App, message: string): void {
@@ -67,7 +67,7 @@ function warnOnce({ context: { globalState } }: App, message: string): void {
 }
 
 function costLimitOf({ runs }: App, run: Run): number {
-  return Math.max(setting("maxCost"), runs.raisedLimit(run.id));
+  return Math.max(setting("maxCost"), runs.allowedCosts.get(run.id) ?? 0);
 }
 
 /** Only the user sets the cost limit, so a workspace must not weaken it by naming a model with no price. */

@@ -5,6 +5,7 @@ import type { App } from "../app";
 import { pathIn, type ReviewLocation } from "../locations/location";
 import { ActionableError } from "../ui/errors";
 import type { NotificationAction } from "../ui/notify";
+import { documentBehind } from "../ui/read-only-document";
 
 /** What the user chose to review. */
 export interface ReviewSubject {
@@ -21,17 +22,31 @@ const OPEN_FILE: NotificationAction = ["Go to File", "workbench.action.quickOpen
 const OWN_SCHEMES = ["file", "untitled", "vscode-notebook-cell"];
 const PROSE_LANGUAGES = ["markdown", "restructuredtext", "asciidoc", "latex"];
 
-/** The text editor in use, also while the focus is in the panel or the log. */
-export function editorInUse(): vscode.TextEditor | undefined {
-  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
-  return editors.find((editor) => editor && !["output", "comment"].includes(editor.document.uri.scheme));
-}
+/** MiroPRISM's own documents, and the parts of the workbench that are text editors inside. */
+const NOT_REVIEWABLE = /^(miroprism-|output$|comment$|search-editor|vscode-chat|vscode-scm$)/;
 
-export function fileSubject({ locations }: App, given?: vscode.Uri): ReviewSubject & { path: string } {
+/** The first that can be reviewed of `given` and the documents on screen. A preview stands for its file. */
+export function documentInUse(given?: vscode.Uri): vscode.Uri | undefined {
   // In a notebook, the active text editor is one cell.
   const notebook = vscode.window.activeNotebookEditor?.notebook.uri;
   const isJupyter = notebook?.scheme === "file" && isNotebook(notebook.path);
-  const uri = given ?? (isJupyter ? notebook : editorInUse()?.document.uri);
+  return [given, isJupyter ? notebook : undefined, ...editorsOnScreen().map(({ document }) => document.uri)]
+    .map((uri) => uri && (documentBehind(uri) ?? uri))
+    .find((uri) => uri && !NOT_REVIEWABLE.test(uri.scheme));
+}
+
+/** The text editor in use, also while the focus is in the panel or the log. Undefined if nothing is selected in it. */
+export function editorWithSelection(): vscode.TextEditor | undefined {
+  const editor = editorsOnScreen().find(({ document }) => !NOT_REVIEWABLE.test(document.uri.scheme));
+  return editor?.selection.isEmpty ? undefined : editor;
+}
+
+function editorsOnScreen(): vscode.TextEditor[] {
+  return [vscode.window.activeTextEditor ?? [], vscode.window.visibleTextEditors].flat();
+}
+
+export function fileSubject({ locations }: App, given?: vscode.Uri): ReviewSubject & { path: string } {
+  const uri = documentInUse(given);
   if (!uri) throw new ActionableError("Open a file to review it.", OPEN_FILE);
   const document = vscode.workspace.textDocuments.find((one) => one.uri.toString() === uri.toString());
   // Another version of a file is reviewed under its workspace path, so that the same privacy rules apply.
@@ -50,8 +65,8 @@ export function fileSubject({ locations }: App, given?: vscode.Uri): ReviewSubje
 }
 
 export function selectionSubject(app: App): ReviewSubject {
-  const editor = editorInUse();
-  if (!editor || editor.selection.isEmpty) {
+  const editor = editorWithSelection();
+  if (!editor) {
     throw new ActionableError("Select the lines to review first.", [
       "Review This File",
       "miroprism.reviewFile",

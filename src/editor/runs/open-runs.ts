@@ -2,12 +2,13 @@ import * as vscode from "vscode";
 import type { Estimate } from "../../runner/cost";
 import type { Dismissal } from "../../protocol/citations/dismissal";
 import { InputError } from "../../util/input-error";
-import { isUnderWay } from "../../protocol/run/progress";
+import { awaitsApproval, isUnderWay } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 
 import type { OutputFolder } from "../../store/folder";
 import { newestFirst } from "../../runner/stored";
 import type { ReviewLocation } from "../locations/location";
+import { ByRun } from "./by-run";
 import { keyOf, OpenRun } from "./open-run";
 
 const SHOWN = "shownRuns";
@@ -26,7 +27,8 @@ export class OpenRuns implements vscode.Disposable {
   >();
   /** The key and mode of each new review, from its first prompt until it stops. */
   private readonly starting = new Set<string>();
-  private readonly raisedLimits = new Map<string, number>();
+  /** The cost limit that the user allowed for one run only. */
+  readonly allowedCosts: ByRun<number>;
   private readonly byId = new Map<string, OpenRun>();
   private readonly dismissals = new Map<string, readonly Dismissal[]>();
   private shownIds: string[];
@@ -35,6 +37,7 @@ export class OpenRuns implements vscode.Disposable {
 
   constructor(private readonly memory: vscode.Memento) {
     this.shownIds = memory.get(SHOWN, []);
+    this.allowedCosts = new ByRun(memory, "allowedCosts");
   }
 
   all(): OpenRun[] {
@@ -50,14 +53,25 @@ export class OpenRuns implements vscode.Disposable {
     return this.shownIds.flatMap((id) => this.byId.get(id) ?? []);
   }
 
-  /** The review that the user is most likely to mean: one in progress, else the last one run or shown. */
-  current(): OpenRun | undefined {
-    return this.get([...this.active.keys()].at(-1)) ?? this.get(this.latestId) ?? this.shown()[0];
+  /** The latest review of each subject, newest first. */
+  latest(): OpenRun[] {
+    return this.all().filter((openRun, _, all) => all.find(({ key }) => key === openRun.key) === openRun);
   }
 
-  /** How many runs are in progress in this window. */
-  get activeCount(): number {
-    return this.active.size;
+  /**
+   * The review for the status bar: one in progress, else one that waits for approval, else the last one run or
+   * shown. After a reload, one that has stopped comes before any verdict.
+   */
+  foremost(): OpenRun | undefined {
+    const last = this.get(this.latestId);
+    const unfinished = this.latest().filter(({ run }) => !["finished", "cancelled"].includes(run.status));
+    const waiting = [last, ...unfinished].find((openRun) => openRun && awaitsApproval(openRun.run));
+    return this.get([...this.active.keys()].at(-1)) ?? waiting ?? last ?? unfinished[0] ?? this.shown()[0];
+  }
+
+  /** Whether a run is in progress in this window. */
+  get isBusy(): boolean {
+    return this.active.size > 0;
   }
 
   isActive(runId: string): boolean {
@@ -92,15 +106,6 @@ export class OpenRuns implements vscode.Disposable {
     }
     this.starting.add(key);
     return work().finally(() => this.starting.delete(key));
-  }
-
-  /** The cost limit that the user allowed for this run only, or zero. */
-  raisedLimit(runId: string): number {
-    return this.raisedLimits.get(runId) ?? 0;
-  }
-
-  raiseLimit(runId: string, limit: number): void {
-    this.raisedLimits.set(runId, limit);
   }
 
   /** Records a new state of a run that this window is running. */

@@ -1,14 +1,14 @@
 import * as vscode from "vscode";
 import * as z from "zod";
-import { MODES } from "../../protocol/modes";
-import { formatDate } from "../../util/wording";
 import type { App } from "../app";
-import { statusOf } from "./run-status";
 import { escapeLabel } from "../ui/escape-label";
 import { notify } from "../ui/notify";
 import type { OpenRun } from "./open-run";
 import { actionsOn, type RunAction } from "./run-actions";
-import { UNKNOWN_ROW } from "../tree/tree";
+import { factsOf, statusOf } from "./run-status";
+
+/** The argument that makes a command ask what to act on, whatever is on screen. */
+export const ASK = Symbol("ask");
 
 const Named = z.object({ runId: z.string() });
 
@@ -23,33 +23,42 @@ const NONE: Record<RunAction | "finished", string> = {
 };
 
 /**
- * The review that a command acts on: the one that its argument names, or else the current one, or else the one
- * that the user selects. `action` limits the choice to reviews that allow it.
+ * The review that a command acts on: the one that its argument names, or else the one on screen, or else the only
+ * one that allows `action`. In any doubt the user is asked, since most commands cost money.
  */
 export async function pickRun(
-  { runs }: App,
+  app: App,
   argument: unknown,
   action?: RunAction | "finished",
 ): Promise<OpenRun | undefined> {
-  const fits = ({ run }: OpenRun): boolean =>
-    action === "finished" ? run.status === action : !action || actionsOn(run, runs).includes(action);
+  const { runs } = app;
   const runId = Named.safeParse(argument).data?.runId;
-  const candidates = runs
-    .all()
-    .filter((openRun) => fits(openRun) && (runId ?? openRun.run.id) === openRun.run.id);
+  const all = runs.all().filter(({ run }) => run.id === (runId ?? run.id));
+  const candidates = all.filter(({ run }) =>
+    action === "finished" ? run.status === action : !action || actionsOn(run, runs).includes(action),
+  );
   if (candidates.length === 0) {
     notify("info", action ? NONE[action] : "There are no reviews yet.");
     return undefined;
   }
-  if (argument !== UNKNOWN_ROW) {
-    const current = runs.current();
-    if (candidates.length === 1) return candidates[0];
-    if (current && fits(current) && runs.activeCount <= 1) return current;
-  }
-  const items = candidates.map((openRun) => {
-    const { snapshot, mode, startedAt } = openRun.run;
-    const description = `${statusOf(openRun).text} · ${MODES[mode].name} · ${formatDate(startedAt)}`;
-    return { label: escapeLabel(snapshot.title), description, openRun };
-  });
-  return (await vscode.window.showQuickPick(items, { placeHolder: "Select a review" }))?.openRun;
+  const [meant, rival] = runId !== undefined || argument === ASK ? all : (onScreen(app) ?? candidates);
+  if (meant && !rival && candidates.includes(meant)) return meant;
+
+  const items = candidates.map((openRun) => ({
+    label: escapeLabel(openRun.run.snapshot.title),
+    description: statusOf(openRun).text,
+    detail: escapeLabel(factsOf(openRun.run)),
+    openRun,
+  }));
+  const options = { placeHolder: "Select a review", matchOnDescription: true, matchOnDetail: true };
+  return (await vscode.window.showQuickPick(items, options))?.openRun;
+}
+
+/** The review in the panel, or else those with findings in the active editor. */
+function onScreen({ runs, panel, tracker }: App): OpenRun[] | undefined {
+  const file = vscode.window.activeTextEditor?.document.uri.toString();
+  const inFile = tracker.all.filter(({ location }) => location.uri.toString() === file);
+  const inPanel = runs.all().filter(({ run }) => panel.isShowing(run.id));
+  const inEditor = runs.all().filter(({ run }) => inFile.some(({ openRun }) => openRun.run.id === run.id));
+  return [inPanel, inEditor].find(({ length }) => length > 0);
 }

@@ -7,7 +7,7 @@ export function recoveryActions({ id, halt }: Run): NotificationAction[] {
   if (halt?.seat && halt.cause !== "key") return [openSetting("seats"), resume];
   switch (halt?.cause) {
     case "key":
-      return [["Set API Key", "miroprism.setApiKey", id], resume];
+      return [["Set API Key", "miroprism.setApiKey", id], SELECT_MODEL, resume];
     case "model":
     case "quota":
       return [SELECT_MODEL, resume];

@@ -10,7 +10,8 @@ export type RunAction = "approve" | "cancel" | "resume" | "continue" | "verify" 
 export function actionsOn(run: Run, runs: OpenRuns): RunAction[] {
   if (runs.isActive(run.id)) return ["cancel"];
   if (awaitsApproval(run)) return ["approve", "cancel"];
-  if (run.status !== "finished") return canResume(run) ? ["resume"] : [];
+  if (run.status === "cancelled") return ["resume"];
+  if (run.status !== "finished") return canResume(run) ? ["resume", "cancel"] : [];
   // A continuation keeps the seed of the review that it continues.
   const continues = ({ run: other }: OpenRun): boolean => other.seed === run.seed && other.id > run.id;
   const replaces = ({ run: other, key }: OpenRun): boolean =>

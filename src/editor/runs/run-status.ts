@@ -1,9 +1,11 @@
 import { isUnderWay, awaitsApproval } from "../../protocol/run/progress";
+import { KINDS } from "../../protocol/run/kinds";
 import type { Run } from "../../protocol/run/run";
+import { describeModels } from "../../protocol/run/seat-models";
 import { sectionsOf } from "../../protocol/synthesis/sections";
-import { plural } from "../../util/wording";
+import { formatDate, plural } from "../../util/wording";
 import { plainLine } from "../../report/escape";
-import { headlineOf } from "../../report/phrases";
+import { headlineOf, spendOf } from "../../report/phrases";
 import { statusLine } from "../../report/progress-lines";
 import { UNFINISHED_ICONS, VERDICT_ICONS } from "../ui/icons";
 import type { OpenRun } from "./open-run";
@@ -11,6 +13,18 @@ import type { OpenRun } from "./open-run";
 /** The title without a file's folders, for a tab or a tree row. */
 export function shortTitle({ kind, title }: Run["snapshot"]): string {
   return plainLine(kind === "file" || kind === "selection" ? title.replace(/^.*\//, "") : title);
+}
+
+/** What tells a run from the others of its subject: its number, kind, models, date and cost. */
+export function factsOf(run: Run): string {
+  const facts = [
+    run.number !== undefined && `Review ${run.number}`,
+    KINDS[run.kind].shortName(run.mode),
+    !run.replay && describeModels(run),
+    formatDate(run.startedAt),
+    spendOf(run),
+  ];
+  return plainLine(facts.filter(Boolean).join(" · "));
 }
 
 /** A run's state in a few words: "R2 3/5 · $0.21", "Approve the digest", "NEEDS WORK". */

@@ -2,8 +2,8 @@ import * as vscode from "vscode";
 import { readStrikes, writeStrikes } from "../../store/strikes-file";
 import type { OpenRun } from "./open-run";
 
-/** Where release 0.1.0 kept them. */
-const LEGACY_KEY = "struckFindings";
+/** A waiting digest that has no file of strikes may have them in the workspace's state. */
+const STATE_KEY = "struckFindings";
 
 /** The findings that the user struck from digests that wait for approval. */
 export class Strikes implements vscode.Disposable {
@@ -14,7 +14,7 @@ export class Strikes implements vscode.Disposable {
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(memory: vscode.Memento) {
-    this.byRun = new Map(Object.entries(memory.get<Record<string, number[]>>(LEGACY_KEY, {})));
+    this.byRun = new Map(Object.entries(memory.get<Record<string, number[]>>(STATE_KEY, {})));
   }
 
   get(runId: string): number[] {

@@ -46,7 +46,7 @@ export function watchStoredRuns(
   function loadSoon(): void {
     clearTimeout(timer);
     // A run in this window saves often, so the reload waits until it stops.
-    timer = setTimeout(() => (runs.activeCount > 0 ? loadSoon() : reload()), SETTLE_MS);
+    timer = setTimeout(() => (runs.isBusy ? loadSoon() : reload()), SETTLE_MS);
   }
   const reload = (): void => void (loading = loading.then(load));
 

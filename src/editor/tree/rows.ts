@@ -1,22 +1,21 @@
 import * as vscode from "vscode";
-import { MODES } from "../../protocol/modes";
-import { stepsOf } from "../../protocol/run/kinds";
+import { KINDS, stepsOf } from "../../protocol/run/kinds";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
 import { isUnderWay, awaitsApproval, describeTask, STEP_NAMES } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import { describeModels } from "../../protocol/run/seat-models";
 import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { sectionsOf } from "../../protocol/synthesis/sections";
 import type { Severity } from "../../protocol/vocabulary";
 import { formatDate } from "../../util/wording";
 import { plainLine } from "../../report/escape";
-import { stateNote, REPLAY_NOTICE, spendOf, supportOf, unverifiableNote } from "../../report/phrases";
+import { stateNote, REPLAY_NOTICE, supportOf, unverifiableNote } from "../../report/phrases";
+import { fateOf, findingLabel } from "../ui/finding-label";
 import { tierLabel } from "../ui/tier-labels";
 import { bySeverity, type FindingTracker } from "../findings/tracker";
 import type { OpenRuns } from "../runs/open-runs";
 import { actionsOnFinding, idsOf, describePlace } from "../findings/placed-finding";
-import { shortTitle, statusOf, statusWithCounts } from "../runs/run-status";
-import { SEVERITY_ICONS, TASK_ICONS } from "../ui/icons";
+import { factsOf, shortTitle, statusOf, statusWithCounts } from "../runs/run-status";
+import { TASK_ICONS } from "../ui/icons";
 import type { OpenRun } from "../runs/open-run";
 import { actionsOn } from "../runs/run-actions";
 import type { Row, Tree } from "./tree";
@@ -43,8 +42,7 @@ export function showRuns(state: State, tree: Tree): vscode.Disposable {
 /** The latest review of each subject, with the earlier ones below it. */
 function subjectRows(state: State): Row[] {
   const all = state.runs.all();
-  const latest = all.filter((openRun) => all.find(({ key }) => key === openRun.key) === openRun);
-  return latest.map((openRun, index) => {
+  return state.runs.latest().map((openRun, index) => {
     const earlier = all.filter((other) => other.key === openRun.key && other !== openRun);
     const earlierRows = earlier.map((other) => runRow(state, other, nameOf(other.run), false, []));
     const history = group(openRun.run, "Earlier reviews", "history", false, earlierRows);
@@ -57,7 +55,6 @@ function runRow(state: State, openRun: OpenRun, label: string, open: boolean, mo
   const { run } = openRun;
   const { icon } = statusOf(openRun);
   const text = statusWithCounts(openRun);
-  const facts = [nameOf(run), MODES[run.mode].name, describeModels(run), spendOf(run)].join(" · ");
   const note = run.replay ? REPLAY_NOTICE : (run.halt?.message ?? "");
   const finished = run.status === "finished";
   return {
@@ -65,7 +62,7 @@ function runRow(state: State, openRun: OpenRun, label: string, open: boolean, mo
     runId: run.id,
     label,
     description: run.replay && !isUnderWay(run.status) ? `${text} · replay` : text,
-    tooltip: [run.snapshot.title, facts, note].map(plainLine).join("\n").trim(),
+    tooltip: [run.snapshot.title, factsOf(run), note].map(plainLine).join("\n").trim(),
     iconPath: new vscode.ThemeIcon(icon),
     contextValue: ["run", run.status, ...actionsOn(run, state.runs)].join(" "),
     collapsibleState: open ? Expanded : Collapsed,
@@ -78,9 +75,9 @@ function runRow(state: State, openRun: OpenRun, label: string, open: boolean, mo
 }
 
 function roleRows(run: Run): Row[] {
-  // Review Again keeps the tasks of the review that it follows, which are not its own work.
-  const own = run.tasks.filter(({ step }) => stepsOf(run).includes(step) || !run.again);
-  const roles = new Set<Role>([...(run.again ? [] : run.reviewers), ...own.map(({ role }) => role)]);
+  const { ownsRounds } = KINDS[run.kind];
+  const own = run.tasks.filter(({ step }) => ownsRounds || stepsOf(run).includes(step));
+  const roles = new Set<Role>([...(ownsRounds ? run.reviewers : []), ...own.map(({ role }) => role)]);
   return [...roles].map((role) => {
     const tasks = own.filter((task) => task.role === role);
     const states = tasks.map((task) =>
@@ -126,21 +123,20 @@ function findingRow({ tracker }: State, openRun: OpenRun, finding: AssessedFindi
   const { id, severity, title, summary } = finding;
   const placed = tracker.find(run.id, id);
   const place = placed?.place;
-  const tier = tierLabel(finding);
-  const isColoured = finding.state === "standing" && place?.state !== "fixed" && place?.state !== "outdated";
+  const { name, icon } = findingLabel(finding, place);
+  const isColoured = finding.state === "standing" && !fateOf(finding, place);
   const colour = isColoured ? SEVERITY_COLOURS[severity] : undefined;
+  const where = placed && fateOf(finding, place) ? placed.path : describePlace(finding, placed);
   const ids = idsOf({ openRun, finding });
-  const support = stateNote(finding) || `${tier.name}: ${supportOf(finding)}. ${unverifiableNote(finding)}`;
+  const support =
+    stateNote(finding) || `${tierLabel(finding).name}: ${supportOf(finding)}. ${unverifiableNote(finding)}`;
   return {
     ...ids,
     id: `${run.id}/finding/${id}`,
     label: plainLine(title),
-    description: `${severity} · ${plainLine(describePlace(finding, placed)).replace(/^.*\//, "")} · ${tier.name}`,
+    description: `${severity} · ${plainLine(where).replace(/^.*\//, "")} · ${name}`,
     tooltip: [`${severity} ${title}`, summary, support].map(plainLine).join("\n\n"),
-    iconPath: new vscode.ThemeIcon(
-      finding.fixed || place?.state === "fixed" ? "check" : SEVERITY_ICONS[severity],
-      colour === undefined ? undefined : new vscode.ThemeColor(colour),
-    ),
+    iconPath: new vscode.ThemeIcon(icon, colour === undefined ? undefined : new vscode.ThemeColor(colour)),
     contextValue: actionsOnFinding(finding, place).join(" "),
     collapsibleState: None,
     command: { title: "Go to Finding", command: "miroprism.goToFinding", arguments: [ids] },

@@ -8,9 +8,6 @@ export interface Row extends Omit<vscode.TreeItem, "label"> {
   children?: () => Row[];
 }
 
-/** Stands for a row that was clicked while it was being redrawn. A command must ask which was meant. */
-export const UNKNOWN_ROW = Symbol("unknown row");
-
 /**
  * The runs view. It redraws only the rows that changed. While VS Code redraws a row, a click on one of its
  * children runs the command with no argument.

@@ -19,9 +19,7 @@ export function publishContextKeys(runs: OpenRuns, tracker: FindingTracker): vsc
       canVerify: actions.has("verify"),
       canReviewAgain: actions.has("again"),
       hasFixes: tracker.all.some((placed) => needsAttention(placed) && isFixable(placed)),
-      canRestore: runs
-        .shown()
-        .some(({ synthesis }) => synthesis.findings.some((one) => one.state === "dismissed")),
+      canRestore: runs.shown().some(({ synthesis }) => synthesis.findings.some((one) => one.dismissal)),
     };
     for (const [key, value] of Object.entries(keys)) {
       if (published.get(key) !== value)

@@ -13,7 +13,11 @@ export class ActionableError extends InputError {
   }
 }
 
-export function reportError(error: unknown, log: vscode.LogOutputChannel): void {
+export function reportError(
+  error: unknown,
+  log: vscode.LogOutputChannel,
+  level: "warning" | "error" = "error",
+): void {
   // The user declined a question.
   if (error instanceof vscode.CancellationError) return;
   const isExpected = error instanceof InputError;
@@ -22,7 +26,7 @@ export function reportError(error: unknown, log: vscode.LogOutputChannel): void 
   );
   if (isExpected && error.kind === "nothing-to-review")
     notify("info", error.message, ...actionsOf(error, []));
-  else notify("error", messageOf(error), ...actionsOf(error, [SHOW_LOG]));
+  else notify(level, messageOf(error), ...actionsOf(error, [SHOW_LOG]));
 }
 
 function actionsOf(error: unknown, fallback: NotificationAction[]): NotificationAction[] {

@@ -13,7 +13,10 @@ export function openSetting(name: string): NotificationAction {
   return ["Open Settings", "workbench.action.openSettings", `miroprism.${name}`];
 }
 
-/** Shows a notification and returns at once. A click on a button runs its command. */
+/**
+ * Shows a notification and returns at once. A click on a button runs its command. An error with buttons stays until
+ * the user closes it, so a state that can pass is a warning, which hides itself.
+ */
 export function notify(
   level: "info" | "warning" | "error",
   message: string,

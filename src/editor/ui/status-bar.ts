@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { isUnderWay, awaitsApproval } from "../../protocol/run/progress";
+import { isUnderWay } from "../../protocol/run/progress";
 import { plainLine } from "../../report/escape";
 import { spendOf } from "../../report/phrases";
 import { estimateOf } from "../../report/progress-lines";
@@ -11,7 +11,7 @@ export function registerStatusBar(runs: OpenRuns): vscode.Disposable {
   item.name = "MiroPRISM";
 
   const subscription = runs.onDidChange(() => {
-    const openRun = runs.current() ?? runs.all().find(({ run }) => awaitsApproval(run));
+    const openRun = runs.foremost();
     if (!openRun) {
       item.hide();
       return;

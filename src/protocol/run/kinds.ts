@@ -6,16 +6,22 @@ export type Kind = (typeof KIND_IDS)[number];
 /** Everything that differs between kinds of run. Other code reads these fields, and does not test a kind's id. */
 interface KindSettings {
   name: (mode: Mode) => string;
+  /** Its name in a list of reviews. */
+  shortName: (mode: Mode) => string;
   steps: (mode: Mode) => readonly Step[];
   /** It has a snapshot of its own, of which no model has seen the lines under review. */
   readsAfresh: boolean;
   /** The verifier is asked about findings that it left without a ruling before. */
   repeatsVerifier: boolean;
+  /** The reviewers and their tasks count as its own. Otherwise only the tasks of its own steps do. */
+  ownsRounds: boolean;
 }
 
 const BY_MODE = {
   name: (mode) => `${MODES[mode].name} review`,
+  shortName: (mode) => MODES[mode].name,
   steps: (mode) => MODES[mode].steps,
+  ownsRounds: true,
 } satisfies Partial<KindSettings>;
 
 export const KINDS: Record<Kind, KindSettings> = {
@@ -28,7 +34,9 @@ export const KINDS: Record<Kind, KindSettings> = {
   settlement: { ...BY_MODE, steps: () => [], readsAfresh: false, repeatsVerifier: false },
   again: {
     name: () => "Review Again",
+    shortName: () => "Review Again",
     steps: () => ["recheck", "verify"],
+    ownsRounds: false,
     readsAfresh: true,
     repeatsVerifier: false,
   },
