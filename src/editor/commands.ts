@@ -31,7 +31,8 @@ export const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown>
   reviewChanges,
   reviewWithOptions,
   previewReview,
-  trySample,
+  trySample: (app) => trySample(app, "code"),
+  trySampleDocument: (app) => trySample(app, "document"),
 
   approveDigest,
   cancelRun,

@@ -35,7 +35,7 @@ beforeAll(async () => {
     settings: {
       "security.workspace.trust.startupPrompt": "never",
       "miroprism.baseUrl": server.url,
-      "miroprism.maxCost": 0.01,
+      "miroprism.reviewDigest": false,
       "miroprism.outputFolder": "notes/reviews",
     },
   });
@@ -52,7 +52,6 @@ it("replays the sample from the walkthrough with no key, and says so on every su
     .locator(".gettingStartedContainer .monaco-button", { hasText: "Try the Sample Review" })
     .click();
 
-  await ui.panel.getByRole("button", { name: "Approve", exact: true }).click();
   await ui.section("Fix first").getByRole("button", { name: "SQL injection" }).click();
 
   for (const surface of [ui.panel.locator(".notice").first(), ui.status, ui.row("Sample"), ui.thread]) {
@@ -86,23 +85,11 @@ it("reviews nothing in Restricted Mode, and leads to Workspace Trust", async () 
   await ui.page.locator(".workspace-trust-editor").waitFor({ state: "hidden" });
 });
 
-it("asks before a review above the cost limit, and remembers the answer over a reload", async () => {
+it("shows a model's markup as text in the panel, the thread and the hover", async () => {
   await ui.runCommand("MiroPRISM: Set API Key");
   await ui.enterKey(KEY);
   await ui.openFile(FILE);
   await ui.runCommand("MiroPRISM: Review This File");
-  await textOf(ui.picker).toContain("above your limit of $0.01");
-  expect(server.requests).toEqual([]);
-
-  await ui.pick("Allow up to");
-  await textOf(ui.status).toContain("Approve the digest");
-  await ui.reload();
-  await textOf(ui.status).toContain("Approve the digest");
-  await ui.runCommand("MiroPRISM: Approve Digest");
-  await textOf(ui.section("Fix first")).toContain("Unawaited");
-});
-
-it("shows a model's markup as text in the panel, the thread and the hover", async () => {
   await ui.section("Findings").getByRole("button", { name: "Unawaited" }).click();
   await ui.section("Fix first").getByRole("button", { name: "Unawaited" }).click();
   await expect.poll(() => ui.cursorLine()).toBe(2);
@@ -123,7 +110,7 @@ it("keeps a reply that is too long, and sends a second while the first waits", a
   const box = ui.thread.locator(".edit-textarea .monaco-editor");
   await replyInThread("Why? ".repeat(801));
   await ui.toast("too long").waitFor();
-  await box.click();
+  await box.click({ position: { x: 20, y: 20 } });
   await ui.page.keyboard.press("ControlOrMeta+A");
   await ui.page.keyboard.insertText("Is it reached?");
   await ui.thread.locator(".edit-container").getByText("Reply to Finding").click();
@@ -149,5 +136,5 @@ async function replyInThread(text: string) {
   await ui.thread.getByText("Reply to the verifier").click();
   await ui.thread.locator(".comment-form .monaco-editor.focused").waitFor();
   await ui.page.keyboard.insertText(text);
-  await ui.thread.locator(".comment-form").getByText("Reply to Finding").click();
+  await ui.page.keyboard.press("ControlOrMeta+Enter");
 }

@@ -27,7 +27,7 @@ beforeAll(async () => {
       return (await intercept?.(`${role} ${round}`)) ?? { calls: [answerFor(script, task)] };
     },
   });
-  ui = await openWindow({ settings: { "miroprism.baseUrl": server.url } });
+  ui = await openWindow({ settings: { "miroprism.baseUrl": server.url, "miroprism.maxCost": 0.01 } });
 });
 beforeEach(() => photographFailure(ui));
 afterAll(() => Promise.all([ui.close(), server.close()]));
@@ -46,8 +46,15 @@ describe("the main path", () => {
     expect(server.requests).toEqual([]);
   });
 
-  it("stops at a missing key, with a button to set it", async () => {
+  // The tests below pass this limit, and so show that the answer outlasts a reload.
+  it("asks before a review above the cost limit", async () => {
     await ui.pick("Continue");
+    await textOf(ui.picker).toContain("above your limit of $0.01");
+    expect(server.requests).toEqual([]);
+  });
+
+  it("stops at a missing key, with a button to set it", async () => {
+    await ui.pick("Allow up to");
     await button("Set API Key").click();
     expect([server.requests.length, await ui.toast(/key/).count()]).toEqual([1, 0]);
   });
@@ -214,6 +221,7 @@ describe("the panel", () => {
     );
     await ui.pick("Quick");
     await ui.picker.getByPlaceholder(/AC-1/).press("Enter");
+    await ui.pick("Allow up to");
     await textOf(ui.section("Since the last review")).toMatch(/Since review 1.*still open/s);
 
     await ui.runCommand("MiroPRISM: Show Report");

@@ -6,6 +6,7 @@ import { codeBlock, codeSpan, escapeInline, escapeParagraphs } from "../../repor
 import { evidenceMarkdown, faultMarkdown, fixMarkdown } from "../../report/finding";
 import { fixDiff } from "../../report/fix-diff";
 import { outcomeNote } from "../../report/follow-up";
+import { fixLabel, FLAG_WORDS } from "../../report/labels";
 import {
   alsoReported,
   raisedBy,
@@ -31,7 +32,7 @@ export function commentsOn(
   const diff = fixDiff(finding).join("\n");
   const statement = paragraphs(
     ...[finding.summary, ...alsoReported(finding)].map(escapeInline),
-    fixMarkdown(finding.fix),
+    fixMarkdown(finding.fix, fixLabel(finding)),
     // The horizontal scroll bar of a wide block covers its last line, so that line is left empty.
     diff && codeBlock(WIDE_LINE.test(diff) ? `${diff}\n ` : diff, "diff"),
     escapeInline(unverifiableNote(finding)),
@@ -100,7 +101,11 @@ function supportComment(placed: PlacedFinding, withDebate: boolean): vscode.Comm
   );
   body.isTrusted = { enabledCommands: LINKED_COMMANDS };
   return {
-    ...comment(findingLabel(finding, undefined).name, finding.flags.join(", ").toLowerCase(), ""),
+    ...comment(
+      findingLabel(finding, undefined).name,
+      finding.flags.map((flag) => FLAG_WORDS[flag]).join(", "),
+      "",
+    ),
     body,
   };
 }

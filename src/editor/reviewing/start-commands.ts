@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import * as vscode from "vscode";
 import * as z from "zod";
-import { newSampleRun, SAMPLE_FILE } from "../../sample/sample";
+import { newSampleRun, SAMPLES, type SampleId } from "../../sample/sample";
 import type { App } from "../app";
 import { reportError } from "../ui/errors";
 import { setting } from "../settings";
@@ -41,14 +41,15 @@ export async function reviewChanges(app: App, sourceControl: unknown): Promise<v
   if (subject) await start(app, subject);
 }
 
-export async function trySample(app: App): Promise<void> {
+export async function trySample(app: App, sample: SampleId): Promise<void> {
   const location = app.locations.sample;
   const run = await newSampleRun(
     app.context.asAbsolutePath("media/sample"),
     location.root,
     setting("reviewDigest"),
+    sample,
   );
-  const uri = vscode.Uri.file(join(location.root, SAMPLE_FILE));
+  const uri = vscode.Uri.file(join(location.root, SAMPLES[sample].file));
   const { document } = await vscode.window.showTextDocument(uri, {
     viewColumn: vscode.ViewColumn.One,
     preview: false,
