@@ -99,14 +99,10 @@ class HeldConversation implements Conversation {
         resolve(outcome);
       };
       options.signal.addEventListener("abort", abort);
-      if (options.signal.aborted) return abort();
-      if (this.isAbandoned) return this.fail("abandoned");
-      // There is no cache to warm, so the other tasks of the round need not wait for this one.
-      options.onStart();
-      if (!isFirst) return this.tell?.({ text: textOf(input) });
-      this.text = taskText(this.prefix, this.submitTool, textOf(input));
-      options.onWaiting?.(true);
-      this.listener.onFirstRequest();
+      if (options.signal.aborted) abort();
+      else if (this.isAbandoned) this.fail("abandoned");
+      else if (isFirst) this.offer(textOf(input), options);
+      else this.tell?.({ text: textOf(input) });
     });
   }
 
@@ -140,6 +136,14 @@ class HeldConversation implements Conversation {
     this.isAbandoned = true;
     this.holder = undefined;
     this.fail("abandoned");
+  }
+
+  private offer(message: string, { onStart, onWaiting }: SendOptions): void {
+    this.text = taskText(this.prefix, this.submitTool, message);
+    // There is no cache to warm, so the other tasks of the round need not wait for this one.
+    onStart();
+    onWaiting?.(true);
+    this.listener.onFirstRequest();
   }
 
   private fail(kind: "aborted" | "abandoned"): void {
