@@ -7,6 +7,7 @@ import { reportError } from "../ui/errors";
 import { setting } from "../settings";
 import { runInEditor } from "./run-in-editor";
 import { changesSubject } from "./changes-subject";
+import { checkInEditor } from "./check-in-editor";
 import { readSubject } from "./read-subject";
 import { fileSubject, filesSubjects, selectionSubject, type ReviewSubject } from "./subjects";
 import { assertTrusted } from "./trust";
@@ -38,7 +39,9 @@ export async function reviewFiles(app: App, clicked: unknown, selected: unknown)
 export async function reviewChanges(app: App, sourceControl: unknown): Promise<void> {
   assertTrusted();
   const subject = await changesSubject(app, SourceControl.safeParse(sourceControl).data?.rootUri);
-  if (subject) await start(app, subject);
+  if (!subject) return;
+  const { location, target } = subject;
+  await ("base" in target ? checkInEditor(app, location, target) : start(app, subject));
 }
 
 export async function trySample(app: App, sample: SampleId): Promise<void> {
