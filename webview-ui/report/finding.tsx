@@ -9,11 +9,14 @@ export function Severity({ finding: { severity } }: { finding: FindingView }): V
 
 /** The tier, the place and the flags. */
 export function Facts({ finding }: { finding: FindingView }): VNode {
-  const { id, tier, location, isLinked, otherPlaces, tags } = finding;
+  const { id, tier, fate, location, isLinked, otherPlaces, tags } = finding;
   return (
     <p class="facts">
-      <span class="quiet tier" title={`${tier.meaning} Reports label this [${tier.label}].`}>
-        <Icon name={tier.icon} /> {tier.name}
+      <span
+        class="quiet tier"
+        title={fate ? undefined : `${tier.meaning} Reports label this [${tier.label}].`}
+      >
+        <Icon name={(fate ?? tier).icon} /> {(fate ?? tier).name}
       </span>
       <Citation text={location} findingId={id} isLinked={isLinked} />
       {otherPlaces.map(({ index, label, isLinked }) => (
@@ -31,7 +34,7 @@ export function Facts({ finding }: { finding: FindingView }): VNode {
 /** A finding on one line, which leads to it in the editor. */
 export function FindingLine({ finding }: { finding: FindingView }): VNode {
   return (
-    <div class={`finding ${finding.look}`}>
+    <div class="finding" data-fate={finding.fate?.name}>
       <Severity finding={finding} />
       <CommandButton look="link" command="goToFinding" findingId={finding.id}>
         {finding.title}

@@ -138,7 +138,7 @@ function Row(props: { finding: FindingView; columns: Column[]; isOpen: boolean; 
     <tbody>
       <tr>
         <th scope="row">
-          <div class={`finding ${finding.look}`}>
+          <div class="finding" data-fate={finding.fate?.name}>
             <Severity finding={finding} />
             <button class="link" aria-expanded={isOpen} onClick={() => openOn()}>
               {finding.title}

@@ -160,8 +160,8 @@ export interface FindingView {
   otherPlaces: { index: number; label: string; isLinked: boolean }[];
   /** Set when the verifier could not check it, with what would settle it. */
   unverifiableMarkdown: string;
-  /** A fixed finding is struck through. One whose code has changed may still hold, so it is only dimmed. */
-  look: "open" | "fixed" | "outdated";
+  /** What became of it or of its code, such as "Fixed" or "Withdrawn". It is shown in place of the tier. */
+  fate: { name: string; icon: string } | undefined;
   actions: string[];
   markdown: string;
   fixMarkdown: string;

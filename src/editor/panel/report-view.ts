@@ -19,6 +19,7 @@ import { actionsOnFinding, describePlace, type PlacedFinding } from "../findings
 import type { FindingTracker } from "../findings/tracker";
 import { statusOf } from "../runs/run-status";
 import type { RunAction } from "../runs/run-actions";
+import { fateOf } from "../ui/finding-label";
 import { tierLabel } from "../ui/tier-labels";
 import type { OpenRun } from "../runs/open-run";
 import type { FindingView, PassageView, ReportView, ResponseView } from "./messages";
@@ -126,7 +127,7 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
   const { id, severity, tier, flags, citation, origin, seenBefore, missing } = finding;
   const placed = tracker.find(run.id, id);
   const place = placed?.place;
-  const isFixed = finding.state === "fixed" || place?.state === "fixed";
+  const fate = fateOf(finding, place);
   const finders = findersOf(finding).length;
   const tags = [
     ...proofLabels(finding),
@@ -147,7 +148,7 @@ function findingView(finding: AssessedFinding, { run }: OpenRun, tracker: Findin
     isLinked: citation.kind === "checked" && place?.state !== "outdated",
     otherPlaces: otherPlaceViews(finding, placed),
     unverifiableMarkdown: finding.state === "standing" ? escapeInline(phrases.unverifiableNote(finding)) : "",
-    look: isFixed ? "fixed" : place?.state === "outdated" ? "outdated" : "open",
+    fate,
     actions: actionsOnFinding(finding, place),
     markdown: bodyMarkdown(finding),
     fixMarkdown: escapeInline(finding.fix || finding.title),
