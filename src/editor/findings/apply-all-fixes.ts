@@ -22,7 +22,8 @@ export async function applyAllFixes(app: App, argument: unknown): Promise<void> 
     reviewAgain(openRun),
   ];
   if (chosen.length === 0) {
-    return notify("info", ["There are no fixes that can be applied.", ...skipped].join(" "), ...actions);
+    notify("info", ["There are no fixes that can be applied.", ...skipped].join(" "), ...actions);
+    return;
   }
 
   const count = `${chosen.length} ${chosen.length === 1 ? "fix" : "fixes"}`;

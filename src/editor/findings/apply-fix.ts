@@ -40,7 +40,10 @@ async function applyOne(
   const { openRun, finding } = placed;
   const fixes = await planFixes(app, openRun, [extend(finding)]);
   const [skipped] = fixes.skipped;
-  if (skipped?.cause === "applied") return notify("info", skipped.reason);
+  if (skipped?.cause === "applied") {
+    notify("info", skipped.reason);
+    return;
+  }
   if (skipped?.cause === "misread") throw new ActionableError(skipped.reason, CHANGE_ENCODING);
   if (skipped) {
     const copy: NotificationAction = ["Copy as Prompt", "miroprism.copyAsPrompt", idsOf(placed)];
