@@ -40,8 +40,8 @@ async function reviewIn(agent: Agent, folder: string): Promise<void> {
 
   function* coordinate(): Plan {
     yield* agent.loadSkill();
-    const input = { base: "main", folder: tree, use_subagents: true };
-    let [answer = ""] = yield* agent.call([{ name: "review", input }]);
+    const input = { folder: tree, use_subagents: true };
+    let [answer = ""] = yield* agent.call([{ name: "check", input }]);
     while (answer.startsWith("Running")) {
       assert.deepEqual(seen.errors, []);
       const messages = waitingTasks(answer).map(

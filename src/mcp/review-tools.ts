@@ -1,13 +1,17 @@
-import { isAbsolute } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import * as z from "zod";
-import { THIRD_REVIEWERS } from "../protocol/modes";
+import { AGENT_PROVIDER } from "../models/model";
+import { MODES, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../protocol/modes";
 import { canResume } from "../protocol/run/progress";
 import { terminalLine } from "../report/formats/text";
 import { headlineOf } from "../report/phrases";
 import { AnswerFormat, prepareForAgent, refuseFile, ReviewRequest } from "../runner/agent";
+import { planCheck } from "../runner/check";
 import { NOTHING_CHANGED } from "../runner/plan-again";
 import { prepareAgain } from "../runner/prepare";
-import { findLastFinished, listReviews } from "../runner/stored";
+import { findLastFinished, findRun, listReviews } from "../runner/stored";
+import { InputError } from "../util/input-error";
+import { branchTarget } from "../workspace/git/branch-target";
 import { locate, openReview } from "./locate";
 import { pageOfAnswer } from "./pages";
 import { answerWith, startReply, startReview } from "./start";
@@ -31,20 +35,58 @@ const byAgent = z
   .describe(
     "True: your own subagents answer the review's tasks, and no API key is needed. False: the server's API key pays. Left out, a review stays with whoever answered it, and a new one uses the key.",
   );
+const third = z.enum(THIRD_REVIEWERS).optional().describe("The third reviewer of Budget mode.");
 const stored = { slug, folder };
 
 export const REVIEW_TOOLS: Record<string, Tool> = {
+  check: tool(
+    ReviewRequest.pick({ mode: true, criteria: true, intent: true, format: true })
+      .extend({
+        base: z
+          .string()
+          .trim()
+          .optional()
+          .describe("The ref that the branch left. Leave it out to have it found."),
+        paths: z.array(z.string()).optional().describe("Review only the changes in these files or folders."),
+        ...{ folder, third, use_subagents: byAgent },
+      })
+      .describe(
+        "Reviews this branch with its uncommitted work, at the least cost: nothing if it is unchanged since its last review, only the edits if it was edited, the rest if that review is unfinished, and otherwise all of it. Use it only when a review is asked for.",
+      ),
+    async (
+      { folder, base, paths = [], mode, third, criteria, intent, format, use_subagents: asked },
+      context,
+    ) => {
+      const { projects, notes } = await locate(folder, context);
+      const project = projects.changes;
+      const { root } = project.workspace;
+      const narrowed = paths.length > 0 && { paths: paths.map((path) => resolve(root, path)) };
+      const target = { ...(await branchTarget(root, { base })), ...narrowed };
+      const plan = await planCheck(
+        project,
+        target,
+        { ...modeFor(mode, third), criteria, intent },
+        refuseFile,
+      );
+      const shown = { format, notes: [plan.message, ...notes] };
+      if (plan.action === "none") return answerWith(plan.run, project, context, shown);
+      const last = plan.action === "full" ? undefined : await findRun(project.folder, plan.run.slug);
+      const byAgent = asked ?? last?.provider === AGENT_PROVIDER;
+      return startReview(plan.run, project, context, { ...shown, byAgent, plan });
+    },
+  ),
+
   review: tool(
     ReviewRequest.extend({
       folder,
-      third: z.enum(THIRD_REVIEWERS).optional().describe("The third reviewer of Budget mode."),
+      third,
       use_subagents: byAgent,
     }).describe(ReviewRequest.description ?? ""),
     async ({ third, use_subagents: byAgent, ...request }, context) => {
       const named = request.folder ?? request.paths?.find((path) => isAbsolute(path));
       const { projects, notes } = await locate(named, context);
       const project = projects[request.paths?.length ? "files" : "changes"];
-      const run = await prepareForAgent(request, project.workspace, { third });
+      const run = await prepareForAgent(request, project.workspace, modeFor(request.mode, third));
       return startReview(run, project, context, { byAgent, notes, format: request.format });
     },
   ),
@@ -165,3 +207,14 @@ export const REVIEW_TOOLS: Record<string, Tool> = {
     { isReadOnly: true },
   ),
 };
+
+/** A third reviewer implies Budget mode. */
+function modeFor(
+  mode: Mode | undefined,
+  third: ThirdReviewer | undefined,
+): { mode?: Mode; third?: ThirdReviewer } {
+  if (third === undefined) return { mode };
+  if (mode && !MODES[mode].asksThirdReviewer)
+    throw new InputError("third applies only to Budget mode. Set mode to budget, or leave third out.");
+  return { mode: mode ?? "budget", third };
+}

@@ -13,7 +13,7 @@ import { TASK_TOOLS } from "./task-tools";
 import type { ServerSetup, ServerState } from "./tool";
 
 const INSTRUCTIONS =
-  "MiroPRISM has several models review code, and checks their evidence. Call review once, fix what it finds, then call review_again, which costs far less than a new review. A review takes minutes, and costs the user money. With use_subagents, your own subagents answer its tasks and no API key is needed. While a review is running, call wait_for_review.";
+  "MiroPRISM has several models review code, and checks their evidence. Call check for this branch, or review for anything else. Then fix what it finds, and call review_again, which costs far less than a new review. A review takes minutes, and costs the user money. With use_subagents, your own subagents answer its tasks and no API key is needed. While a review is running, call wait_for_review.";
 
 const TOOLS = new Map(Object.entries({ ...REVIEW_TOOLS, ...TASK_TOOLS }));
 

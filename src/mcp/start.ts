@@ -7,6 +7,7 @@ import { statementMarkdown } from "../report/finding";
 import { answerOf } from "../report/follow-up";
 import { estimateOf } from "../report/progress-lines";
 import { answerFor, onlyTheUser, type AgentAnswer, type AnswerOptions } from "../runner/agent";
+import { runCheck, type CheckPlan } from "../runner/check";
 import { findFinding, reply } from "../runner/findings";
 import type { Project } from "../runner/project";
 import { runWithFrontEnd, type FrontEnd } from "../runner/run";
@@ -22,23 +23,27 @@ const AGENT_NOTICE =
 
 type Shown = Pick<AnswerOptions, "format" | "notes">;
 
+interface StartOptions extends Shown {
+  byAgent?: boolean;
+  /** Set when the run is the first step of a check, which may need a second. */
+  plan?: CheckPlan;
+}
+
 /** Starts or resumes a review, and waits for it as long as a call may. */
 export function startReview(
-  given: Run,
+  run: Run,
   project: Project,
   context: ToolContext,
-  { byAgent = given.provider === AGENT_PROVIDER, format, notes = [] }: Shown & { byAgent?: boolean },
+  { byAgent = run.provider === AGENT_PROVIDER, format, notes = [], plan }: StartOptions,
 ): Promise<AgentAnswer> {
-  const { snapshot, mode, reviewers, criteria, kind } = given;
-  const run = byAgent ? { ...given, notices: [...new Set([...given.notices, AGENT_NOTICE])] } : given;
-  const purpose = [kind, mode, reviewers, criteria, snapshot];
+  const purpose = [run.kind, run.mode, run.reviewers, run.criteria, run.snapshot];
   const firstNotes = [...notes];
   const job = jobFor({ run, project, byAgent, purpose }, context, async ({ signal, log, ...frontEnd }) => {
-    const begin: FrontEnd["begin"] = ({ estimate, unpriced, suggestedLimit }) => {
+    const begin: FrontEnd["begin"] = ({ run: next, estimate, unpriced, suggestedLimit }) => {
       // Resuming would spend all that the limit allows, and stop short of a result.
-      if (run.status !== "new" && suggestedLimit !== undefined)
-        throw new InputError(`The rest of the review would pass its cost limit. ${onlyTheUser(run)}`);
-      log(`Reviewing ${snapshot.title} as ${run.slug}, ${estimateOf(estimate)}.`);
+      if (next.status !== "new" && suggestedLimit !== undefined)
+        throw new InputError(`The rest of the review would pass its cost limit. ${onlyTheUser(next)}`);
+      log(`Reviewing ${next.snapshot.title} as ${next.slug}, ${estimateOf(estimate)}.`);
       if (unpriced) log(unpriced);
       if (byAgent) {
         firstNotes.push(
@@ -47,7 +52,13 @@ export function startReview(
       }
       return Promise.resolve({ signal });
     };
-    const ended = await runWithFrontEnd(run, project, { ...frontEnd, begin, log: () => undefined });
+    const drive = ({ run: next }: { run: Run }): Promise<{ run: Run }> =>
+      runWithFrontEnd(byAgent ? withAgentNotice(next) : next, project, {
+        ...frontEnd,
+        begin,
+        log: () => undefined,
+      });
+    const ended = await (plan ? runCheck(plan, drive) : drive({ run }));
     return (wanted = format) => answerWith(ended.run, project, context, { format: wanted, notes });
   });
   return waitFor(job, context, { format, notes: firstNotes });
@@ -134,4 +145,8 @@ function connectKeyed(run: Run, connect: FrontEnd["connect"]): ReturnType<FrontE
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`${error.message} (To review with no API key, set use_subagents to true.)`);
   });
+}
+
+function withAgentNotice(run: Run): Run {
+  return { ...run, notices: [...new Set([...run.notices, AGENT_NOTICE])] };
 }

@@ -4,7 +4,7 @@ import { MODE_IDS } from "../../src/protocol/modes";
 import { answerFor } from "../../src/sample/script";
 import { FIXED, FIXES_PERMISSION, quoting } from "../support/again";
 import { setUpCli } from "../support/cli";
-import { tempFolder, writeFiles } from "../support/folders";
+import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
 import { aScript, FILE, SOURCE } from "../support/script";
 import { connectClient, failure, slugIn } from "./client";
 
@@ -43,6 +43,22 @@ describe("a review that the agent's subagents answer", () => {
     writeFiles(root, { [FILE]: FIXED });
     const again = await finish(await call("review_again", { slug }), FIXES_PERMISSION);
     expect(again.text).toMatch(/^APPROVE WITH CONDITIONS.*1 fixed[^]*own models answered/);
+  });
+
+  it("checks a branch: in full, then the rest after a restart with the edits since, then not at all", async () => {
+    const root = gitRepository({ "README.md": "A shop\n" });
+    git(root, "switch", "--create", "topic");
+    writeFiles(root, { [FILE]: SOURCE });
+    const first = await connectClient(root);
+    const { text } = await first.call("check", { third: "performance", use_subagents: true });
+    expect(waitingTasks(text).join()).toMatch(/^(r1-(security|da|performance)-\w+,?){3}$/);
+    await first.stop();
+
+    writeFiles(root, { [FILE]: FIXED });
+    const { call, finish } = await connectClient(root);
+    const check = () => call("check", { third: "performance" });
+    expect((await finish(await check(), FIXES_PERMISSION)).text).toMatch(/^APPROVE WITH CONDITIONS.*1 fixed/);
+    expect((await check()).text).toContain("Nothing has changed");
   });
 
   it("takes no call until every page has been fetched, and reads through the guard", async () => {

@@ -28,13 +28,13 @@ export async function confirmServerChange(run: Run, { endpoint }: Model): Promis
 }
 
 /** Asks before a review that a coding agent has answered goes to the user's own model, which may cost money. */
-export async function confirmLeavingAgent({ provider, slug }: Run): Promise<boolean> {
+export async function confirmLeavingAgent({ provider }: Run): Promise<boolean> {
   if (provider !== AGENT_PROVIDER) return true;
   return confirm(
     "A coding agent answers this review. Use your own model instead?",
     "Use My Model",
     "The model in your settings answers from here on, at its usual price.",
-    `To stay with the agent, cancel and ask it to go on with MiroPRISM review ${slug}.`,
+    "To stay with the agent, cancel, and ask it to go on with the review.",
   );
 }
 
