@@ -21,7 +21,8 @@ export interface LocationOptions {
 }
 
 export interface OutputOptions {
-  format: FormatId;
+  /** A patch is made from the files on disk, and not from the review alone. */
+  format: FormatId | "patch";
   failOn?: Severity;
   remarks?: boolean;
 }
@@ -144,7 +145,7 @@ export const connectionOptions = (): Option[] => [
 ];
 
 export const outputOptions = (): Option[] => [
-  choice("--format <format>", "the output format", FORMAT_IDS).default("text"),
+  choice("--format <format>", "the output format", [...FORMAT_IDS, "patch"]).default("text"),
   choice("--fail-on <severity>", "exit with 1 if there is a finding of this severity or higher", SEVERITIES),
   new Option("--remarks", "also show remarks (P3 findings)"),
 ];

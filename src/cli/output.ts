@@ -6,6 +6,7 @@ import type { Project } from "../runner/project";
 import { resultOf } from "../runner/stored";
 import { repositoryPrefix } from "../workspace/git/repository";
 import type { NothingReviewed } from "../workspace/omissions";
+import { printPatch } from "./commands/apply";
 import { EXIT, exitCodeOf } from "./exit";
 import type { OutputOptions } from "./options";
 import { print, printStatus } from "./terminal";
@@ -26,10 +27,13 @@ export async function printResult(
         `${state === "withdrawn" ? "Withdrawn earlier" : "Dismissed"}, so it does not count: #${id} ${severity} ${title}. Reason: ${dismissal.reason}`,
       );
   }
-  const prefix = await repositoryPrefix(workspace.root);
-  await print(
-    FORMATS[format].render(synthesis, { prefix, width: textWidth(), showRemarks: remarks ?? false }),
-  );
+  const options = {
+    prefix: await repositoryPrefix(workspace.root),
+    width: textWidth(),
+    showRemarks: remarks ?? false,
+  };
+  if (format === "patch") await printPatch(run, synthesis.findings, workspace, remarks);
+  else await print(FORMATS[format].render(synthesis, options));
   return exitCodeOf(synthesis, failOn);
 }
 
@@ -48,6 +52,7 @@ export async function printNothingReviewed(
   { format, mode = DEFAULT_MODE }: OutputOptions & Partial<Pick<Run, "mode">>,
 ): Promise<number> {
   printStatus(message);
-  await print(FORMATS[format].renderEmpty({ message, notReviewed, isIncomplete, mode }));
+  if (format !== "patch")
+    await print(FORMATS[format].renderEmpty({ message, notReviewed, isIncomplete, mode }));
   return isIncomplete ? EXIT.noResult : EXIT.ok;
 }

@@ -13,6 +13,7 @@ import {
   sampleOptions,
 } from "./commands/review";
 import { printModels } from "./connection/connect-from-flags";
+import { apply, applyOptions } from "./commands/apply";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
 import { list, listOptions, metrics, show } from "./commands/stored";
 import { installSkill } from "./commands/install-skill";
@@ -134,6 +135,12 @@ export function createProgram(onExit: (code: number) => void): Command {
     "ask the verifier about a finding, or dispute it",
     [connectionOptions(), locationOptions()],
     reply,
+  );
+  addOnReview(
+    "apply [ids...]",
+    "show a review's fixes as a diff, and apply them",
+    [applyOptions(), locationOptions()],
+    apply,
   );
   addOnReview("show", "print a stored review", [locationOptions(), outputOptions()], show);
   add("list", "list the stored reviews, newest first", [locationOptions(), listOptions()], list);

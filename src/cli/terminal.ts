@@ -5,13 +5,13 @@ import { terminalLine } from "../report/formats/text";
 import { messageOf } from "../util/input-error";
 
 /** Writes a result to stdout. It rejects if that fails, and then leaves no part of the result in a file. */
-export async function print(text: string): Promise<void> {
+export async function print(text: string | Buffer): Promise<void> {
   const { stdout } = process;
   const before = fstatSync(stdout.fd);
   try {
     // Node's stream for a file takes a short write for a whole one.
     if (before.isFile()) writeFileSync(stdout.fd, text);
-    else await promisify<string>(stdout.write.bind(stdout))(text);
+    else await promisify<string | Buffer>(stdout.write.bind(stdout))(text);
   } catch (error) {
     // A reader such as `head` has closed the pipe, since it has all that it wants.
     if ((error as NodeJS.ErrnoException).code === "EPIPE") return;
