@@ -120,6 +120,8 @@ export const Snapshot = z.object({
   revisions: Revisions.optional(),
   /** The branch that the work is on, or "HEAD" for none. Earlier releases did not store it: use `branchOf`. */
   branch: z.string().optional(),
+  /** Review Again reads the working tree. This is set if that has changes which the target itself leaves out. */
+  includes: z.enum(["unstaged", "uncommitted"]).optional(),
   /** The id of HEAD at the start of a review of a commit or a range, which may be older than HEAD. */
   checkedOut: z.string().optional(),
   /** What the author meant: the user's description, then the messages of the reviewed commits, oldest first, masked and cut to a limit. */

@@ -10,7 +10,7 @@ import { commitOf } from "../workspace/git/repository";
 import { askingGitOnce } from "../workspace/git/run-git";
 import { setAsideCommitted } from "./committed";
 import { prepareSettlement } from "./findings";
-import { NOTHING_CHANGED } from "./plan-again";
+import { EDITS_TOO_LARGE, isTooLarge, NOTHING_CHANGED } from "./plan-again";
 import { prepareReview, type ConfirmFile, type ReviewChoices } from "./prepare";
 import type { Project } from "./project";
 import { reviewsOfSameWork, whyNotAsAsked, whyNotThisWork } from "./stand-in";
@@ -33,6 +33,8 @@ export interface CheckPlan {
   message: string;
   /** What is left to do once a resumed run is complete, since the work may have changed after it began. */
   next?: (resumed: Run) => Promise<CheckPlan>;
+  /** What to do if the edits do not fit in one request to the model. */
+  instead?: CheckPlan;
 }
 
 /** Works out what a change needs. It sends nothing, and rejects with NothingReviewed when no file can be sent. */
@@ -65,9 +67,15 @@ export async function runCheck<Outcome extends { run: Run }>(
   plan: CheckPlan,
   drive: (plan: CheckPlan) => Promise<Outcome>,
 ): Promise<Outcome> {
-  const outcome = await drive(plan);
+  let outcome: Outcome;
+  try {
+    outcome = await drive(plan);
+  } catch (error) {
+    if (plan.instead && isTooLarge(error)) return drive(plan.instead);
+    throw error;
+  }
   const next = isComplete(outcome.run) ? await plan.next?.(outcome.run) : undefined;
-  return next && next.action !== "none" ? drive(next) : outcome;
+  return next && next.action !== "none" ? runCheck(next, drive) : outcome;
 }
 
 /** How a stored review is brought up to date, or a sentence on why it cannot be. */
@@ -98,10 +106,13 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
   const edits = newAgainRun(stored, comparison);
   if (edits) {
     const message = "The work has changed since the last review, so only the edits are reviewed.";
-    return { action: "edits", run: unconnected(edits), message };
+    return { action: "edits", run: unconnected(edits), message, instead: fullReview(asked, EDITS_TOO_LARGE) };
   }
-  const settlement = await prepareSettlement(stored, project.folder);
-  if (!settlement) return { action: "none", run: stored, message: NOTHING_CHANGED };
+  // The text is the same, wherever it was read from then.
+  const snapshot = { ...stored.snapshot, title: asked.snapshot.title, includes: undefined };
+  const unchanged = { ...stored, snapshot };
+  const settlement = await prepareSettlement(unchanged, project.folder);
+  if (!settlement) return { action: "none", run: unchanged, message: NOTHING_CHANGED };
   const message = "The work has not changed, so its findings are only compared with the dismissed ones.";
   return { action: "settle", run: unconnected(settlement), message };
 }

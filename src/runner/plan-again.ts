@@ -10,6 +10,9 @@ import type { RetakeOptions } from "../workspace/again/retake";
 import type { Workspace } from "../workspace/workspace";
 
 export const NOTHING_CHANGED = "Nothing has changed since the last review, so nothing was sent.";
+export const FINISH_FIRST = "The last review is missing answers, so it is finished first.";
+export const EDITS_TOO_LARGE =
+  "The edits are too large for one request to this model, and only a full review is split into parts.";
 export const REWRITTEN = "Much of the work has changed since the last review.";
 const INCOMPLETE = "The last review is incomplete, and a review of the edits cannot make up for that.";
 const RESUMABLE = `${INCOMPLETE} Resuming it first can.`;
@@ -55,4 +58,9 @@ export async function planAgain(
 
 export function isRewritten(earlier: Run, { edit, snapshot }: Compared): boolean {
   return isRewrite(edit, earlier.snapshot) || snapshot.notReviewed.some(({ reason }) => reason === TOO_LARGE);
+}
+
+/** Only a run that has connected knows its model's window. It rejects before it sends or stores anything. */
+export function isTooLarge(error: unknown): boolean {
+  return error instanceof InputError && error.kind === "too-large";
 }

@@ -9,7 +9,13 @@ import type { Run } from "../../protocol/run/run";
 import { REPLAY_NOTICE } from "../../report/phrases";
 import { previewJson, previewText } from "../../report/preview";
 import { DEFAULT_LIMITS, forecastOf, previewOf } from "../../runner/cost";
-import { NOTHING_CHANGED, type AgainPlan } from "../../runner/plan-again";
+import {
+  EDITS_TOO_LARGE,
+  FINISH_FIRST,
+  isTooLarge,
+  NOTHING_CHANGED,
+  type AgainPlan,
+} from "../../runner/plan-again";
 import { prepareAgain, prepareReview, type ConfirmFile } from "../../runner/prepare";
 import type { Project } from "../../runner/project";
 import { findLastFinished } from "../../runner/stored";
@@ -23,7 +29,7 @@ import { openProject, openRun } from "../open-project";
 import type { OutputOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";
 import { printNothingReviewed, printResult } from "../output";
 import { resolveTarget } from "../resolve-target";
-import { runInTerminal, type Connection } from "../running/run-in-terminal";
+import { driveInTerminal, printOutcome, runInTerminal, type Connection } from "../running/run-in-terminal";
 import { confirm, print, printStatus } from "../terminal";
 
 // The commands that run a review. Each returns its exit code.
@@ -67,15 +73,29 @@ export async function again(
   slug: string | undefined,
   options: RunningOptions & { full?: boolean; yes?: boolean },
 ): Promise<number> {
-  const { run: earlier, project } = await openRun(slug, options, findLastFinished);
-  if (earlier.status !== "finished") {
-    throw new InputError(`This review has not finished. Run: miroprism resume ${earlier.slug}`);
+  const { run: stored, project } = await openRun(slug, options, findLastFinished);
+  if (stored.status !== "finished") {
+    throw new InputError(`This review has not finished. Run: miroprism resume ${stored.slug}`);
+  }
+  let earlier = stored;
+  if (canResume(stored) && !options.full) {
+    printStatus(FINISH_FIRST);
+    const outcome = await driveInTerminal(stored, project, liveConnection(stored, options));
+    if (outcome.run.status !== "finished" || canResume(outcome.run))
+      return printOutcome(outcome, project, options);
+    earlier = outcome.run;
   }
   const plan = await prepareAgain(earlier, project.workspace, confirmFile(options));
   const run = (options.full ?? (await wantsFullReview(plan, earlier.slug))) ? plan.fullReview() : plan.run;
-  if (run) return runLive(run, project, options);
-  printStatus(NOTHING_CHANGED);
-  return printResult(earlier, project, options);
+  if (!run) {
+    printStatus(NOTHING_CHANGED);
+    return printResult(earlier, project, options);
+  }
+  return runLive(run, project, options).catch(async (error: unknown) => {
+    if (!run.again || !isTooLarge(error)) throw error;
+    if (await confirm(`${EDITS_TOO_LARGE} Run one?`)) return runLive(plan.fullReview(), project, options);
+    throw new InputError(`${EDITS_TOO_LARGE} Run: miroprism again ${earlier.slug} --full`);
+  });
 }
 
 export const sampleOptions = (): Option[] => [

@@ -1,11 +1,19 @@
 import * as vscode from "vscode";
 import { MODES } from "../../protocol/modes";
+import { canResume } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import { NOTHING_CHANGED, type AgainPlan } from "../../runner/plan-again";
+import {
+  EDITS_TOO_LARGE,
+  FINISH_FIRST,
+  isTooLarge,
+  NOTHING_CHANGED,
+  type AgainPlan,
+} from "../../runner/plan-again";
 import { prepareAgain } from "../../runner/prepare";
 import type { App } from "../app";
 import { projectAt } from "../locations/workspace";
 import { pickRun } from "../runs/pick-run";
+import { confirmOrCancel } from "../ui/confirm";
 import { notify } from "../ui/notify";
 import { confirmFile, reading } from "./read-subject";
 import { runInEditor } from "./run-in-editor";
@@ -14,7 +22,13 @@ import { runInEditor } from "./run-in-editor";
 export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "again");
   if (!openRun) return;
-  const { run: earlier, location } = openRun;
+  const { run: stored, location } = openRun;
+  let earlier = stored;
+  if (canResume(stored)) {
+    app.log.info(`${stored.slug}: ${FINISH_FIRST}`);
+    earlier = await runInEditor(app, stored, location);
+    if (earlier.status !== "finished" || canResume(earlier)) return;
+  }
   const plan = await reading(app, () =>
     prepareAgain(earlier, projectAt(location).workspace, confirmFile, app.moved.of(openRun)),
   );
@@ -22,10 +36,14 @@ export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   if (!choice) return;
   const run = choice === "full" ? plan.fullReview() : plan.run;
   if (run) {
-    await runInEditor(app, run, location);
+    await runInEditor(app, run, location).catch(async (error: unknown) => {
+      if (!run.again || !isTooLarge(error)) throw error;
+      await confirmOrCancel(EDITS_TOO_LARGE, "Run a Full Review", "Nothing has been sent.");
+      await runInEditor(app, plan.fullReview(), location);
+    });
     return;
   }
-  app.runs.show(openRun);
+  app.runs.show(app.runs.get(earlier.id) ?? openRun);
   notify("info", NOTHING_CHANGED, ["Show Report", "miroprism.showReport", { runId: earlier.id }]);
 }
 

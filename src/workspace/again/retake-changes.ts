@@ -12,7 +12,7 @@ import { commitBefore, findOwnWork } from "../git/own-work";
 import { commitOf, findBranch, thisBranch, upstreamOf } from "../git/repository";
 import { NothingReviewed } from "../omissions";
 import type { SnapshotOptions } from "../snapshot/named-paths";
-import { takeSnapshot } from "../snapshot/take-snapshot";
+import { changedSince, takeSnapshot } from "../snapshot/take-snapshot";
 import type { Workspace } from "../workspace";
 import { withoutHunksOf } from "./others-hunks";
 import { identityOf } from "./retake";
@@ -45,8 +45,28 @@ export async function retakeChanges(
   const now = base
     ? await take({ kind: "changes", scope: "branch", base, head })
     : await takeOwnWork(files, target, earlier, take);
-  const { title, branch, checkedOut } = before;
-  return { ...now, ...identityOf(before), title, target, branch, checkedOut };
+  const includes = base ? undefined : await workBeyond(workspace, target, now);
+  const title =
+    before.title.replace(/, with un(?:staged|committed) changes$/, "") +
+    (includes ? `, with ${includes} changes` : "");
+  const { branch, checkedOut } = before;
+  return { ...now, ...identityOf(before), title, target, branch, checkedOut, includes };
+}
+
+/** Whether the working tree has changes that are not in the index, or in the commits, that the target stands for. */
+async function workBeyond(
+  workspace: Workspace,
+  { scope, paths }: ChangesTarget,
+  now: Snapshot,
+): Promise<Snapshot["includes"]> {
+  if (scope === "uncommitted" || scope === "branch-and-uncommitted") return undefined;
+  const isStaged = scope === "staged";
+  const head = isStaged ? "index" : ((await commitOf(workspace.root, "HEAD")) ?? "index");
+  // This target also finds a file whose change is undone in the working tree only.
+  const target = { kind: "changes", scope: isStaged ? "staged" : "uncommitted", paths } as const;
+  const differing = await changedSince(workspace, { ...now, target, revisions: { ...now.revisions, head } });
+  if (differing.length === 0) return undefined;
+  return isStaged ? "unstaged" : "uncommitted";
 }
 
 /** The working tree against the start of the user's work, which finds that whether or not it was committed since. */

@@ -18,7 +18,7 @@ import { chooseMaterial } from "../material/choose-material";
 import { Codebase } from "../material/codebase";
 import { separateIndentation } from "../material/white-space";
 import type { Target } from "../../protocol/target";
-import type { Workspace } from "../workspace";
+import { workspaceAfter, type Workspace } from "../workspace";
 
 /** Captures what a run's reviewers are shown. Rejects with NothingReviewed when no file can be sent. */
 export async function takeSnapshot(
@@ -74,7 +74,7 @@ export async function takeSnapshot(
   };
 }
 
-/** The reviewed files whose text has changed in the place that it came from: the disk, the index or HEAD. */
+/** The files that were edited, or that joined the target, in the place that it came from: the disk, the index or a branch. */
 export async function changedSince(workspace: Workspace, snapshot: Snapshot): Promise<string[]> {
   const target = targetOf(snapshot);
   const { head } = revisionsOf(snapshot);
@@ -91,7 +91,17 @@ export async function changedSince(workspace: Workspace, snapshot: Snapshot): Pr
         : typeof now !== "string" && isMaskedCopy(file.text, now.text);
     if (!isSame) changed.push(file.path);
   }
-  return changed;
+  return [...changed, ...(await addedSince(workspace, snapshot).catch(() => []))];
+}
+
+async function addedSince(given: Workspace, snapshot: Snapshot): Promise<string[]> {
+  if (snapshot.kind !== "changes" && snapshot.kind !== "files") return [];
+  const workspace = workspaceAfter(snapshot, given);
+  const { artifact } = await gather(workspace, await openFiles(workspace), targetOf(snapshot), {
+    confirmed: true,
+  });
+  const known = new Set([...snapshot.files, ...snapshot.notReviewed].map(({ path }) => path));
+  return artifact.files.map(({ path }) => path).filter((path) => !known.has(path));
 }
 
 function gather(
