@@ -64,6 +64,8 @@ export interface ReviewOptions extends RunningOptions, RoundOptions {
   exclude?: string[];
   yes?: boolean;
   dryRun?: boolean;
+  prove?: boolean;
+  testCommand?: string;
 }
 
 export const linesOptions = (): Option[] => [
@@ -90,7 +92,10 @@ export const reviewOptions = (): Option[] => [
   new Option("--read-dependencies", "let reviewers read installed packages, such as node_modules"),
   ...excludeOptions(),
   new Option("--dry-run", "print what would be sent and the estimated cost, without sending it"),
-  new Option("--yes", "send the files given as arguments without asking, even if ignored or secret"),
+  new Option(
+    "--yes",
+    "send the files given as arguments without asking, even if ignored or secret, and allow --prove",
+  ),
 ];
 
 export const excludeOptions = (): Option[] => [

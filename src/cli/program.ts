@@ -17,6 +17,7 @@ import { apply, applyOptions } from "./commands/apply";
 import { dismiss, dismissOptions, reply, restore } from "./commands/findings";
 import { list, listOptions, metrics, show } from "./commands/stored";
 import { installSkill } from "./commands/install-skill";
+import { prove, proveOptions, reviewAndProveOptions } from "./commands/prove";
 import { mcp } from "./commands/mcp";
 import { apiKeys } from "./connection/environment";
 import { EXIT } from "./exit";
@@ -114,7 +115,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   add(
     "review [paths...]",
     "review files, folders, changes, a branch or a range of commits (A..B) in full",
-    [linesOptions(), reviewOptions(), roundOptions(), ...running()],
+    [linesOptions(), reviewOptions(), reviewAndProveOptions(), roundOptions(), ...running()],
     review,
   );
   addOnReview("resume", "finish a review that stopped, or that is missing answers", running(), resume);
@@ -141,6 +142,12 @@ export function createProgram(onExit: (code: number) => void): Command {
     "show a review's fixes as a diff, and apply them",
     [applyOptions(), locationOptions()],
     apply,
+  );
+  addOnReview(
+    "prove [ids...]",
+    "reproduce findings and test their fixes, in a sandbox",
+    [proveOptions(), ...running()],
+    prove,
   );
   addOnReview("show", "print a stored review", [locationOptions(), outputOptions()], show);
   add("list", "list the stored reviews, newest first", [locationOptions(), listOptions()], list);

@@ -19,6 +19,7 @@ import {
 import { prepareAgain, prepareReview, type ConfirmFile } from "../../runner/prepare";
 import type { Project } from "../../runner/project";
 import { findLastFinished } from "../../runner/stored";
+import { withRecordedProof } from "../../sample/proof";
 import { newSampleRun, sampleModel } from "../../sample/sample";
 import { DEFAULT_OUTPUT_FOLDER } from "../../store/folder";
 import { InputError } from "../../util/input-error";
@@ -31,6 +32,7 @@ import { printNothingReviewed, printResult } from "../output";
 import { resolveTarget } from "../resolve-target";
 import { driveInTerminal, printOutcome, runInTerminal, type Connection } from "../running/run-in-terminal";
 import { confirm, print, printStatus } from "../terminal";
+import { reviewAndProve } from "./prove";
 
 // The commands that run a review. Each returns its exit code.
 
@@ -41,6 +43,7 @@ export async function review(words: string[], options: ReviewOptions): Promise<n
   return unlessEmpty(options, async () => {
     const run = await prepareReview(project.workspace, target, choices, confirmFile(options));
     checkModeFlags(run.mode, options);
+    if (options.prove) return reviewAndProve(run, project, options);
     return options.dryRun ? printPreview(run, project, options) : runLive(run, project, options);
   });
 }
@@ -110,12 +113,12 @@ export async function sample(options: OutputOptions & { document?: boolean }): P
     const run = await newSampleRun(bundled, root, false, options.document ? "document" : "code");
     const project = await openProject({ workspace: root, outputFolder: DEFAULT_OUTPUT_FOLDER });
     const delayMs = process.stderr.isTTY ? 250 : 0;
-    return await runInTerminal(
-      run,
-      project,
-      { limits: DEFAULT_LIMITS, connect: () => sampleModel(bundled, run, delayMs) },
-      options,
-    );
+    const outcome = await driveInTerminal(run, project, {
+      limits: DEFAULT_LIMITS,
+      connect: () => sampleModel(bundled, run, delayMs),
+    });
+    const proved = await withRecordedProof(bundled, outcome.run, project.folder);
+    return await printOutcome({ ...outcome, run: proved }, project, options);
   } finally {
     await rm(root, { recursive: true, force: true });
   }
@@ -154,6 +157,9 @@ export async function unlessEmpty(options: ReviewOptions, command: () => Promise
 export function checkReviewFlags(options: ReviewOptions): void {
   if (options.dryRun && options.format !== "text" && options.format !== "json") {
     throw new InputError("--dry-run prints text or JSON. Use --format text or --format json.");
+  }
+  if (options.testCommand !== undefined && !options.prove) {
+    throw new InputError("--test-command applies only to Prove. Add --prove, or remove --test-command.");
   }
   if (options.mode) checkModeFlags(options.mode, options);
 }
