@@ -4,7 +4,7 @@ import { AGENT_PROVIDER, type Conversation, type Model, type Outcome, type Promp
 import type { SendOptions, TaskLabel, ToolCall, ToolResult } from "./model";
 
 /** What the engine says next to whoever holds a task, or how the task ended. */
-export type Turn = { text: string } | { isAnswered: boolean };
+type Turn = { text: string } | { isAnswered: boolean };
 
 /** The right to answer a task. It lapses when the task ends or is taken again. */
 export interface Hold {
