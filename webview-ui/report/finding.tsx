@@ -7,11 +7,14 @@ export function Severity({ finding: { severity } }: { finding: FindingView }): V
   return <span class={`severity ${severity}`}>{severity}</span>;
 }
 
-/** The tier, the place and the flags. */
+/** The number, the tier, the place and the flags. */
 export function Facts({ finding }: { finding: FindingView }): VNode {
   const { id, tier, fate, location, isLinked, otherPlaces, tags } = finding;
   return (
     <p class="facts">
+      <span class="quiet" title={`Finding ${id}`}>
+        #{id}
+      </span>
       <span
         class="quiet tier"
         title={fate ? undefined : `${tier.meaning} Reports label this [${tier.label}].`}
