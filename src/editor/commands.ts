@@ -4,12 +4,13 @@ import { clearApiKey, setApiKey } from "./connection/keys";
 import { selectModel } from "./connection/select-model";
 import { exportReport } from "./runs/export-report";
 import { applyAllFixes } from "./findings/apply-all-fixes";
-import { applyFix } from "./findings/apply-fix";
+import { applyFix, applyFixWithTest } from "./findings/apply-fix";
 import { copyAllAsPrompt, copyAsPrompt } from "./findings/copy-prompt";
 import { dismissFinding, restoreFinding } from "./findings/dismiss";
 import { goToFinding, stepThroughFindings, toggleDebate } from "./findings/navigate";
 import { previewReview, reviewWithOptions } from "./reviewing/review-with-options";
 import { discardReply, reply } from "./findings/reply";
+import { proveFinding } from "./findings/prove";
 import { reviewAgain } from "./reviewing/review-again";
 import { approveDigest, cancelRun, continueRun, resumeRun, showReport } from "./reviewing/run-commands";
 import {
@@ -48,8 +49,10 @@ export const COMMANDS: Record<string, (app: App, ...args: unknown[]) => unknown>
   goToFinding,
   toggleDebate,
   reply,
+  proveFinding,
   discardReply,
   applyFix,
+  applyFixWithTest,
   applyAllFixes,
   copyAsPrompt,
   copyAllAsPrompt,

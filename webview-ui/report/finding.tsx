@@ -91,6 +91,14 @@ export function Detail({ finding, focus }: { finding: FindingView; focus?: Respo
             Apply Fix
           </CommandButton>
         )}
+        {actions.includes("tested") && (
+          <CommandButton command="applyFixWithTest" findingId={id}>
+            Apply Fix with Test
+          </CommandButton>
+        )}
+        <CommandButton command="proveFinding" findingId={id}>
+          Prove…
+        </CommandButton>
         <CommandButton command="copyAsPrompt" findingId={id}>
           Copy as Prompt
         </CommandButton>

@@ -1,6 +1,7 @@
 import type * as vscode from "vscode";
 import { locationOf } from "../../protocol/citations/citation";
 import type { Place } from "../../protocol/citations/place";
+import { testOf } from "../../protocol/run/proof";
 import { type AssessedFinding, isOpen } from "../../protocol/synthesis/assess";
 import type { OpenRun } from "../runs/open-run";
 import { labelOf } from "./notebook-cells";
@@ -55,7 +56,7 @@ export function describePlace({ citation }: AssessedFinding, placed: PlacedFindi
 export function actionsOnFinding(finding: AssessedFinding, place: Place | undefined): string[] {
   if (!isOpen(finding)) return [...new Set([finding.state, ...(finding.dismissal ? ["dismissed"] : [])])];
   return finding.edits.length > 0 && (place?.state ?? "current") === "current" && !place?.left
-    ? ["open", "fixable"]
+    ? ["open", "fixable", ...(testOf(finding).length > 0 ? ["tested"] : [])]
     : ["open"];
 }
 

@@ -15,6 +15,7 @@ import {
   supportOf,
   unverifiableNote,
 } from "../../report/phrases";
+import { proofMarkdown } from "../../report/proof";
 import { findingLabel } from "../ui/finding-label";
 import type { Unanswered } from "./outbox";
 import { describePlace, idsOf, type PlacedFinding } from "./placed-finding";
@@ -36,6 +37,7 @@ export function commentsOn(
     // The horizontal scroll bar of a wide block covers its last line, so that line is left empty.
     diff && codeBlock(WIDE_LINE.test(diff) ? `${diff}\n ` : diff, "diff"),
     escapeInline(unverifiableNote(finding)),
+    proofMarkdown(finding, { withTest: false }),
   );
   return [
     comment("MiroPRISM", openRun.run.replay ? "replay" : "", statement),

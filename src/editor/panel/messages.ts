@@ -32,6 +32,8 @@ export const PanelRequest = z.discriminatedUnion("type", [
       "showLog",
       "goToFinding",
       "applyFix",
+      "applyFixWithTest",
+      "proveFinding",
       "copyAsPrompt",
       "dismissFinding",
       "restoreFinding",

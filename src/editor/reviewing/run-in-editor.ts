@@ -8,6 +8,7 @@ import type { Run } from "../../protocol/run/run";
 import { describeModels } from "../../protocol/run/seat-models";
 import { plainLine } from "../../report/escape";
 import { runWithFrontEnd, type FrontEnd } from "../../runner/run";
+import { withRecordedProof } from "../../sample/proof";
 import type { App } from "../app";
 import { connect } from "../connection/connect-from-settings";
 import { confirmServerChange } from "../connection/consent";
@@ -86,9 +87,12 @@ async function runAndShow(
       if (!token) inView = bringIntoView(app, run, given.status === "new");
     },
   };
-  const { run } = await runWithFrontEnd(given, projectAt(location), frontEnd, decision).finally(() => {
+  const ended = await runWithFrontEnd(given, projectAt(location), frontEnd, decision).finally(() => {
     for (const one of held) one?.dispose();
   });
+  const run = replay
+    ? await withRecordedProof(app.context.asAbsolutePath("media/sample"), ended.run, location.folder)
+    : ended.run;
   runs.update(run, location);
   await inView;
   const openRun = runs.get(id);
