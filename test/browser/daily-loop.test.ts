@@ -124,6 +124,10 @@ it("says why a gateway lists no models, and gives Budget mode a model that it ha
   await ui.picker.waitFor({ state: "hidden" });
   await ui.runCommand("Preferences: Open User Settings (JSON)");
   await textOf(ui.page.locator(".editor-instance .view-lines")).toMatch(/budgetModel":\s"claude-opus-5-5/);
+  await ui.page
+    .getByRole("dialog")
+    .getByRole("button", { name: /^Close/ })
+    .click();
 });
 
 it("gets a Budget review past a gateway that lists Haiku and refuses it", async () => {
@@ -139,7 +143,6 @@ it("gets a Budget review past a gateway that lists Haiku and refuses it", async 
   await selectGateway(gateway.url);
   await ui.pick("claude-opus-5-5");
   await ui.picker.waitFor({ state: "hidden" });
-  await ui.runCommand("View: Close Editor");
   await ui.openFile("src/db.ts");
   await ui.runCommand("MiroPRISM: Review With…");
   for (const choice of ["Current file", "Budget", "Integration"]) await ui.pick(choice);

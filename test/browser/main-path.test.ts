@@ -33,7 +33,8 @@ beforeEach(() => photographFailure(ui));
 afterAll(() => Promise.all([ui.close(), server.close()]));
 
 const button = (name: string | RegExp) => ui.panel.getByRole("button", { name, exact: true });
-const finding = (section: string, title: string) => ui.section(section).getByRole("button", { name: title });
+const finding = (section: string, title: string | RegExp) =>
+  ui.section(section).getByRole("button", { name: title });
 const cursorIsAt = (line: number) => expect.poll(() => ui.cursorLine()).toBe(line);
 
 describe("the main path", () => {
@@ -133,12 +134,15 @@ describe("acting on a finding", () => {
     await ui.page.locator(".monaco-diff-editor .line-insert").first().waitFor();
     await ui.pick("Apply Fix");
 
-    await textOf(ui.section("Fix first")).toContain("src/refunds.ts, fixed");
-    await textOf(ui.section("Fix first")).toContain("src/refunds.ts:47");
+    await textOf(ui.section("Fix first")).toMatch(/Fixed/);
+    await finding("Fix first", /refunds\.ts\s*:47/).waitFor();
   });
 
   it("applies a fix from the light bulb", async () => {
-    await ui.section("Fix first").getByRole("button", { name: "src/refunds.ts:28" }).click();
+    await ui
+      .section("Fix first")
+      .getByRole("button", { name: /refunds\.ts\s*:28/ })
+      .click();
     await cursorIsAt(28);
     const menu = ui.page.locator(".action-widget:visible");
     await retry("The light bulb does not offer the fix.", async (timeout) => {
@@ -149,7 +153,7 @@ describe("acting on a finding", () => {
     await ui.page.keyboard.press("Enter");
     await ui.acceptFix("await can(user");
 
-    await textOf(ui.section("Fix first")).toMatch(/, fixed.*, fixed/s);
+    await textOf(ui.section("Fix first")).toMatch(/Fixed.*Fixed/s);
   });
 
   it("applies a fix from the panel, by keyboard", async () => {
@@ -164,7 +168,7 @@ describe("acting on a finding", () => {
   it("follows a place named in evidence to where its text is now", async () => {
     await ui
       .section("Unresolved disagreements")
-      .getByRole("button", { name: "src/refunds.ts:44" })
+      .getByRole("button", { name: /refunds\.ts\s*:44/ })
       .first()
       .click();
     await cursorIsAt(47);
@@ -207,7 +211,7 @@ describe("the panel", () => {
     await ui.reload();
 
     await textOf(ui.section("Findings")).toMatch(/2 of 9.*Against/s);
-    await textOf(ui.section("Fix first")).toContain("src/refunds.ts:47");
+    await finding("Fix first", /refunds\.ts\s*:47/).waitFor();
     await textOf(ui.problems).toBe(problems);
     await button("Survived challenge").click();
   });

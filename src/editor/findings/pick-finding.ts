@@ -7,7 +7,7 @@ import { escapeLabel } from "../ui/escape-label";
 import { notify } from "../ui/notify";
 import { ASK, pickRun } from "../runs/pick-run";
 import type { OpenRun } from "../runs/open-run";
-import { fateOf, findingLabel } from "../ui/finding-label";
+import { findingLabel } from "../ui/finding-label";
 import { bySeverity } from "./tracker";
 import { describePlace, needsAttention, type PlacedFinding } from "./placed-finding";
 
@@ -69,7 +69,9 @@ async function choose(findings: readonly PlacedFinding[]): Promise<PlacedFinding
     const { name, icon } = findingLabel(finding, place);
     return {
       label: escapeLabel(`${finding.severity} ${finding.title}`),
-      description: escapeLabel(`${name} · ${fateOf(finding, place) ? path : describePlace(finding, placed)}`),
+      description: escapeLabel(
+        `${name} · ${place.state === "current" ? describePlace(finding, placed) : path}`,
+      ),
       iconPath: new vscode.ThemeIcon(icon),
       placed,
     };

@@ -126,7 +126,7 @@ function findingRow({ tracker }: State, openRun: OpenRun, finding: AssessedFindi
   const { name, icon } = findingLabel(finding, place);
   const isColoured = finding.state === "standing" && !fateOf(finding, place);
   const colour = isColoured ? SEVERITY_COLOURS[severity] : undefined;
-  const where = placed && fateOf(finding, place) ? placed.path : describePlace(finding, placed);
+  const where = placed && place?.state !== "current" ? placed.path : describePlace(finding, placed);
   const ids = idsOf({ openRun, finding });
   const support =
     stateNote(finding) || `${tierLabel(finding).name}: ${supportOf(finding)}. ${unverifiableNote(finding)}`;
