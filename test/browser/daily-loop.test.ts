@@ -147,6 +147,7 @@ it("gets a Budget review past a gateway that lists Haiku and refuses it", async 
   await ui.runCommand("MiroPRISM: Review With…");
   for (const choice of ["Current file", "Budget", "Integration"]) await ui.pick(choice);
   await ui.picker.getByPlaceholder(/AC-1/).press("Enter");
+  await ui.pick("Continue");
 
   await ui.panel.getByRole("button", { name: "Select Model" }).click();
   await selectGateway(gateway.url);

@@ -26,6 +26,8 @@ const Saved = z.object({ topic: Topic });
 export class Panel implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
   private topic: Topic | undefined;
+  /** The webview's own `visible` changes only some time after it is revealed. */
+  private isVisible = false;
   private drawings = 0;
   private readonly subscriptions: vscode.Disposable;
 
@@ -47,6 +49,7 @@ export class Panel implements vscode.Disposable {
   open(topic: Topic, preserveFocus = false): void {
     if (this.panel) {
       this.topic = topic;
+      this.isVisible = true;
       const wouldCoverText = this.panel.viewColumn === vscode.window.activeTextEditor?.viewColumn;
       this.panel.reveal(wouldCoverText ? vscode.ViewColumn.Beside : undefined, preserveFocus);
       void this.draw();
@@ -66,7 +69,9 @@ export class Panel implements vscode.Disposable {
   }
 
   isShowing(runId: string): boolean {
-    return this.panel?.visible === true && this.topic?.kind === "run" && this.topic.runId === runId;
+    return (
+      this.panel !== undefined && this.isVisible && this.topic?.kind === "run" && this.topic.runId === runId
+    );
   }
 
   /** The webview itself stays, for the next window to restore. */
@@ -78,6 +83,8 @@ export class Panel implements vscode.Disposable {
     const assets = vscode.Uri.joinPath(this.extensionUri, "dist", "panel");
     this.panel = panel;
     this.topic = topic;
+    this.isVisible = panel.visible;
+    panel.onDidChangeViewState(() => (this.isVisible = panel.visible));
     panel.iconPath = vscode.Uri.joinPath(this.extensionUri, "media", "icon.png");
     panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
     panel.webview.html = pageHtml(panel.webview, assets);
