@@ -5,6 +5,7 @@ import { isFixTested, reproductionOf } from "../protocol/run/proof";
 import type { Finding, Run } from "../protocol/run/run";
 import { assess, type AssessedFinding } from "../protocol/synthesis/assess";
 import { messageOf } from "../util/input-error";
+import { maskSecrets } from "../workspace/privacy/secrets";
 import { Checker } from "./check/checker";
 import { openSandbox, type Sandbox } from "./open-sandbox";
 import { Attempts } from "./task/attempts";
@@ -75,14 +76,16 @@ async function prove(
   const attempts = new Attempts(finding, context.reader, checker);
   try {
     const scratch = await sandbox.copy();
-    await runTask(context, {
+    const answer = await runTask(context, {
       role: "verifier",
       prefix: proofPrefix(context.run, finding, await citedSources(context, finding)),
-      message: proofTask(finding, sandbox, testCommand),
+      message: proofTask(finding, sandbox, testCommand && (await maskSecrets(testCommand))),
       submitTool: SUBMIT_PROOF,
       tools: (reading, report) => proofTools(reading, scratch, report, context.signal),
       judge: (submitted, report) => attempts.judge(submitted, (doing) => report("running", doing)),
     }).finally(() => scratch.remove());
+    // The tool loop judges only an answer that is wholly well formed.
+    if (answer && !attempts.best) await attempts.judge(answer.value, () => undefined);
   } catch (error) {
     // What the requests so far have cost must still be stored.
     context.halt("failed", { cause: "error", message: messageOf(error) });

@@ -4,7 +4,7 @@ import { folded, paragraphs } from "./blocks";
 import { codeBlock, escapeInline } from "./escape";
 import { fixDiff } from "./fix-diff";
 
-type Proved = Pick<AssessedFinding, "proof" | "edits">;
+type Proved = Pick<AssessedFinding, "proof" | "edits" | "fixed">;
 
 /** What came of proving a finding, as plain text. */
 export interface ProofView {
@@ -37,10 +37,10 @@ export function proofLabels(finding: Proved): string[] {
   ];
 }
 
-/** Undefined if nobody has tried to prove the finding. */
+/** Undefined if nobody has tried to prove the finding, or it has been fixed since. */
 export function proofView(finding: Proved): ProofView | undefined {
-  const { proof } = finding;
-  if (!proof) return undefined;
+  const { proof, fixed } = finding;
+  if (!proof || fixed) return undefined;
   const sentences = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join(" ");
   const reproduction = reproductionOf(finding);
   if (!reproduction) {

@@ -2,6 +2,7 @@ import { collapseSpaces } from "../../protocol/citations/quote";
 import { createsFile, filesOf, type Edit } from "../../protocol/fixes/edit";
 import type { Reproduction } from "../../protocol/run/proof";
 import { truncate } from "../../util/unicode";
+import { maskSecrets } from "../../workspace/privacy/secrets";
 import { isTestFile } from "../../workspace/syntax/languages";
 import type { Sandbox } from "../open-sandbox";
 import { missingName } from "./missing-name";
@@ -101,17 +102,19 @@ export class Checker {
     const { testCommand: command } = this;
     if (!command) return { reproduction: { ...reproduction, testedFix: fix } };
     report("the test command");
+    // It ends up in reports, and may set a variable to a token.
+    const shown = await maskSecrets(command);
     const plan: TrialPlan = { side: "reviewed", edits: [], command, seconds: SUITE_SECONDS };
     const after = await this.run({ ...plan, edits: fix });
     const before = after.result === "passes" ? undefined : (this.suiteWithoutFix ??= await this.run(plan));
     if (before?.result === "passes") {
       return {
-        reproduction: { ...reproduction, suite: { command, result: "breaks" } },
+        reproduction: { ...reproduction, suite: { command: shown, result: "breaks" } },
         problem: "The project's test command passes without the fix, and not with it.",
         output: after.output,
       };
     }
-    const suite = { command, result: before ? "inconclusive" : "passes" } as const;
+    const suite = { command: shown, result: before ? "inconclusive" : "passes" } as const;
     return { reproduction: { ...reproduction, testedFix: fix, suite } };
   }
 
