@@ -9,8 +9,6 @@ import { findFile } from "../workspace/files/find-file";
 import { checkFix } from "../workspace/fixes/check-fix";
 import type { Reader } from "../workspace/tools/reader";
 
-export { findFile };
-
 /**
  * Looks for each item's quote in the file as reviewers saw it, and returns the items with the result. An item's
  * replacement is fitted to the lines that it replaces, and is dropped if it fails the checks on a fix.

@@ -2,7 +2,8 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
 import { Proof } from "../protocol/run/proof";
-import type { Finding, Run } from "../protocol/run/run";
+import { applyEvent } from "../protocol/run/events";
+import type { Run } from "../protocol/run/run";
 import { amendRun } from "../store/amend";
 import type { OutputFolder } from "../store/folder";
 
@@ -14,14 +15,10 @@ export async function withRecordedProof(bundled: string, run: Run, folder: Outpu
   const { title, proof } = RecordedProof.parse(
     JSON.parse(await readFile(join(bundled, "proof.json"), "utf8")),
   );
-  const isProved = ({ claims }: Finding): boolean => claims[0].title === title;
-  if (!run.replay || run.status !== "finished" || !run.findings.some(isProved)) return run;
-  const findings = run.findings.map((one) =>
-    isProved(one) ? { ...one, proof: { ...proof, replay: true } } : one,
-  );
+  const finding = run.findings.find(({ claims }) => claims[0].title === title);
+  if (!run.replay || run.status !== "finished" || !finding) return run;
+  const event = { type: "replied", finding: { ...finding, proof: { ...proof, replay: true } } } as const;
+  const proved = applyEvent(run, event, new Date().toISOString());
   // The sample is shown even if it could not be saved.
-  return amendRun(folder, run, (stored) => Promise.resolve({ ...stored, findings })).catch(() => ({
-    ...run,
-    findings,
-  }));
+  return amendRun(folder, run, () => Promise.resolve(proved)).catch(() => proved);
 }

@@ -6,7 +6,7 @@ import { truncate } from "../../util/unicode";
 import { estimateTokens } from "../../protocol/usage";
 import type { Reader, Reading } from "../../workspace/tools/reader";
 import { maskSecrets } from "../../workspace/privacy/secrets";
-import { findFile } from "../citations";
+import { findFile } from "../../workspace/files/find-file";
 import { FIND_SYMBOL, LIST_FILES, MAX_CALLS_IN_A_TURN, READ_FILE, SEARCH } from "../prompts/tool-definitions";
 import type { ReportStatus } from "./task-session";
 

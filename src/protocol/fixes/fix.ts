@@ -1,9 +1,8 @@
 import { areNear } from "../again/edit";
 import type { CheckedCitation } from "../citations/citation";
 import type { Claim } from "../run/answers";
-import { testOf } from "../run/proof";
+import { testOf, type Proof } from "../run/proof";
 import type { Snapshot } from "../snapshot";
-import type { AssessedFinding } from "../synthesis/assess";
 import { editsFor, hasMask, rangeOf, replacementFor, type Edit } from "./edit";
 
 /** What can be applied to mend a finding. */
@@ -40,7 +39,7 @@ export function placesLeft({
   edits,
   fixState,
   locations,
-}: Pick<AssessedFinding, "edits" | "fixState" | "locations">): CheckedCitation[] {
+}: Pick<Fix, "edits" | "fixState"> & { locations: CheckedCitation[] }): CheckedCitation[] {
   if (fixState !== "unverified") return [];
   return locations.filter(
     ({ file, lines }) => !edits.some((edit) => edit.file === file && areNear(rangeOf(edit), lines, -1)),
@@ -48,7 +47,7 @@ export function placesLeft({
 }
 
 /** The finding with a fix that also adds the test that reproduced it, if there is one. */
-export function withTest(finding: AssessedFinding): AssessedFinding {
+export function withTest<T extends Fix & { proof?: Proof | undefined }>(finding: T): T {
   return { ...finding, edits: [...finding.edits, ...testOf(finding)] };
 }
 

@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { Edit, hasMask } from "../fixes/edit";
-import type { Fix } from "../fixes/fix";
 
 /** A command that code has seen fail on the reviewed code, and pass with a fix or before the change. */
 const Reproduction = z.object({
@@ -36,7 +35,10 @@ export const Proof = z.object({
 });
 export type Proof = z.infer<typeof Proof>;
 
-type Proved = Pick<Fix, "edits"> & { proof?: Proof | undefined };
+interface Proved {
+  edits: Edit[];
+  proof?: Proof | undefined;
+}
 
 /** The reproduction, while it holds for the code as it was last reviewed. */
 export function reproductionOf({ proof }: Pick<Proved, "proof">): Reproduction | undefined {
