@@ -3,18 +3,22 @@ import type { Claim, LinesRead, PartIndex } from "../protocol/run/answers";
 import { partOf, runInPart } from "../protocol/run/parts";
 import type { Run } from "../protocol/run/run";
 import { type Snapshot, splitLines } from "../protocol/snapshot";
-import { parseSource } from "../workspace/material/codebase";
-import { around, lengthOf, lineNumbers, oneLine } from "../workspace/material/ranges";
+import type { LineRange } from "../util/line-range";
+import { findFile } from "../workspace/files/find-file";
+import { parseSource, type Source } from "../workspace/material/codebase";
+import { around, contains, lengthOf, lineNumbers, oneLine } from "../workspace/material/ranges";
 import { excerptAt } from "../workspace/material/surroundings";
 import { enclosing } from "../workspace/syntax/definition";
 import { isDistinctive } from "../workspace/syntax/names";
 import type { Reader } from "../workspace/tools/reader";
 
-/** A cited function is shown whole up to this length. */
-const MAX_FUNCTION_LINES = 60;
-const MARGIN_LINES = { cited: 12, named: 3 };
+/** A function is shown whole up to this length, if it is cited, or if it is a step of a proof. */
+const MAX_FUNCTION_LINES = { cited: 100, step: 30 };
+const MARGIN_LINES = { cited: 12, step: 6, named: 3 };
 /** A name that the material has in more places than this does not say which of them a finding means. */
 const MAX_MENTIONS = 6;
+/** A line in a proof: "src/pool.c:40", "pool.c:40-44", or a number alone. */
+const PLACE = /(?<![\w./-])(?:([\w./-]{1,200}\.\w{1,10}):)?(\d{1,7})(?:[-–](\d{1,7}))?(?!\w)/g;
 
 /** The code around each place that a part's findings cite, or that someone cited against one. */
 export async function citedCode(run: Run, part: PartIndex, reader: Reader): Promise<LinesRead[]> {
@@ -29,21 +33,53 @@ export async function citedCode(run: Run, part: PartIndex, reader: Reader): Prom
   for (const citation of citations) {
     const lines = citation.kind === "global" ? null : citation.lines;
     const file = lines && (await reader.source(citation.file));
-    if (!file) continue;
-    const source = await parseSource(file);
-    const whole = enclosing(source.outline, lines.start).find(
-      (one) => one.kind === "function" && lengthOf(one) <= MAX_FUNCTION_LINES,
-    );
-    const quoted = { start: lines.start, end: Math.min(lines.end, lines.start + MAX_FUNCTION_LINES) };
-    const ranges = [quoted, ...(whole ? [whole] : excerptAt(source, lines.start, MARGIN_LINES.cited))];
-    found.push(...ranges.map(({ start, end }) => ({ path: file.path, lines: { start, end } })));
+    if (file) found.push(...codeAt(await parseSource(file), lines, "cited"));
+  }
+  return found;
+}
+
+/**
+ * The code that the proofs of a part's findings go through: the lines that they give, and the definitions that they
+ * name among what was read. `seen` is what reviewers were shown or read. A number alone is a line only if it is in there.
+ */
+export async function codeInProofs(
+  run: Run,
+  part: PartIndex,
+  reader: Reader,
+  seen: readonly LinesRead[],
+): Promise<LinesRead[]> {
+  const seenIn = (path: string): LineRange[] => seen.flatMap((one) => (one.path === path ? one.lines : []));
+  const paths = [...new Set(seen.map(({ path }) => path))];
+  const read = runInPart(run, part).reviews.flatMap((review) => review.read ?? []);
+  const found: LinesRead[] = [];
+  const claims = claimsIn(run, part);
+  for (const { body, citation } of claims) {
+    let last = citation.file;
+    for (const [, name, first, end = first] of body.matchAll(PLACE)) {
+      if (name) last = paths.find((path) => `/${path}`.endsWith(`/${name}`)) ?? name;
+      const lines = { start: Number(first), end: Number(end) };
+      const path = name ? last : [last, citation.file].find((one) => contains(seenIn(one), lines.start));
+      const file = path === undefined ? undefined : await findFile(reader, path);
+      if (file) found.push(...codeAt(await parseSource(file), lines, "step"));
+    }
+  }
+
+  const names = wordsIn(claims.map(({ body }) => body).join(" "));
+  for (const path of new Set(read.map((one) => one.path))) {
+    const file = await reader.source(path);
+    const source = file && (await parseSource(file));
+    for (const definition of source?.outline.definitions ?? []) {
+      const { name, kind, line } = definition;
+      const isNamed = names.has(name) && (kind === "function" || isDistinctive(name));
+      if (source && isNamed && contains(seenIn(path), line))
+        found.push(...codeAt(source, { start: line, end: definition.end }, "step"));
+    }
   }
   return found;
 }
 
 /** The places in a part's material that have an identifier which the proof of one of its findings names. */
 export function namedCode(run: Run, part: PartIndex, { files, related = [] }: Snapshot): LinesRead[] {
-  const wordsIn = (text = ""): Set<string> => new Set(text.match(/[\w$]+/g));
   const names = [
     ...wordsIn(
       claimsIn(run, part)
@@ -70,6 +106,19 @@ export function namedCode(run: Run, part: PartIndex, { files, related = [] }: Sn
     const mentions = places.filter(({ words }) => words.has(name));
     return mentions.length > MAX_MENTIONS ? [] : mentions.map(({ path, lines }) => ({ path, lines }));
   });
+}
+
+function codeAt(source: Source, { start, end }: LineRange, use: "cited" | "step"): LinesRead[] {
+  const whole = enclosing(source.outline, start).find(
+    (one) => one.kind === "function" && lengthOf(one) <= MAX_FUNCTION_LINES[use],
+  );
+  const quoted = { start, end: Math.min(end, start + MAX_FUNCTION_LINES[use]) };
+  const ranges = [quoted, ...(whole ? [whole] : excerptAt(source, start, MARGIN_LINES[use]))];
+  return ranges.map((range) => ({ path: source.path, lines: { start: range.start, end: range.end } }));
+}
+
+function wordsIn(text = ""): Set<string> {
+  return new Set(text.match(/[\w$]+/g));
 }
 
 function claimsIn({ findings }: Run, part: PartIndex): Claim[] {

@@ -42,10 +42,11 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
     for (const step of remaining) {
       const tokens = step === "r1" ? prefix : later;
       if (step === "verify" && !expectsVerifier(run)) continue;
+      if (step === "list" && part === undefined) continue;
       for (const role of pendingRoles(partRun, step)) {
-        const model = modelFor(models, role);
+        const model = modelFor(models, step === "list" ? (run.reviewers[0] ?? role) : role);
         const shared = { tokens: role === "clerk" ? 0 : tokens, isCached: warm.get(model) === tokens };
-        const usage = typicalUsage(step, shared, workload);
+        const usage = typicalUsage(step, shared, workload, !run.again && run.reviewers.length === 1);
         if (!usage) continue;
         inPart.push({ usage, cost: model.cost(usage) });
         if (role !== "clerk") warm.set(model, tokens);

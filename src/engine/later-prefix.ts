@@ -5,7 +5,7 @@ import type { Run } from "../protocol/run/run";
 import { type Snapshot, splitLines } from "../protocol/snapshot";
 import { mergeRanges } from "../workspace/material/ranges";
 import type { Reader } from "../workspace/tools/reader";
-import { citedCode, namedCode } from "./cited-code";
+import { citedCode, codeInProofs, namedCode } from "./cited-code";
 import { HEADROOM_TOKENS, tokensOf } from "./estimate";
 import { codeReadBy } from "./prompts/code-read";
 import { prefixOf, sharedPrefix } from "./prompts/prefix";
@@ -17,8 +17,8 @@ const NARROWED =
 const latest = new WeakMap<Snapshot, Map<PartIndex, PromptPrefix>>();
 
 /**
- * The prefix for the steps after Round 1: the material, followed by the code that findings cite and that Round 1 read.
- * In a review in parts, the material is narrowed to what the findings need. While the text stays the same so does the
+ * The prefix for the steps after Round 1: the material, followed by the code that findings rest on and that several
+ * reviewers read. In a review in parts, the material is narrowed to what the findings need. While the text stays the same so does the
  * object, by which the engine knows what a model's cache holds.
  */
 export async function laterPrefix(
@@ -27,8 +27,10 @@ export async function laterPrefix(
   reader: Reader,
   contextTokens = Infinity,
 ): Promise<PromptPrefix> {
-  const cited = await citedCode(run, part, reader);
   const whole = { snapshot: snapshotOfPart(run.snapshot, part), prefix: sharedPrefix(run, part) };
+  const readings = runInPart(run, part).reviews.map(({ read = [] }) => read);
+  const seen = [...linesShown(whole.snapshot), ...readings.flat()];
+  const cited = [...(await citedCode(run, part, reader)), ...(await codeInProofs(run, part, reader, seen))];
   const narrowed =
     part === undefined
       ? whole
@@ -37,8 +39,8 @@ export async function laterPrefix(
   const { snapshot, prefix } = isNarrowed ? narrowed : whole;
 
   const codeRead = await codeReadBy(
-    // Cited code counts as read by everyone, so it is the last to be left out.
-    runInPart(run, part).reviews.map(({ read = [] }) => [...cited, ...read]),
+    cited,
+    readings,
     linesShown(snapshot),
     (path) => reader.source(path),
     Math.min(
@@ -56,7 +58,7 @@ export async function laterPrefix(
 
 /** Only these lines, with their hunks, from whichever part they are in. */
 function narrow(
-  { snapshot: all, criteria }: Run,
+  { snapshot: all, criteria, mode }: Run,
   part: Snapshot,
   wanted: readonly LinesRead[],
 ): { snapshot: Snapshot; prefix: PromptPrefix } {
@@ -74,7 +76,7 @@ function narrow(
     return needed.length === 0 || files.some((file) => file.path === path) ? [] : { path, excerpts: needed };
   });
   const snapshot = { ...part, selection: all.selection, files, related };
-  return { snapshot, prefix: prefixOf(snapshot, criteria, NARROWED, all) };
+  return { snapshot, prefix: prefixOf(snapshot, { criteria, mode }, NARROWED, all) };
 }
 
 function linesShown({ files, related = [], supplied, rules }: Snapshot): LinesRead[] {

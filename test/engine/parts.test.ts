@@ -216,7 +216,7 @@ describe("a review in parts", () => {
   });
 });
 
-describe("what Round 1 read", () => {
+describe("what several reviewers read in Round 1", () => {
   it("goes to Round 2 and the verifier once, in file order, with no sign of who read it", async () => {
     const root = gitRepository({
       [FILE]: SOURCE,
@@ -230,6 +230,7 @@ describe("what Round 1 read", () => {
         { path: "docs/b.txt", from: 3, to: 4 },
         { path: "docs/a.txt", from: 9 },
       ],
+      performance: [{ path: "docs/a.txt", from: 8 }, { path: ".env" }],
     };
     const { review, service } = await setUp({
       root,
@@ -247,9 +248,7 @@ describe("what Round 1 read", () => {
       '## "docs/a.txt"',
       "9",
       '## "docs/b.txt"',
-      "2",
       "3",
-      "4",
     ]);
     expect(service.callsIn("r1").map(blockIn).filter(Boolean)).toEqual([]);
     expect(service.requests.filter(({ rejection }) => rejection)).toEqual([]);

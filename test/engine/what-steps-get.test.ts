@@ -54,6 +54,23 @@ describe("a review in parts", () => {
 });
 
 describe("the verifier", () => {
+  it("gets the lines that a proof names, and not the rest of what one reviewer read", async () => {
+    const { review, service } = await setUp({
+      root: gitRepository({ [FILE]: SOURCE, "lib/far.ts": code("far", 90) }),
+      script: aScript([aFault(UNAWAITED)]),
+      intercept(call) {
+        const [finding] = (call.scripted.input.findings ?? []) as object[];
+        if (!finding) return undefined;
+        if (call.attempt === 0) return { calls: [{ name: "read_file", input: { path: "lib/far.ts" } }] };
+        return amended(call, { findings: [{ ...finding, body: "It is set at far.ts:21 and used at 71." }] });
+      },
+    });
+    await review({ mode: "two-pass" });
+    const [verifier] = service.callsIn("verifier");
+    expect(verifier?.text).toMatch(/# More code[^]*\n21\| export const far20 [^]*\n71\| export const far70 /);
+    expect(verifier?.text).not.toContain("far45");
+  });
+
   it("gets the code that a finding cites, though nobody read it", async () => {
     const { review, service } = await setUp({
       root: gitRepository({ [FILE]: SOURCE, "lib/far.ts": code("far", 90) }),

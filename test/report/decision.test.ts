@@ -87,13 +87,13 @@ describe("the review of a document", () => {
   });
 
   it("alone is sent the longer schemas, which stay within what the service compiles", () => {
-    const { tools } = prefixOf(aSnapshot({ prose: true }), "");
+    const { tools } = prefixOf(aSnapshot({ prose: true }), { criteria: "", mode: "standard" });
     const properties = JSON.stringify(tools.filter(({ strict }) => strict !== false)).match(
       /(?<="required":)\[.*?\]/g,
     )!;
     expect(properties.flatMap((names) => JSON.parse(names)).length).toBeLessThanOrEqual(67);
     expect(JSON.stringify(tools)).toContain("settled_by");
-    expect(prefixOf(aSnapshot(), "").tools).toBe(SHARED_TOOLS);
+    expect(prefixOf(aSnapshot(), { criteria: "", mode: "standard" }).tools).toBe(SHARED_TOOLS);
   });
 });
 

@@ -78,6 +78,23 @@ describe("a name", () => {
   });
 });
 
+it("shows what the manual says of an option's special values, and not what every page says", async () => {
+  const page = (text: string) =>
+    `${"Words.\n".repeat(40)}${text}\n${"\n".repeat(9)}It returns 0 on success.\n`;
+  const { material } = await after(
+    {
+      "set.c": "void set(int key)\n{\n  switch(key) {\n  case OPT_DEPTH:\n    go(1, OPT_WIDTH);\n  }\n}\n",
+      "docs/OPT_DEPTH.md": page("Set it to -1 for no limit."),
+      "docs/OPT_WIDTH.md": page("It is in columns."),
+    },
+    "set.c",
+    "go(1",
+    "go(2",
+  );
+  expect(material).toContain("-1 for no limit");
+  expect(material).not.toContain("on success");
+});
+
 it("shows the stub of a function whose head changes", async () => {
   const header = `#ifdef TIMES\nvoid touch(int a, int b);\n${"/* . */\n\n".repeat(20)}#else\n#define touch(a, b) 0\n#endif\n`;
   const { material } = await after({ "a.h": header }, "a.h", "int a, int b", "int a");
@@ -85,6 +102,20 @@ it("shows the stub of a function whose head changes", async () => {
 });
 
 describe("sibling sites", () => {
+  it("are not the places that use its neighbours as plain words", async () => {
+    const { snapshot } = await after(
+      {
+        "box.h": "struct box {\n  int size;\n  int error;\n};\n",
+        "guide.md": "A wrong size is an error.\n",
+        "options.md": "Set `size` and `error`.\n",
+      },
+      "box.h",
+      "};",
+      "  int depth;\n};",
+    );
+    expect(snapshot.files[0]?.siblings?.[0]?.sites).toEqual([{ path: "options.md", line: 1 }]);
+  });
+
   it("are the places that handle a new field's neighbours and not the field", async () => {
     const handle = (name: string, fields: string[]) =>
       `void ${name}(struct user *u)\n{\n${fields.map((field) => `  ${name}_one(u->${field});\n`).join("")}}\n`;

@@ -89,7 +89,7 @@ describe("a change of white space", () => {
       ],
     );
     expect(material).toContain(
-      "2+|   if(x) {\n3|     a();\n4|     b();\n5|     c();\n-|   d(1);\n6+|     d(2);\n",
+      "2+|   if(x) {\n3~|     a();\n4~|     b();\n5~|     c();\n-|   d(1);\n6+|     d(2);\n",
     );
     expect(material).toContain("White space alone changed in 1 place");
   });
@@ -110,6 +110,15 @@ describe("a repeated edit", () => {
       "edit at line 2, and no other, is also made in 6 places: 8, 14, 20, 26, 38, 44",
     );
     expect(files[0]?.summarised?.[0]).toEqual({ at: 8, sameAs: { path: "a.c", at: 2 } });
+  });
+
+  it("may be a whole line that is rewritten alike many times, but not one that only gains a statement", async () => {
+    const script = (line: string) => Array.from({ length: 24 }, (_, n) => `run ${n}\n${line}\n`).join("");
+    const before = script("if failed; then note; fi");
+    const rewritten = await chosen(["a.sh", before, script("failed && note")]);
+    const added = await chosen(["a.sh", before, script("if failed; then note; exit; fi")]);
+    expect(rewritten.material).toMatch(/edit at line 2, and no other, is also made in \d\d places/);
+    expect(added.files[0]?.summarised).toBeUndefined();
   });
 
   it.each<[string, (n: number) => string, (n: number) => string]>([

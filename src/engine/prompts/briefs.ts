@@ -9,7 +9,7 @@ interface Brief {
 }
 
 const LONE: Omit<Brief, "assessment"> = {
-  code: "You are the only reviewer, so cover correctness, security, reliability and each criterion. Trace what the code does with real inputs, at its edges and when a call fails.",
+  code: "You are the only reviewer, so cover correctness, security, reliability and any criteria given. Trace what the code does with real inputs, at its edges and when a call fails.",
   prose:
     "You are the only reviewer. Look for claims that are false or unsupported, contradictions, missing cases, and steps that a reader could not follow. Leave style alone.",
   questions: ["What is the greatest risk in following it?", "What does it leave open?"],

@@ -97,6 +97,8 @@ function rowsOf({ text, shown, summarised = [], change }: ArtifactFile): string[
   const removed = new Map(hunks.flatMap(({ at, removed }) => (summaries.has(at) ? [] : [[at, removed]])));
   const edits = hunks.filter(({ at }) => !summaries.has(at) || summaries.get(at)?.sameAs);
   const added = new Set(lineNumbers(rangesAfter(edits)));
+  const respaced = new Set(lineNumbers(rangesAfter(hunks)));
+  const markOf = (number: number): string => (added.has(number) ? "+" : respaced.has(number) ? "~" : "");
   const changedSecrets = new Set(hunks.flatMap((hunk) => hunk.changedSecrets ?? []));
 
   const rows: string[] = [];
@@ -107,7 +109,7 @@ function rowsOf({ text, shown, summarised = [], change }: ArtifactFile): string[
   for (const number of lineNumbers(shown)) {
     if (number > next) rows.push(GAP);
     removedAt(number);
-    rows.push(`${number}${added.has(number) ? "+" : ""}| ${lines[number - 1] ?? ""}`);
+    rows.push(`${number}${markOf(number)}| ${lines[number - 1] ?? ""}`);
     if (changedSecrets.has(number)) rows.push(`(the masked value in line ${number} was changed)`);
     next = number + 1;
   }
@@ -128,7 +130,7 @@ function summaryOf({ path, summarised = [] }: ArtifactFile): string[] {
   return Array.from(byExample, ([example, places]) => {
     const count = plural(places.length, "place");
     if (!example)
-      return `(White space alone changed in ${count}, where it has no meaning. That is not marked.)`;
+      return `(White space alone changed in ${count}, where it has no meaning. "~" marks such a line, which was there before, perhaps at another depth.)`;
     const listed =
       places.slice(0, MAX_LISTED_REPEATS).join(", ") + (places.length > MAX_LISTED_REPEATS ? ", …" : "");
     return `(Exactly the edit at ${example}, and no other, is also made in ${count}: ${listed})`;

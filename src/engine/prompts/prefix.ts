@@ -1,4 +1,6 @@
 import type { PromptPrefix } from "../../models/model";
+import { MODES } from "../../protocol/modes";
+import { SUBMIT_RESPONSES } from "../../protocol/rounds/submissions";
 import { submitToolsFor } from "../../protocol/rounds/document-submissions";
 import { asksForAdvice } from "../../protocol/run/advice";
 import type { PartIndex } from "../../protocol/run/answers";
@@ -19,34 +21,38 @@ export const CLERK_PREFIX: PromptPrefix = {
   tools: CLERK_TOOLS,
 };
 
-const built = new WeakMap<Snapshot, { criteria: string; prefixes: Map<PartIndex, PromptPrefix> }>();
+const built = new WeakMap<Snapshot, { key: string; prefixes: Map<PartIndex, PromptPrefix> }>();
 
 /** What every reviewer and the verifier of one part start with, so that the cache holds it once. */
 export function sharedPrefix(
-  { snapshot, criteria, again }: Pick<Run, "snapshot" | "criteria" | "again">,
+  { snapshot, criteria, mode, again }: Pick<Run, "snapshot" | "criteria" | "mode" | "again">,
   part?: PartIndex,
 ): PromptPrefix {
   if (again) return editPrefix({ snapshot, criteria }, again);
   const known = built.get(snapshot);
-  const prefixes = known?.criteria === criteria ? known.prefixes : new Map<PartIndex, PromptPrefix>();
+  const key = `${mode} ${criteria}`;
+  const prefixes = known?.key === key ? known.prefixes : new Map<PartIndex, PromptPrefix>();
   const prefix =
     prefixes.get(part) ??
-    prefixOf(snapshotOfPart(snapshot, part), criteria, partIntroduction(snapshot, part), snapshot);
-  built.set(snapshot, { criteria, prefixes: prefixes.set(part, prefix) });
+    prefixOf(snapshotOfPart(snapshot, part), { criteria, mode }, partIntroduction(snapshot, part), snapshot);
+  built.set(snapshot, { key, prefixes: prefixes.set(part, prefix) });
   return prefix;
 }
 
 /** `snapshot` is what is shown of the `whole` one. */
 export function prefixOf(
   snapshot: Snapshot,
-  criteria: string,
+  { criteria, mode }: Pick<Run, "criteria" | "mode">,
   introduction?: string,
   whole = snapshot,
 ): PromptPrefix {
   const material = wellFormed(materialOf(snapshot, criteria, introduction));
-  if (!asksForAdvice(whole)) return { rules: SYSTEM_PROMPT, material, tools: SHARED_TOOLS };
+  const used = MODES[mode].reliesOnVerifier
+    ? SHARED_TOOLS.filter(({ name }) => name !== SUBMIT_RESPONSES.tool)
+    : SHARED_TOOLS;
+  if (!asksForAdvice(whole)) return { rules: SYSTEM_PROMPT, material, tools: used };
   const own = Object.values(submitToolsFor(whole));
-  const tools = SHARED_TOOLS.map((shared) => {
+  const tools = used.map((shared) => {
     const schema = own.find((one) => one.tool === shared.name)?.schema;
     return schema ? tool(shared.name, shared.description, schema) : shared;
   });

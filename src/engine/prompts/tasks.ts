@@ -18,8 +18,11 @@ export function reviewTask(run: Run, reviewer: Reviewer): string {
   const alone = run.reviewers.length === 1;
   const isDocument = asksForAdvice(run.snapshot);
   const assessment = `- assessment: at most 50 words: ${BRIEFS[reviewer].assessment}. Do not list your findings again.`;
+  const criteria = run.criteria.trim()
+    ? ' Give each criterion a line too. An acceptance criterion reads "AC-N: PASS — evidence" or "AC-N: FAIL — reason".'
+    : "";
   const checks = alone
-    ? 'each criterion and each file that you examined, a short line for each. An acceptance criterion reads "AC-N: PASS — evidence" or "AC-N: FAIL — reason".'
+    ? `each file that you examined, a short line for each.${criteria}`
     : isDocument
       ? "leave it empty."
       : "at most four short phrases that name what you checked and found sound.";
@@ -83,7 +86,7 @@ export function clerkTask(listed: readonly Candidate[]): string {
 ${listed.map(templateLine).join("\n")}
 
 Finish with one call to ${SUBMIT_DIGEST.tool}.
-- items: every number above in exactly one item's members. A finding with no twin is an item by itself. Its description is empty, unless its sentence orders, asks or advises anything of a reader, however politely, or says who holds a view. Then restate only what it says of the software.${doubtful.length > 0 ? ` Restate these in any case, in other words: ${doubtful.join(", ")}.` : ""}
+- items: one for each group, with no number in two. Leave out a finding with no twin, unless its sentence orders, asks or advises anything of a reader, however politely, or says who holds a view. Then make it an item by itself, and restate only what it says of the software.${doubtful.length > 0 ? ` Restate these in any case, in other words: ${doubtful.join(", ")}.` : ""}
 - description: one declarative sentence of at most 35 words and 240 characters, in plain English: what triggers the fault, what goes wrong, and the effect. Keep its key terms. No code, advice, "must", "should", severity, or word on who raised it or how many.
 - split_points: one such sentence for each topic on which findings contradict each other. Usually there are none.`;
 }

@@ -37,7 +37,7 @@ const READING_TOOLS = [
   ),
   tool(
     "search",
-    "Finds the lines that hold this literal text, in this case, below `folder` if given, with `context` lines around each. With `pattern`, * is any text and | separates alternatives.",
+    "Finds the lines that hold this text, below `folder` if given, with `context` lines around each. The text is literal, unless `pattern` makes * any text and | separate alternatives. By default it tries another case if nothing matches, and keeps to whole words if too much does.",
     SEARCH,
   ),
   tool(

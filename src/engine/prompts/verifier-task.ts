@@ -12,7 +12,7 @@ import { placeOf } from "./tasks";
 
 /** How a model writes the edits of a fix. */
 export const EDIT_FORMAT =
-  "each replaces the text old, which begins on that line of that file, by new. Copy old exactly, without line numbers, and keep it short: the lines that change, or a part of one line. To insert, repeat a neighbouring line in old and new. An empty new deletes the lines, an empty old creates the file, and an empty file is the cited one. Edits must not overlap.";
+  "each replaces the text old, which begins on that line of that file, by new. Copy old exactly, without line numbers, and keep it short: the lines that change, or a part of one line. To insert, repeat a neighbouring line in old and new. An empty new deletes old, and its lines if old is all of them; an empty old creates the file; an empty file is the cited one. The edits of one fix must not overlap.";
 
 /** A longer one would be cut, and the verifier cannot keep what it has not seen whole. */
 export function shownReplacement({ replacement }: Claim): string | undefined {

@@ -63,7 +63,10 @@ export class ReadingTools {
         const { path, from, to, base } = parseArguments(READ_FILE, input);
         this.report("reading", truncate(await maskSecrets(path), 200));
         const name = (await findFile(reader, path))?.path ?? path;
-        return await (base ? reader.readBase(name, from, to) : reader.readFile(name, from, to));
+        const reading = await (base ? reader.readBase(name, from, to) : reader.readFile(name, from, to));
+        if (reading.file === undefined) return reading;
+        const heading = `## ${JSON.stringify(reading.file)}${base ? " (before the change)" : ""}`;
+        return { ...reading, text: `${heading}\n${reading.text}` };
       }
       if (tool === "find_symbol") {
         const symbol = parseArguments(FIND_SYMBOL, input);

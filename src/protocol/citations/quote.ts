@@ -12,7 +12,7 @@ interface Match {
   whole: boolean;
 }
 
-const NUMBER_PREFIX = /^[ \t]{0,12}(?:\d+[ +]?[|:\t]|-\|)/gm;
+const NUMBER_PREFIX = /^[ \t]{0,12}(?:\d+[ +~]?[|:\t]|-\|)/gm;
 const DIFF_PREFIX = /^[+-]/gm;
 /** What marks omitted text in a quote. A mask counts, because an answer can be masked where its file was not. */
 const ELISION = /\[MASKED\]|\/\* ?(?:\.{3}|…) ?\*\/|\[(?:\.{3}|…)\]|(?:\/\/ ?|# ?|-- ?)?(?:\.{3}|…)/;

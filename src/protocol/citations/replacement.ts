@@ -7,7 +7,7 @@ const CODE_SPAN = /^\s*`([^`\n]+)`\s*$/;
 const DIFF_FENCE = /[`~](?:diff|patch)\s*$/;
 const DIFF_HEADER = /^(?:@@ |--- |\+\+\+ )/;
 const SENTENCE = /^\p{Lu}[^{};="]*[.:]\s*$/u;
-const LINE_NUMBER = /^\s*\d+\+?\|(?: |$)/;
+const LINE_NUMBER = /^\s*\d+[+~]?\|(?: |$)/;
 const MARKDOWN = /\.(?:md|mdx|markdown)$/i;
 const OPENS_BLOCK = /[:{([]\s*$/;
 

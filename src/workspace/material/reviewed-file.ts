@@ -1,6 +1,7 @@
 import type { ArtifactFile, Hunk, Summarised } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import { type Definition, touchedBy } from "../syntax/definition";
+import { namesIn } from "../syntax/names";
 import { parseSource, type Source } from "./codebase";
 import { licenceLength } from "./licence";
 import { lineNumbers } from "./ranges";
@@ -38,16 +39,18 @@ export function changedDefinitions({ outline, focus }: ReviewedFile): Definition
   return [...new Set(focus.flatMap((range) => touchedBy(outline, range)))];
 }
 
-/** The functions and types that the shown lines name, and whose first line is not shown. */
+/** The functions and types of several lines that the shown lines name, and whose first line is not shown. */
 export function outlineOfRest(
   { outline, lines }: ReviewedFile,
   shown: readonly LineRange[],
 ): NonNullable<ArtifactFile["outline"]> {
   const numbers = new Set(lineNumbers(shown));
-  const words = new Set([...numbers].flatMap((line) => lines[line - 1]?.match(/[\p{L}\d_$]+/gu) ?? []));
+  const words = new Set(
+    [...numbers].flatMap((line) => namesIn(lines[line - 1] ?? "").map(({ name }) => name)),
+  );
   return outline.definitions
     .filter(({ name, kind, scope }) => words.has(name) && kind !== "data" && scope !== "local")
-    .filter(({ line }) => !numbers.has(line))
+    .filter(({ line, end }) => end > line && !numbers.has(line))
     .slice(0, MAX_OUTLINE_ENTRIES)
     .map(({ name, line, end }) => ({ name, start: line, end }));
 }

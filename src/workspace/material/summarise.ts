@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import type { Summarised } from "../../protocol/snapshot";
+import type { Hunk, Summarised } from "../../protocol/snapshot";
 import { addTo } from "../../util/add-to";
 import { pace } from "../../util/pace";
 import { languageOf } from "../syntax/languages";
@@ -7,7 +7,7 @@ import type { ReviewedFile } from "./reviewed-file";
 import { isWhiteSpace, type Sides, sidesIn } from "./white-space";
 
 /** An edit that is made fewer times than this is shown each time. */
-const MIN_REPEATS = 5;
+const MIN_REPEATS = { replacement: 5, rewrite: 20 };
 /** A replacement of more tokens than this, on both sides together, is not mechanical. */
 const MAX_EDIT_TOKENS = 12;
 const MAX_HUNK_EDITS = 200;
@@ -19,27 +19,40 @@ const NAME = /^[\p{L}_$][\p{L}\d_$]*$/u;
  * edit as another. The shortest of each kind is left to be shown as the example.
  */
 export async function summarise(files: readonly ReviewedFile[]): Promise<Map<ReviewedFile, Summarised[]>> {
-  const byEdit = new Map<string, { file: ReviewedFile; at: number; size: number }[]>();
+  const byEdit = new Map<string, { file: ReviewedFile; at: number; size: number; least: number }[]>();
   for (const file of files) {
     const sidesOf = sidesIn(file);
     for (const hunk of file.file.change?.hunks ?? []) {
       await pace();
       const sides = sidesOf(hunk);
-      const edit = sides && (isWhiteSpace(sides) ? WHITE_SPACE : replacementIn(sides, file.path));
+      if (!sides) continue;
+      const small = isWhiteSpace(sides) ? WHITE_SPACE : replacementIn(sides, file.path);
+      const edit = small ?? rewriteIn(sides, hunk, file.path);
       if (edit === undefined) continue;
-      addTo(byEdit, edit, { file, at: hunk.at, size: hunk.added + hunk.removed.length });
+      const least = small === WHITE_SPACE ? 0 : MIN_REPEATS[small ? "replacement" : "rewrite"];
+      addTo(byEdit, edit, { file, at: hunk.at, size: hunk.added + hunk.removed.length, least });
     }
   }
 
   const summarised = new Map(files.map((file): [ReviewedFile, Summarised[]] => [file, []]));
   for (const [edit, hunks] of byEdit) {
     const [example, ...others] = hunks.sort((a, b) => a.size - b.size);
-    if (!example || (edit !== WHITE_SPACE && others.length + 1 < MIN_REPEATS)) continue;
+    if (!example || hunks.length < example.least) continue;
     const sameAs = edit !== WHITE_SPACE && { sameAs: { path: example.file.path, at: example.at } };
     for (const { file, at } of others) summarised.get(file)?.push({ at, ...sameAs });
   }
   for (const list of summarised.values()) list.sort((a, b) => a.at - b.at);
   return summarised;
+}
+
+/** Identifies lines that are rewritten one for one, by all their old and new tokens and by their file. Adding or removing alone is no rewrite. */
+function rewriteIn({ before, after }: Sides, { added, removed }: Hunk, path: string): string | undefined {
+  const lacks = (side: string[], other: string[]): boolean => {
+    const tokens = new Set(side);
+    return other.some((token) => !tokens.has(token));
+  };
+  const isRewrite = added === removed.length && lacks(before, after) && lacks(after, before);
+  return isRewrite ? JSON.stringify([path, before, after]) : undefined;
 }
 
 /**

@@ -26,6 +26,8 @@ export const ALLOWANCES = [
 
 const [, FOR_TESTS] = ALLOWANCES;
 const MAX_EARNED_LINES = 90;
+/** A function with so many changed lines, which are such a share of it, cannot be followed in pieces. */
+const REWRITTEN = { lines: 20, share: 0.25 };
 const MAX_SIGNATURE_LINES = 8;
 /** The blocks around a line are looked for this far above it. */
 const MAX_BLOCK_LINES = 300;
@@ -44,6 +46,8 @@ export function linesToShow(reviewed: ReviewedFile, given: Allowance): LineRange
   }
   const isShownWhole = (definition: Definition): boolean => {
     const changed = changedLines.get(definition) ?? 0;
+    const isRewritten = changed >= Math.max(REWRITTEN.lines, REWRITTEN.share * lengthOf(definition));
+    if (isRewritten && definition.kind === "function" && allowance.perChangedLine > 0) return true;
     const earned = Math.min(MAX_EARNED_LINES, allowance.perChangedLine * changed);
     return lengthOf(definition) - changed <= allowance.whole + earned;
   };

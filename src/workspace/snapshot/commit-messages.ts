@@ -5,16 +5,18 @@ import { MAX_INTENT_CHARACTERS } from "../limits";
 import { maskSecrets } from "../privacy/secrets";
 
 const MAX_COMMITS = 500;
+const CUT = " [The rest is cut.]";
 
 /** The newest messages that fit, the oldest of them first. `commits` begin with the newest. */
 export async function messagesOf(commits: readonly Commit[]): Promise<string> {
   const messages: string[] = [];
   let room = MAX_INTENT_CHARACTERS;
   for (const { message } of commits) {
-    if (room <= 0) break;
+    if (room <= CUT.length) break;
     // Masking comes first, since half a credential would not be recognised.
     const masked = await maskSecrets(splitLines(message).join("\n"));
-    messages.unshift(masked.slice(0, room).replace(/\p{Surrogate}$/u, ""));
+    const kept = masked.slice(0, Math.max(0, room - CUT.length)).replace(/\p{Surrogate}$/u, "");
+    messages.unshift(masked.length > room ? kept + CUT : masked);
     room -= masked.length + 2;
   }
   return messages.join("\n\n").trim();

@@ -24,6 +24,7 @@ const IMPORT = /^\s*(?:import|from \S+ import|use|using|#\s*(?:include|import)|(
 const CLOSING = /^\s*(?:[}\])]|(?:end|fi|done|esac)\b)/;
 /** A conditional of the preprocessor, or a label. Inside a function, these stand at any depth. */
 const OUTDENTED = /^\s*#\s*(?:if|el|endif|pragma|define|undef)|^\w+:\s*$/;
+const TRAILING_COMMENT = /\/\*.*?(?:\*\/|$)|\s(?:\/\/|#) .*/g;
 const MAX_HEAD_CHARACTERS = 200;
 
 /** Outlines a file that has no grammar, or does not parse: a block is a line with deeper lines below it. */
@@ -49,7 +50,7 @@ export function outlineByIndentation(lines: readonly string[]): Outline {
       : parent.kind === "function" || parent.scope === "local"
         ? "local"
         : "member";
-    const { name, kind } = readHead(text.slice(0, MAX_HEAD_CHARACTERS), scope);
+    const { name, kind } = readHead(text.slice(0, MAX_HEAD_CHARACTERS).replace(TRAILING_COMMENT, ""), scope);
     const definition: Definition = {
       name,
       kind,

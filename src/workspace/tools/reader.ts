@@ -81,7 +81,7 @@ export function createReader(workspace: Workspace, snapshot: Snapshot, signal?: 
   async function search(text: string, folder = "", options: SearchOptions = {}): Promise<Reading> {
     if (text.trim() === "" || /[\r\n]/.test(text)) return failure("Give one line of text to search for.");
     const result = await findMatches(text, folder, options);
-    return "isError" in result ? result : { text: formatMatches(result, options.context), isError: false };
+    return "isError" in result ? result : { text: formatMatches(result, options), isError: false };
   }
 
   async function findSymbol(given: string, folder = ""): Promise<Reading> {

@@ -103,10 +103,11 @@ export function createSearch(view: ReadableFiles, signal?: AbortSignal): Search 
 }
 
 /** The matching lines with their context. Past the limit, it gives the number of further matches in each file. */
-export function formatMatches(result: SearchResult, context: number | undefined): string {
+export function formatMatches(result: SearchResult, { context, pattern }: SearchOptions): string {
   const { files, isCut, note } = result;
   const total = countOf(result);
-  if (total === 0) return "No matches. The text is literal, and not a regular expression.";
+  if (total === 0)
+    return `No matches. ${pattern ? "The text is a pattern with * and | alone" : "The text is literal"}, and not a regular expression.`;
   const wanted = context ?? (total <= FEW_MATCHES ? DEFAULT_CONTEXT_LINES : 0);
   const affordable = Math.floor(MAX_RESULT_LINES / Math.min(total, MAX_SEARCH_HITS) / 2);
   const margin = Math.max(0, Math.min(wanted, affordable, MAX_CONTEXT_LINES));

@@ -11,7 +11,7 @@ import { type FileMatches, formatMatch, type SearchResult } from "./search";
 
 const MAX_PARSED_FILES = 30;
 const MAX_DEFINITIONS = 4;
-const MAX_USES = 40;
+const MAX_USES = 20;
 
 /**
  * Sorts the whole-word matches of a name into its definitions, which are shown in full, and its uses, each with the

@@ -22,9 +22,14 @@ export async function definitionsOf(codebase: Codebase, use: UsedName): Promise<
   const familiarity = (name: string): number =>
     Math.max(1, codebase.filesWith(name).length / COMMON_NAME_FILES) ** 0.4;
   const value = (use.weight * (use.isCall ? 1 : NOT_A_CALL)) / familiarity(use.name);
-  if (value < MIN_VALUE) return [];
+  // A label stands for nothing but itself. What it means is in the manual.
+  if (value < MIN_VALUE || use.isLabel) return [];
   const found = await resolve(codebase, use, use.from);
-  const candidates = found.map((target) => candidateFor(target, value / found.length));
+  const candidates = found.map((target) => {
+    // What a short function returns at its edges decides a new call of it, however familiar its name.
+    const isDecisive = use.isCall && use.weight === 1 && lengthOf(target.definition) <= WRAPPER_LINES;
+    return candidateFor(target, (isDecisive ? Math.sqrt(value) : value) / found.length);
+  });
 
   for (const { source, definition } of found) {
     const length = definition.end - definition.line + 1;

@@ -6,7 +6,7 @@ import { isDocument } from "../../files/file-kinds";
 import { wordsOf } from "../../syntax/names";
 import type { Codebase } from "../codebase";
 import { licenceLength } from "../licence";
-import { lineNumbers } from "../ranges";
+import { around, lineNumbers, oneLine } from "../ranges";
 import type { ReviewedFile } from "../reviewed-file";
 import type { Candidate } from "./candidate";
 import type { UsedName } from "./used-names";
@@ -14,11 +14,14 @@ import type { UsedName } from "./used-names";
 const LINK = /\](?:\(|: )<?([^\s:()<>#?]{1,200})(?=[\s)>#?]|$)/g;
 const PATH = /(?<![\w:/.-])(?:\.{1,2}\/)*(?:[\w.-]{1,80}\/){1,12}[\w.-]{1,80}\.[a-z]{1,5}\b/g;
 const MAX_PATHS = 20;
-const MAX_PAGES = 20;
+const MAX_PAGES = 40;
 /** Beyond this many pages, any one of them is less likely to be wanted. */
 const FEW_PAGES = 4;
 const LINKED = { lines: 60, value: 0.6 };
 const PAGE = { lines: 28, value: 1 };
+/** Prose about a value that means something of its own, such as "no limit". */
+const SPECIAL_VALUE = /(?<![\w.-])(?:-1|0|zero|negative)(?![\w-]|\.\d)/i;
+const SPECIAL = { mentions: 2, value: 0.4 };
 
 /**
  * The start of each file that the reviewed lines name by its path, as a document's link or a workflow's script does.
@@ -46,7 +49,8 @@ export async function linkedFiles(
 
 /**
  * The start of each page of the manual that is named after a name in a change, or after that name without its last
- * word, as `poll-interval.md` is after `poll_interval_ms`. It says what users were promised.
+ * word, as `poll-interval.md` is after `poll_interval_ms`. It says what users were promised, and so does
+ * what it has on special values.
  */
 export async function manualPages(codebase: Codebase, names: readonly UsedName[]): Promise<Candidate[]> {
   const weights = new Map<string, number>();
@@ -61,7 +65,23 @@ export async function manualPages(codebase: Codebase, names: readonly UsedName[]
     .sort((a, b) => weightOf(b) - weightOf(a));
   const pages = await codebase.readAll(paths.slice(0, MAX_PAGES));
   const value = PAGE.value * Math.min(1, FEW_PAGES / sum(paths.map(weightOf)));
-  return pages.map((page) => startOf(page, PAGE.lines, value * weightOf(page.path)));
+  const prose = pages.flatMap(({ text }) => [...new Set(splitLines(text).filter(isOnSpecialValue))]);
+  // What several pages say in the same words is boilerplate.
+  const own = new Set(prose.filter((line) => prose.indexOf(line) === prose.lastIndexOf(line)));
+  return pages.flatMap((page) => [
+    startOf(page, PAGE.lines, value * weightOf(page.path)),
+    ...mentionsIn(page, own, SPECIAL.value * weightOf(page.path)),
+  ]);
+}
+
+function isOnSpecialValue(line: string): boolean {
+  return /^[^\s#]/.test(line) && SPECIAL_VALUE.test(line);
+}
+
+function mentionsIn({ path, text }: SourceFile, wanted: ReadonlySet<string>, value: number): Candidate[] {
+  const lines = splitLines(text);
+  const mentions = lines.flatMap((line, index) => (wanted.has(line) ? around(oneLine(index + 1), 1) : []));
+  return mentions.slice(0, SPECIAL.mentions).map((range) => ({ path, lines, ranges: [range], value }));
 }
 
 /** The first lines of a file, after its licence or front matter. */

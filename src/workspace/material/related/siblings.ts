@@ -49,12 +49,12 @@ export async function siblingSites(codebase: Codebase, from: ReviewedFile): Prom
         .split("-")
         .map((word) => codebase.filesWith(word))
         .reduce((a, b) => (b.length < a.length ? b : a));
-    const code = addition.neighbours.map(filesWith).filter(({ length }) => length <= MAX_FILES_FOR_A_NAME);
-    if (code.length === 0 || !isTelling(addition.neighbours)) continue;
+    const rare = addition.neighbours.filter((name) => filesWith(name).length <= MAX_FILES_FOR_A_NAME);
+    if (rare.length === 0 || !isTelling(addition.neighbours)) continue;
     const documents = await codebase.readAll(codebase.documents.slice(0, MAX_DOCUMENTS));
     const found: SiblingSite[] = [];
-    for (const file of new Set([...code.flat(), ...documents])) {
-      if (!isTestFile(file.path)) found.push(...(await sitesIn(codebase, file, addition)));
+    for (const file of new Set([...rare.flatMap(filesWith), ...documents])) {
+      if (!isTestFile(file.path)) found.push(...(await sitesIn(codebase, file, addition, rare)));
     }
     sites.push(...found.sort((a, b) => b.value - a.value).slice(0, MAX_SITES));
   }
@@ -108,12 +108,21 @@ function additionsIn(from: ReviewedFile): Addition[] {
   return [...additions.values()];
 }
 
-async function sitesIn(codebase: Codebase, file: SourceFile, addition: Addition): Promise<SiblingSite[]> {
+/** A place counts only if it names one of the `rare` neighbours. */
+async function sitesIn(
+  codebase: Codebase,
+  file: SourceFile,
+  addition: Addition,
+  rare: readonly string[],
+): Promise<SiblingSite[]> {
   await pace();
   const { name, neighbours } = addition;
-  const patterns = new Map([name, ...neighbours].map((one) => [one, anySpelling(one)]));
+  const patterns = new Map(
+    [name, ...neighbours].map((one) => [one, one === name ? anySpelling(one) : mentionOf(one, file.path)]),
+  );
   const namedIn = (text: string): string[] => neighbours.filter((one) => patterns.get(one)?.test(text));
-  const handlesMost = (named: string[]): boolean => isTelling(named) && 2 * named.length >= neighbours.length;
+  const handlesMost = (named: string[]): boolean =>
+    isTelling(named) && named.some((one) => rare.includes(one)) && 2 * named.length >= neighbours.length;
   if (!handlesMost(namedIn(file.text))) return [];
 
   const { path, lines, outline } = await codebase.parse(file);
@@ -151,6 +160,14 @@ async function sitesIn(codebase: Codebase, file: SourceFile, addition: Addition)
       line: mentions[0] ?? 1,
     };
   });
+}
+
+/** A plain word, such as `size`, is a mention only where it is written as a member, a key, a label or an option. */
+function mentionOf(name: string, path: string): RegExp {
+  if (!/^[a-z]+$/.test(name)) return anySpelling(name);
+  return isDocument(path)
+    ? new RegExp(`(?:\`|--|^(?:#+|[-*|]) +\\**)${name}(?![\\w-])`, "m")
+    : new RegExp(`(?:\\.|->|::?|--|\\bcase +)${name}\\b|["']${name}["']|\\b${name}\\??(?::| =>| ?=(?!=))`);
 }
 
 /** Matches `retry_delay`, `retryDelay` and `--retry-delay` alike. */

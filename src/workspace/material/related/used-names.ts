@@ -10,6 +10,8 @@ export interface UsedName extends NameUse {
   weight: number;
   /** Whether a changed line gives it a value, or did. */
   isAssigned: boolean;
+  /** Whether it only labels the case that a change is in. */
+  isLabel: boolean;
   from: ReviewedFile;
 }
 
@@ -43,7 +45,8 @@ export function usedNames(from: ReviewedFile): UsedName[] {
     const unchanged = cases.has(name) ? WEIGHT.label : WEIGHT.nearby;
     const weight = [unchanged, WEIGHT.oneSide, WEIGHT.bothSides][sides.length] ?? 0;
     const isAssigned = sides.some((side) => side.isAssigned);
-    return { ...use, isAssigned, weight: weight * (isTestFile(path) ? WEIGHT.inATest : 1), from };
+    const isLabel = sides.length === 0 && cases.has(name);
+    return { ...use, isAssigned, isLabel, weight: weight * (isTestFile(path) ? WEIGHT.inATest : 1), from };
   });
 }
 
