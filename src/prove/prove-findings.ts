@@ -72,7 +72,7 @@ async function prove(
 ): Promise<Finding | undefined> {
   const finding = findingIn(context.run, id);
   const stored = context.run.findings.find((one) => one.id === id);
-  if (!finding || !stored || context.halted) return undefined;
+  if (!finding || !stored) return undefined;
   const attempts = new Attempts(finding, context.reader, checker);
   try {
     const scratch = await sandbox.copy();

@@ -12,7 +12,7 @@ const MIN_FAILURE_LENGTH = 6;
 /** Both results are repeated once, and a quick command's up to this often while the time lasts. */
 const REPEATS = { most: 4, milliseconds: 10_000 };
 const SUITE_SECONDS = 600;
-const EXCERPT = { before: 6, after: 14, lineLength: 200 };
+const EXCERPT = { before: 1, after: 14, lineLength: 200 };
 
 /** A reproduction as a model hands it in, with the fix to try. */
 export interface Candidate extends Pick<Reproduction, "test" | "setup" | "command" | "failure"> {
