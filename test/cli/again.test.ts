@@ -58,7 +58,7 @@ describe("miroprism reply", () => {
       edits: [{ old: "floor", new: "round" }],
       ...line,
     });
-    expect(mended.stdout).toContain(`+   ${replacement}`);
+    expect(mended.stdout).toContain(`+ ${replacement}`);
 
     const { run, findings } = await json("show pay");
     expect(run).toMatchObject({ id: first.run.id, verdict: "APPROVE WITH CONDITIONS", status: "complete" });
