@@ -1,3 +1,4 @@
+import { AGENT_PROVIDER } from "../models/model";
 import { newAgainRun } from "../protocol/again/new-again";
 import { kindName } from "../protocol/run/kinds";
 import { canResume, isUnderWay } from "../protocol/run/progress";
@@ -93,7 +94,9 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
     if (!(await hasReviewedCommit(stored, project)))
       return "The last review is unfinished, and its commit is gone.";
     return {
-      ...{ action: "resume", run: unconnected(stored) },
+      action: "resume",
+      // Going from an agent's models to paid ones needs the user's word.
+      run: stored.provider === AGENT_PROVIDER ? stored : unconnected(stored),
       message: "The last review is unfinished, so only what it lacks is asked for.",
       async next(resumed) {
         const plan = await followUp(resumed, asked, project);

@@ -32,8 +32,11 @@ export async function gatherChanges(
     "Stage and review fewer files, choose a more recent base, or exclude some files.",
   );
   for await (const outcome of classifyChanges(files, changes, (count) => artifact.checkCount(count))) {
-    if ("cause" in outcome) artifact.omit(outcome.path, outcome.cause);
-    else {
+    if ("cause" in outcome) {
+      // Git lists the working tree against HEAD, so the files that it merged by itself come up, and are the same.
+      const isMerged = "mergedTree" in target && outcome.cause.startsWith("same-");
+      if (!isMerged) artifact.omit(outcome.path, outcome.cause);
+    } else {
       const file = await diffOf(outcome, artifact);
       if (hasLongLine(file)) artifact.omit(file.path, "long-line");
       else await artifact.add(file);
