@@ -109,7 +109,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   add(
     "check [paths...]",
     "review this branch, or the one that is named first, and pay only for what is new",
-    [checkOptions(), reviewOptions(), roundOptions(), ...running()],
+    [checkOptions(), reviewOptions(), reviewAndProveOptions(), roundOptions(), ...running()],
     check,
   );
   add(

@@ -157,6 +157,7 @@ function pauseIfOverLimit(context: RunContext): void {
 async function noteChanges(context: RunContext): Promise<void> {
   const changed = await changedSince(context.workspace, context.run.snapshot).catch(() => []);
   if (changed.length === 0) return;
+  context.emit({ type: "outdated" });
   context.notice(
     `${listSome(changed)} changed after the review began. The review is of the text as it was then.`,
   );

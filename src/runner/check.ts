@@ -113,7 +113,7 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
   }
   // The text is the same, wherever it was read from then.
   const snapshot = { ...stored.snapshot, title: asked.snapshot.title, includes: undefined };
-  const unchanged = { ...stored, snapshot };
+  const unchanged = { ...stored, snapshot, outdated: undefined };
   const settlement = await prepareSettlement(unchanged, project.folder);
   if (!settlement) return { action: "none", run: unchanged, message: NOTHING_CHANGED };
   const message = "The work has not changed, so its findings are only compared with the dismissed ones.";

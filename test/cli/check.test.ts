@@ -12,8 +12,10 @@ const EDITS = "only the edits are reviewed";
 const UNCHANGED = "Nothing has changed";
 
 describe("miroprism check", () => {
-  it("pays for a first review and three small pushes with at most one and a half reviews", async () => {
+  it("pays at most 1.5 reviews for a branch of a thousand lines and three small pushes", async () => {
     const { root, cli, service } = await setUpBranch();
+    const limits = Array.from({ length: 900 }, (_, index) => `export const limit${index} = ${index};\n`);
+    commit(root, { "src/limits.ts": limits.join("") });
     const cost = async () => JSON.parse((await cli("check --format json")).stdout).run.cost_usd as number;
     const first = await cost();
     service.intercept = answering(FIXES_PERMISSION);
@@ -24,7 +26,6 @@ describe("miroprism check", () => {
       expect(push).toBeGreaterThan(0);
       total += push;
     }
-    console.log("RATIO", first, total / first);
     expect(total / first).toBeLessThanOrEqual(1.5);
   });
 
@@ -40,7 +41,9 @@ describe("miroprism check", () => {
     expect((await cli("dismiss 2 --reason=@all<b>")).stderr).toMatch(/^Using the review topic-and-unc/);
     const { stdout } = await cli("show --format summary");
     expect(stdout).toMatch(/^<!-- miroprism -->\n\n### MiroPRISM: APPROVE\n/);
-    expect(stdout).toMatch(/\*\*Fixed\*\*\n\n- \*\*P0\*\* Permission check.*\n\n\*\*Not counted\*\*.*`@all<b>`/s);
+    expect(stdout).toMatch(
+      /\*\*Fixed\*\*\n\n- \*\*P0\*\* Permission check.*\n\n\*\*Not counted\*\*.*`@all<b>`/s,
+    );
 
     commit(root);
     git(root, "switch", "main");
@@ -57,6 +60,36 @@ describe("miroprism check", () => {
     const { code, stderr, stdout } = await check("--format json");
     expect([code, stderr]).toEqual([1, expect.stringMatching(/is unfinished[^]*only the edits/)]);
     expect(JSON.parse(stdout).run).toMatchObject({ status: "complete", reviewed: ["src/new.ts", FILE] });
+  });
+
+  it.each([
+    ["resume", "The work has changed since this review began"],
+    ["again", "Since review 1"],
+  ])("%s finishes an incomplete review after a file was added, and says: %s", async (command, words) => {
+    const { root, cli, check, service } = await setUpBranch();
+    service.intercept = ({ stage }) => (stage === "verifier" ? { stopReason: "refusal" } : undefined);
+    await check();
+    writeFiles(root, { "src/new.ts": "export {};\n" });
+    service.intercept = answering({});
+    const { run } = JSON.parse((await cli(`${command} --format json`)).stdout);
+    expect(run).toMatchObject({ status: "complete", rationale: expect.stringContaining(words) });
+  });
+
+  it("runs a full review, in parts, when the edits do not fit the model", async () => {
+    const { root, cli, check } = await setUpBranch();
+    const lines = (name: string, count: number) =>
+      Array.from({ length: count }, (_, index) => `export const ${name}${index} = ${index};\n`).join("");
+    commit(root, { "src/limits.ts": lines("limit", 2000) });
+    await check();
+    writeFiles(root, { "src/long.ts": lines("long".repeat(20), 700) });
+    expect(await cli("again --context-window 24k")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("--full"),
+    });
+    expect(await check("--context-window 24k")).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/too large[^]* parts: /),
+    });
   });
 
   it.each([
@@ -125,6 +158,7 @@ describe("miroprism check", () => {
     service.intercept = answering(FIXES_PERMISSION);
     const { run } = JSON.parse((await cli("again --format json")).stdout);
     expect(run.title).toBe("Staged changes, with unstaged changes");
+    expect(run.rationale).toContain("and not for what is staged");
     service.intercept = answering({});
     expect((await check("--staged")).code).toBe(1);
   });
@@ -140,7 +174,10 @@ describe("check in CI", () => {
       git(cwd, "clone", "--template=", "--branch=topic", ...cloneOptions, `file://${bench.root}`, ".");
       git(cwd, "switch", "--detach");
       cpSync(cache, cwd, { recursive: true });
-      const result = await bench.check("", { cwd, env: { GITHUB_BASE_REF: "main", GITHUB_HEAD_REF: "topic" } });
+      const result = await bench.check("", {
+        cwd,
+        env: { GITHUB_BASE_REF: "main", GITHUB_HEAD_REF: "topic" },
+      });
       if (result.code !== 2) cpSync(join(cwd, STORE), join(cache, STORE), { recursive: true });
       return result;
     }
@@ -149,7 +186,10 @@ describe("check in CI", () => {
 
   it("keeps its review through a force-push and a stale lock, and outlives a damaged cache", async () => {
     const { root, cache, job, service } = await setUpJobs();
-    expect(await job("--depth=1")).toMatchObject({ code: 2, stderr: expect.stringContaining("fetch-depth: 0") });
+    expect(await job("--depth=1")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("fetch-depth: 0"),
+    });
     expect(await job()).toMatchObject({ code: 1, stderr: expect.stringMatching(FULL) });
     writeFileSync(join(runFile(cache), "../.lock"), "1\n12345");
 
@@ -177,7 +217,10 @@ describe("check in CI", () => {
     service.script = script;
     git(root, "add", "--force", STORE);
     commit(root);
-    expect(await cli("again")).toMatchObject({ code: 2, stderr: expect.stringContaining("committed to git") });
+    expect(await cli("again")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("committed to git"),
+    });
     expect((await cli("show")).code).toBe(3);
     expect(await job()).toMatchObject({ code: 1, stderr: expect.stringContaining("committed to git") });
 
@@ -215,5 +258,9 @@ describe("check in CI", () => {
 
 function runFile(root: string) {
   const runs = join(root, STORE, "runs");
-  return join(runs, readdirSync(runs).find((name) => !name.startsWith("."))!, "run.json");
+  return join(
+    runs,
+    readdirSync(runs).find((name) => !name.startsWith("."))!,
+    "run.json",
+  );
 }

@@ -7,13 +7,17 @@ import type { Mode } from "../../src/protocol/modes";
 import { canResume } from "../../src/protocol/run/progress";
 import type { Run } from "../../src/protocol/run/run";
 import { isOpen } from "../../src/protocol/synthesis/assess";
+import type { BranchTarget } from "../../src/protocol/target";
 import { applyPlan, planFixes } from "../../src/runner/apply";
+import { planCheck, runCheck } from "../../src/runner/check";
 import { DEFAULT_LIMITS } from "../../src/runner/cost";
-import { dismiss } from "../../src/runner/findings";
+import { dismiss, reply } from "../../src/runner/findings";
 import { prepareAgain, prepareReview } from "../../src/runner/prepare";
 import { runWithFrontEnd } from "../../src/runner/run";
 import { findRun, resultOf } from "../../src/runner/stored";
 import { OutputFolder } from "../../src/store/folder";
+import { branchTarget, pushedTarget } from "../../src/workspace/git/branch-target";
+import { git } from "../support/folders";
 import { Branch, FAULTS } from "./branch";
 import { honestModel } from "./model";
 
@@ -48,8 +52,34 @@ class History {
       const planned = await prepareReview(this.workspace, target, { mode: this.mode }, async () => undefined);
       run = await this.drive(planned, down);
     }
-    this.last = run;
+    return this.judge(run, down);
+  }
 
+  /** Runs `check` on the working tree, or on a push of it. A second one must then find nothing to do. */
+  async check({ pushed = false, down = "" } = {}) {
+    const { root } = this.branch;
+    if (pushed) this.branch.commit();
+    const line = `refs/heads/topic ${git(root, "rev-parse", "HEAD")} refs/heads/topic ${"0".repeat(40)}`;
+    const target = pushed ? ((await pushedTarget(root, line)) as BranchTarget) : await branchTarget(root);
+    const plan = () => planCheck(this.project, target, { mode: this.mode }, async () => undefined);
+    const { run } = await runCheck(await plan(), async ({ action, run }) => ({
+      run: action === "none" ? run : await this.drive(run, down),
+    }));
+    await this.judge(run, down);
+    if (!down) expect((await plan()).action).toBe("none");
+  }
+
+  async damage() {
+    await this.folder.write(`runs/${this.last!.slug}/run.json`, "{");
+    await this.check();
+  }
+
+  private get project() {
+    return { workspace: this.workspace, folder: this.folder };
+  }
+
+  private async judge(run: Run, down: string) {
+    this.last = run;
     const { synthesis } = await resultOf(run, this.folder);
     const passes = exitCodeOf(synthesis, "P1") === 0;
     const open = this.branch.open.map(({ name }) => name);
@@ -72,6 +102,21 @@ class History {
     const chosen = pick(await this.findings(), choice);
     if (!chosen) return;
     await dismiss(chosen.finding, this.folder, "It is intended.", this.last!);
+    this.branch.dismissed.add(chosen.fn.name);
+  }
+
+  /** The user wins an argument about a finding. */
+  async withdraw(choice: number) {
+    const chosen = pick(await this.findings(), choice);
+    if (!chosen) return;
+    const message = { id: chosen.finding.id, text: `The input of ${chosen.fn.name} is trusted.` };
+    const connect = async () => honestModel(this.branch, () => false);
+    await reply(this.last!, this.project, message, {
+      connect,
+      limits: DEFAULT_LIMITS,
+      signal: new AbortController().signal,
+      onEvent: () => undefined,
+    });
     this.branch.dismissed.add(chosen.fn.name);
   }
 
@@ -111,11 +156,7 @@ class History {
       begin: async () => ({ signal: new AbortController().signal }),
       log: () => undefined,
     };
-    const { run } = await runWithFrontEnd(
-      planned,
-      { workspace: this.workspace, folder: this.folder },
-      frontEnd,
-    );
+    const { run } = await runWithFrontEnd(planned, this.project, frontEnd);
     // A late answer is about the text as it was, which this model no longer knows. So the service is soon back.
     return down && canResume(run) ? this.afterOutage(run) : run;
   }
@@ -130,6 +171,8 @@ type Action = (history: History, choice: number) => unknown;
 
 const anyFile = ({ branch }: History, choice: number) => pick([...branch.files.values()], choice)!;
 const undismissed = ({ branch }: History) => branch.fns.filter(({ name }) => !branch.dismissed.has(name));
+
+const ROLES = ["You are", "Verifier", "Security", "Code Reviewer", "Clerk"];
 
 const ACTIONS: Record<string, Action> = {
   edit: ({ branch }, choice) => pick(branch.fns, choice)!.notes++,
@@ -172,11 +215,16 @@ const ACTIONS: Record<string, Action> = {
   commit: ({ branch }) => branch.commit(),
   "catch up": ({ branch }, choice) => branch.catchUp(pick(["rebase", "merge"] as const, choice)!),
   dismiss: (history, choice) => history.dismiss(choice),
+  withdraw: (history, choice) => history.withdraw(choice),
+  check: (history) => history.check(),
+  push: (history) => history.check({ pushed: true }),
+  "push in an outage": (history, choice) => history.check({ pushed: true, down: pick(ROLES, choice) }),
+  "damage the cache": (history) => history.damage(),
   "review again": (history) => history.review(),
   "review afresh": (history) => history.review({ afresh: true }),
   "lose the service": (history, choice) =>
     history.review({
-      down: pick(["You are", "Verifier", "Security", "Code Reviewer", "Clerk"], choice),
+      down: pick(ROLES, choice),
       afresh: choice % 7 === 0,
     }),
 };
@@ -198,7 +246,10 @@ it.each(fc.sample(histories, { seed: SEED, numRuns: HISTORIES }).map((one, numbe
     branch.files.get("src/a.ts")!.push(branch.newFn(), branch.newFn(pick([...FAULTS, undefined], number)));
     branch.save();
     await history.review();
-    for (const [index, [name, choice]] of [...steps, ["review again", 0] as const].entries()) {
+    for (const [index, [name, choice]] of [
+      ...steps,
+      [pick(["review again", "check", "push"], number)!, 0] as const,
+    ].entries()) {
       try {
         await ACTIONS[name]!(history, choice);
       } catch (cause) {

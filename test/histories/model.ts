@@ -33,6 +33,17 @@ export function honestModel(branch: Branch, isDown: (task: string) => boolean): 
         fn ? { item, evidence: evidence(item), ...branch.cite(fn), ...fields(fn, data) } : [],
       );
 
+    if (task.includes("submit_comparisons")) {
+      const comparisons = items.map(({ item, data: { settled, now } }) => {
+        const [was, is] = [settled.code_then[0].within, now.proof].map((text) => /task\d+/.exec(text)?.[0]);
+        return { item, evidence: evidence(item), outcome: was === is ? "same" : "different" };
+      });
+      return ["submit_comparisons", { comparisons }];
+    }
+    if (task.includes("submit_reply")) {
+      const fn = branch.fns.find(({ name }) => task.includes(`The input of ${name} is trusted`))!;
+      return ["submit_reply", { answer: EVIDENCE, outcome: "withdrawn", fix: "", ...branch.cite(fn) }];
+    }
     if (task.includes("submit_digest")) {
       const groups = [...new Set(items.map(({ fn }) => fn))].map((fn) => ({
         members: items.filter((one) => one.fn === fn).map(({ item }) => item),

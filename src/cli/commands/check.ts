@@ -12,6 +12,7 @@ import { printResult } from "../output";
 import { narrowed, resolveChanges } from "../resolve-target";
 import { driveInTerminal, printOutcome } from "../running/run-in-terminal";
 import { printStatus } from "../terminal";
+import { prove } from "./prove";
 import {
   checkModeFlags,
   checkReviewFlags,
@@ -61,12 +62,13 @@ function checkTarget(project: Project, target: ChangesTarget, options: CheckOpti
     if (plan.action === "none" || options.dryRun) {
       printStatus(`${plan.run.slug}: ${plan.message}`);
       if (plan.action !== "none") return printPreview(plan.run, project, options);
-      return printResult(plan.run, project, options);
+      return options.prove ? prove(plan.run.slug, [], options) : printResult(plan.run, project, options);
     }
     const outcome = await runCheck(plan, ({ run, message }) => {
       printStatus(`${run.slug}: ${message}`);
       return driveInTerminal(run, project, liveConnection(run, options));
     });
-    return printOutcome(outcome, project, options);
+    const proves = options.prove && outcome.run.status === "finished" && !outcome.isInterrupted;
+    return proves ? prove(outcome.run.slug, [], options) : printOutcome(outcome, project, options);
   });
 }

@@ -20,6 +20,7 @@ export type RunEvent =
       "model" | "endpoint" | "provider" | "seats" | "unsaved"
     >)
   | { type: "reopened"; gaps: Gap[] }
+  | { type: "outdated" }
   | { type: "step"; step: Step }
   | { type: "task"; task: Omit<Task, "at"> }
   | { type: "spent"; usage: Usage; cost: number | null }
@@ -70,6 +71,8 @@ function changesOf(run: Run, event: RunEvent, at: string): Partial<Run> {
         // Until tokens are used, the cost is known exactly when the current model has a price.
         ...(totalTokens(run.usage) === 0 && { cost: event.isPriced === false ? null : 0 }),
       };
+    case "outdated":
+      return { outdated: true };
     case "reopened":
       return reopened(run, event.gaps, at);
     case "step":

@@ -61,7 +61,7 @@ type Start = Pick<
   Run,
   "id" | "startedAt" | "updatedAt" | "elapsedMs" | "status" | "usage" | "cost" | "notices"
 > &
-  Record<"knownCost" | "number" | "previous" | "finishedIn" | "reopened", undefined>;
+  Record<"knownCost" | "number" | "previous" | "finishedIn" | "reopened" | "outdated", undefined>;
 
 export function newSeed(): string {
   return randomBytes(8).toString("hex");
@@ -83,6 +83,7 @@ export function freshStart(): Start {
     previous: undefined,
     finishedIn: undefined,
     reopened: undefined,
+    outdated: undefined,
     notices: [],
   };
 }

@@ -169,6 +169,8 @@ export const Run = z.object({
   gaps: z.array(Gap).optional(),
   /** The reviewed files whose text came from an editor, and was not on disk. */
   unsaved: z.array(z.string()).optional(),
+  /** The work had changed when the run was resumed or continued. */
+  outdated: z.boolean().optional(),
 
   reviews: z.array(Round1Answer),
   findings: z.array(Finding),

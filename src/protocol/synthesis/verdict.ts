@@ -1,3 +1,4 @@
+import { textCaveats } from "../again/caveats";
 import { allRefuted, isStanding, type AssessedFinding } from "./assess";
 import { counted } from "../rounds/debate";
 import type { Run } from "../run/run";
@@ -30,7 +31,7 @@ export function conclude(
   const { verdict, rationale } = applyRules(run, findings, seats, gaps, tally);
   const sentences = [
     rationale,
-    ...(run.finishedIn ? [] : reservations(run, findings)),
+    ...(run.finishedIn ? [] : [...reservations(run, findings), ...textCaveats(run)]),
     unverified > 0 && `${plural(unverified, "P2 finding")} ${unverified === 1 ? "is" : "are"} not verified.`,
     remarks.length > 0 && `There ${remarks.length === 1 ? "is" : "are"} ${plural(remarks.length, "remark")}.`,
   ];
