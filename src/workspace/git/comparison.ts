@@ -135,7 +135,7 @@ async function firstBase(root: string, branch: string): Promise<string> {
 }
 
 async function subjectOf(root: string, commit: string): Promise<string> {
-  const [{ message = "" } = {}] = await listCommits(root, 1, commit);
+  const message = (await listCommits(root, 1, commit))[0]?.message ?? "";
   const characters = Array.from((await maskSecrets(message)).split("\n")[0] ?? "");
   const isLong = characters.length > MAX_SUBJECT_CHARACTERS;
   return characters.slice(0, MAX_SUBJECT_CHARACTERS).join("") + (isLong ? "…" : "");

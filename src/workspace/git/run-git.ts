@@ -30,7 +30,7 @@ const answers = new AsyncLocalStorage<Map<string, Promise<Buffer>>>();
 
 /** Within `read`, git is asked each question once. That saves time, and all parts of `read` see one repository. */
 export function askingGitOnce<T>(read: () => Promise<T>): Promise<T> {
-  return answers.run(answers.getStore() ?? new Map(), read);
+  return answers.run(answers.getStore() ?? new Map<string, Promise<Buffer>>(), read);
 }
 
 /** Runs git in a folder and gives its output. Rejects with an InputError. */
