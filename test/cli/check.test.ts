@@ -245,6 +245,18 @@ describe("check in CI", () => {
     });
   });
 
+  it("knows that a masked value is unchanged in a new home folder, if it is given a key", async () => {
+    const { root, start } = await setUpBranch();
+    commit(root, { "src/db.ts": 'export const password = "k9Qz7Lw2Xv4Rt8Yb";\n' });
+    const job = async (key: string) => {
+      const env = { XDG_STATE_HOME: tempFolder(), MIROPRISM_FINGERPRINT_KEY: key };
+      return (await start("check --mode two-pass", { env }).ended).stderr;
+    };
+    await job("k".repeat(32));
+    expect(await job("k".repeat(32))).toContain(UNCHANGED);
+    expect(await job("")).toContain(EDITS);
+  });
+
   it("takes an all-zero base for the default branch, and wants a base for a push to main", async () => {
     const { root, cli } = await setUpBranch();
     for (const target of [`--base ${"0".repeat(40)}`, `${"0".repeat(40)}..HEAD`]) {

@@ -8,6 +8,7 @@ import type { Target } from "../../src/protocol/target";
 import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
 import { gistOf, resultOf, setUp } from "../support/review";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
+import { BINARY } from "../workspace/workspace";
 
 const filler = (count: number) =>
   Array.from({ length: count }, (_, at) => `const filler${at} = ${at};\n`).join("");
@@ -167,7 +168,7 @@ describe("changes", () => {
     writeFiles(root, {
       "app/new name.ts": SOURCE.replace("  if (allowed === false) return;\n", ""),
       "app/tail.ts": "open();\n",
-      "app/logo.png": Buffer.from([0x89, 0x50, 0, 0, 1]),
+      "app/logo.png": BINARY,
       "outside.ts": "const outside = 2;\n",
     });
     const removal = (summary: string, file: string, at: number, quote: string) =>

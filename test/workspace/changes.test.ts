@@ -301,8 +301,8 @@ describe("the scopes", () => {
 
     expect(() => git(root, "merge", "main")).toThrow();
     for (const target of [STAGED, UNCOMMITTED]) {
-      expect(reasonsOf(await snapshotOf(root, target))).toEqual({
-        a: "GAP has an unresolved merge conflict",
+      await expect(snapshotOf(root, target)).rejects.toMatchObject({
+        notReviewed: [{ path: "a", reason: "has an unresolved merge conflict", gap: true }],
       });
     }
     writeFiles(root, { a: "resolved\n" });
