@@ -104,6 +104,12 @@ export const REVIEW_TOOLS: Record<string, Tool> = {
     async ({ full, use_subagents: byAgent, ...review }, context) => {
       const { run: earlier, project, job } = await openReview(review, context, findLastFinished);
       if (job && !job.isOver) return waitFor(job, context);
+      if (!full && !earlier.replay && canResume(earlier)) {
+        const notes = [
+          "The last review lacks answers, so it is finished first. Then call review_again once more.",
+        ];
+        return startReview(earlier, project, context, { byAgent, notes });
+      }
       const plan = await prepareAgain(earlier, project.workspace, refuseFile);
       const next = full ? { ...plan.fullReview(), reviewDigest: false } : plan.run;
       const notes = next ? [] : [NOTHING_CHANGED];
