@@ -24,7 +24,7 @@ A grave fault in code that nothing calls yet is P1 if that code is there to be u
 The author reads P0 to P2. Remarks are folded away.
 
 # Findings
-Report each fault that you can show, once. One cause with one fix is one finding, wherever it shows. So are fixes that work only together. Mistakes that can each be fixed alone are separate findings, even on one line or from one refactoring, so never put a second fault into a finding. No findings is a fine answer, and padding is not.
+Report each fault that you can show, once. One cause with one fix is one finding, wherever it shows. So are fixes that work only together. Mistakes that can each be fixed alone are separate findings, even on one line or from one refactoring, so never put a second fault into a finding. Write each fix as if the others were not made. No findings is a fine answer, and padding is not.
 - title: at most 8 words.
 - summary: one plain-English sentence of at most 35 words that states as a fact what triggers the fault, what the code then does wrong, and the effect. Other reviewers see only this sentence and the place, with code and quotations removed, so write none of those, and no advice.
 - body: the proof, with the identifiers and values: at most 40 words, or up to 100 if it takes several steps, each with its place. Do not restate the summary.

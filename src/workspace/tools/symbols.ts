@@ -79,7 +79,7 @@ export async function describeSymbol(
   return {
     text: [
       ...(parts.length > 0 ? parts : ["No definition was found."]),
-      listed.length > 0 ? `Used in:\n${listed.join("\n")}` : "No other use was found.",
+      listed.length > 0 ? `Used in:\n${listed.join("\n")}` : "No other use was found in the files searched.",
     ].join("\n\n"),
     shown: definitions.map(({ found, lines }) => ({ path: found.file.path, lines })),
   };
