@@ -17,11 +17,15 @@ it("the manual's pre-push hook checks what is pushed, and shares its review", as
   const remote = tempFolder();
   git(remote, "init", "--bare", "--template=");
   git(root, "remote", "add", "origin", remote);
-  git(root, "push", "origin", "main");
   const bin = tempFolder({ miroprism: `#!/bin/sh\nexec "${process.execPath}" "${PROGRAM}" "$@"\n` });
   writeFiles(root, { ".git/hooks/pre-push": HOOK });
   for (const path of [join(bin, "miroprism"), join(root, ".git/hooks/pre-push")]) chmodSync(path, 0o755);
-  const env = { PATH: bin + delimiter + process.env.PATH, HOME: bin, ANTHROPIC_BASE_URL: service.url, ANTHROPIC_API_KEY: KEY };
+  const env = {
+    PATH: bin + delimiter + process.env.PATH,
+    HOME: bin,
+    ANTHROPIC_BASE_URL: service.url,
+    ANTHROPIC_API_KEY: KEY,
+  };
   const push = (...refs: string[]) =>
     new Promise<{ pushed: boolean; requests: number; stderr: string }>((resolve) => {
       const before = service.calls.length;
@@ -30,6 +34,13 @@ it("the manual's pre-push hook checks what is pushed, and shares its review", as
       );
     });
 
+  // The remote is empty, so all that its default branch gets is new.
+  expect(await push("topic:main")).toMatchObject({
+    pushed: false,
+    stderr: expect.stringContaining("topic from its first commit"),
+  });
+  git(root, "push", "--no-verify", "origin", "main");
+
   await cli("check");
   writeFiles(root, { [FILE]: FIXED + RATES });
   expect(await push("HEAD")).toMatchObject({ pushed: false, requests: 0 });
@@ -37,7 +48,10 @@ it("the manual's pre-push hook checks what is pushed, and shares its review", as
   commit(root);
   git(root, "switch", "main");
   service.intercept = answering(FIXES_PERMISSION);
-  expect(await push("topic")).toMatchObject({ pushed: true, stderr: expect.stringContaining("only the edits") });
+  expect(await push("topic")).toMatchObject({
+    pushed: true,
+    stderr: expect.stringContaining("only the edits"),
+  });
 
   git(root, "tag", "v1", "topic");
   expect(await push("v1", ":topic", "topic:main")).toMatchObject({

@@ -6,6 +6,7 @@ import type { ChangesTarget, Target } from "../../protocol/target";
 import { InputError } from "../../util/input-error";
 import { openFiles, type Files } from "../files/files";
 import { resolveComparison } from "../git/comparison";
+import { EMPTY_TREE } from "../git/default-base";
 import { branchElsewhere, isAncestor } from "../git/history";
 import { listChanges } from "../git/list-changes";
 import { commitBefore, findOwnWork } from "../git/own-work";
@@ -148,7 +149,9 @@ async function otherBranch(
 /** The branch that a change was compared with, if it was one. */
 async function baseBranch(root: string, target: ChangesTarget): Promise<string | undefined> {
   const name = "base" in target ? target.base : target.scope === "range" ? target.fromName : undefined;
-  return name !== undefined && (await findBranch(root, name)) === name ? name : undefined;
+  return name !== undefined && (name === EMPTY_TREE || (await findBranch(root, name)) === name)
+    ? name
+    : undefined;
 }
 
 async function reviewedTip(root: string, target: ChangesTarget): Promise<string | undefined> {

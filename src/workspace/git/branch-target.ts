@@ -1,7 +1,7 @@
 import type { BranchTarget } from "../../protocol/target";
 import { InputError } from "../../util/input-error";
 import { assertInWorkingTree } from "./comparison";
-import { defaultBase, NO_COMMIT } from "./default-base";
+import { defaultBase, EMPTY_TREE, NO_COMMIT } from "./default-base";
 import { commitOf, listMainlines, thisBranch } from "./repository";
 
 /** This branch with its uncommitted work, or the commits of the branch `head`. The base is found if none is given. */
@@ -40,12 +40,9 @@ export async function pushedTarget(
   // A main line gains all that the remote lacks, whichever branch it comes from.
   const { isOnMainline } = await listMainlines(root, remoteBranch);
   const before = isOnMainline ? await commitOf(root, remoteId) : undefined;
-  const against = base ?? before?.slice(0, 12) ?? (await defaultBase(root, branch));
-  if (against === branch) {
-    throw new InputError(
-      `${branch} has nothing to be compared with, so it was not reviewed. To push it anyway, add --no-verify to git push.`,
-    );
-  }
+  const found = base ?? before?.slice(0, 12) ?? (await defaultBase(root, branch));
+  // The first push of the default branch has no base, and all of it is new.
+  const against = [branch, remoteBranch].includes(found) ? EMPTY_TREE : found;
   return { kind: "changes", scope: "branch", base: against, head, branch };
 }
 

@@ -2,7 +2,7 @@ import { InputError } from "../../util/input-error";
 import type { Revisions, Snapshot } from "../../protocol/snapshot";
 import type { BranchTarget, ChangesTarget } from "../../protocol/target";
 import { maskSecrets } from "../privacy/secrets";
-import { DEEPEN, defaultBase, isShallow, NO_COMMIT } from "./default-base";
+import { DEEPEN, defaultBase, EMPTY_TREE, isShallow, NO_COMMIT } from "./default-base";
 import { isAncestor, listCommits } from "./history";
 import { commitOf, gitRoot, thisBranch, upstreamAhead } from "./repository";
 import { askGit, runGit } from "./run-git";
@@ -16,6 +16,8 @@ export interface Comparison extends Pick<Snapshot, "subject" | "title" | "branch
   revisions: Revisions;
   /** The newest commit under review. Uncommitted and staged changes have none. */
   lastCommit?: string;
+  /** The new side holds the work of a merge that is not committed yet. */
+  isMerging?: boolean;
   notes?: string[];
 }
 
@@ -94,6 +96,7 @@ async function compareLocal(
     revisions: { base: mergedTree ?? (await commitOf(root, "HEAD")), head },
     subject: `${target.scope} changes`,
     title: `${name} changes`,
+    isMerging: mergedTree !== undefined,
     notes: isMerging || mergedTree ? [note] : [],
   };
 }
@@ -105,22 +108,29 @@ async function compareBranch(root: string, given: BranchTarget): Promise<Compari
   const branch = given.branch ?? given.head ?? (await thisBranch(root));
   const target = NO_COMMIT.test(given.base) ? { ...given, base: await firstBase(root, branch) } : given;
   const isCommitted = target.scope === "branch";
+  const work = `${branch}${isCommitted ? "" : " and uncommitted changes"}`;
+  const common = { target, branch, lastCommit: head };
+  const side = isCommitted ? head : "working-tree";
+  if (target.base === EMPTY_TREE) {
+    const title = `${work} from its first commit`;
+    return { ...common, revisions: { head: side }, subject: title, title };
+  }
   const named = await requireCommit(root, target.base);
   // During a merge, the working tree has the other side's commits too.
   const merging = isCommitted ? undefined : await commitOf(root, "MERGE_HEAD");
   const tips = merging ? [head, merging] : [head];
   const fork = await mergeBase(root, [named, ...tips], `${branch} and "${target.base}"`);
   const later = await upstreamFork(root, target.base, fork, head);
-  const title = `${branch}${isCommitted ? "" : " and uncommitted changes"} against ${target.base}`;
+  const title = `${work} against ${target.base}`;
   const note =
     later &&
     `${target.base} is behind ${later.upstream}, so commits that ${later.upstream} already has were left out. To include them, use ${named.slice(0, 12)} as the base.`;
   return {
-    ...{ target, branch },
-    revisions: { base: later?.fork ?? fork, head: isCommitted ? head : "working-tree" },
-    lastCommit: head,
+    ...common,
+    revisions: { base: later?.fork ?? fork, head: side },
     subject: title,
     title,
+    isMerging: merging !== undefined,
     notes: note ? [note] : [],
   };
 }

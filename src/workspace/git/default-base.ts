@@ -6,6 +6,9 @@ import { askGit } from "./run-git";
 /** What git and the code hosts give as the commit before a branch's first push. */
 export const NO_COMMIT = /^(?:0{40}|0{64})$/;
 
+/** Git's id for a tree with no files. As a branch's base, it makes every file new. */
+export const EMPTY_TREE = "4b825dc642cb6eb9a060e54bf8d69288fbee4904";
+
 export const DEEPEN =
   'This clone is shallow: run "git fetch --unshallow", or check out with "fetch-depth: 0" in CI.';
 

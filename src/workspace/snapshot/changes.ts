@@ -34,7 +34,7 @@ export async function gatherChanges(
   for await (const outcome of classifyChanges(files, changes, (count) => artifact.checkCount(count))) {
     if ("cause" in outcome) {
       // Git lists the working tree against HEAD, so the files that it merged by itself come up, and are the same.
-      const isMerged = "mergedTree" in target && outcome.cause.startsWith("same-");
+      const isMerged = whole.isMerging && outcome.cause.startsWith("same-");
       if (!isMerged) artifact.omit(outcome.path, outcome.cause);
     } else {
       const file = await diffOf(outcome, artifact);

@@ -133,7 +133,7 @@ function nothingReviewed(
   const list = (items: Omission[]): string =>
     listSome(items.map(({ path, reason }) => `${path} (${reason})`));
   const gaps = omissions.filter(({ gap }) => gap);
-  const none = kind === "changes" ? "There are none in this workspace." : "There are no files in it.";
+  const none = kind === "changes" ? "There are no changes in this workspace." : "There are no files in it.";
   const result =
     gaps.length > 0
       ? `the review is incomplete. Could not review ${list(gaps)}.`
