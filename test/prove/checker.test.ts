@@ -62,6 +62,7 @@ describeInSandbox("the checks of a proof", () => {
       [{ failure: "starting", command: "echo starting; bash test/add.sh" }, "also printed"],
       [orFail("grep -qF '$1 + $2' add.sh"), "reads the code's text"],
       [orFail("! grep -qF '$1 - $2' add.sh"), "reads the code's text"],
+      [orFail("! (. ./add.sh; add 2 3) | grep -qx -- -1"), "cannot run at all"],
       [{ setup: "echo LIMIT=2 > other.sh" }, "changed other.sh"],
       [{ test: [edit("other.sh", "LIMIT=1", "LIMIT=2")] }, "The test edits other.sh"],
       [{ fix: [newFile("test/add.sh", ["true"])] }, "both edit"],

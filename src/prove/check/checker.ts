@@ -3,7 +3,7 @@ import { createsFile, filesOf, type Edit } from "../../protocol/fixes/edit";
 import type { Reproduction } from "../../protocol/run/proof";
 import { truncate } from "../../util/unicode";
 import { maskSecrets } from "../../workspace/privacy/secrets";
-import { isTestFile } from "../../workspace/syntax/languages";
+import { isSourceFile, isTestFile } from "../../workspace/syntax/languages";
 import type { Sandbox } from "../open-sandbox";
 import { missingName } from "./missing-name";
 import { runTrial, shows, type Trial, type TrialPlan } from "./trial";
@@ -71,6 +71,13 @@ export class Checker {
     report("the reproduction again");
     const unsteady = await this.repeat([asReviewed, failing], [control, passing]);
     if (unsteady) return unsteady;
+    const broken = [...failing.subjects.keys()].filter((path) => isSourceFile(path));
+    if (broken.length > 0 && (await this.run({ ...asReviewed, broken })).result === "passes") {
+      return {
+        problem:
+          "The command also passes when the code cannot run at all. It must check for the right behaviour.",
+      };
+    }
 
     const reproduction: Reproduction = {
       ...{ test, setup, command, failure, output: excerpt(failing.output, failure) },

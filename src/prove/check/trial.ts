@@ -9,6 +9,9 @@ import type { Sandbox } from "../open-sandbox";
 import type { CommandResult, Limits } from "../sandbox/run-command";
 import { withDecoy } from "./decoy";
 
+/** PHP parses only what follows its tag. */
+const UNPARSABLE = "<?php )]}\n";
+
 /** One run of a command, in a copy of its own. */
 export interface TrialPlan extends Limits {
   side: Side;
@@ -21,6 +24,8 @@ export interface TrialPlan extends Limits {
   subjects?: readonly string[];
   /** Another trial's `subjects`, whose lines are put in these as comments. */
   decoys?: ReadonlyMap<string, Buffer>;
+  /** Source files to replace by text that no language can parse. */
+  broken?: readonly string[];
   /** A command that changes the code is not a trial of it. */
   guardsCode?: boolean;
 }
@@ -77,6 +82,8 @@ async function runIn(copy: Copy, plan: TrialPlan): Promise<Trial> {
     if (bytes) subjects.set(path, bytes);
     if (bytes && decoy) await copy.write(path, await withDecoy(path, bytes, decoy));
   }
+
+  for (const path of plan.broken ?? []) await copy.write(path, Buffer.from(UNPARSABLE));
 
   const built = setup ? await copy.run(setup, plan) : undefined;
   if (built && built.exitCode !== 0) return end("void", `the setup ${describeEnd(built)}.`, built.output);

@@ -58,6 +58,7 @@ It takes nothing from your scratch copy. In new copies it applies your test, run
 - setup succeeds, and neither it nor command changes the project's code.
 - On the reviewed code, command exits with an error and prints your failure text.
 - With the fix, command exits with 0 and does not print that text. The fix's edits of tests are left out of this run.
+- command does not pass when the code is broken outright. So assert the right result, and not only that the wrong one is absent.
 - Both results repeat. If the fault shows only sometimes, loop inside the test until it is certain.
 - If the review is of a change, command should also pass on the code before it, where that code can run it.
 It tells you what did not hold, and you can hand in ${MAX_SUBMISSIONS} times in all. So hand in as soon as you expect it to hold, and do not rehearse these runs yourself.
