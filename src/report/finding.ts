@@ -10,7 +10,7 @@ import { bullets, folded, paragraphs } from "./blocks";
 import { escapeParagraphs, codeSpan, codeBlock, escapeInline } from "./escape";
 import { fixDiff } from "./fix-diff";
 import { replyLines } from "./follow-up";
-import { fixLabel, labelsOf } from "./labels";
+import { fixLabel, fixWords, labelsOf } from "./labels";
 import {
   alsoReported,
   exclusionNote,
@@ -38,7 +38,7 @@ export function bodyMarkdown(finding: AssessedFinding): string {
   const isInDiff = quote.split("\n").every((line) => diff.includes(line.trim()));
   return paragraphs(
     faultMarkdown(finding, isInDiff ? "" : quote),
-    fixMarkdown(finding.fix, fixLabel(finding)),
+    fixMarkdown(fixWords(finding), fixLabel(finding)),
     diff && codeBlock(diff, "diff"),
     proofMarkdown(finding),
   );

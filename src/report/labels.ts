@@ -1,3 +1,4 @@
+import { droppedEditsNote } from "../protocol/fixes/fix";
 import type { AssessedFinding } from "../protocol/synthesis/assess";
 import type { Flag, Tier } from "../protocol/vocabulary";
 
@@ -42,9 +43,14 @@ export function fixLabel({ fixState = "none" }: Partial<Pick<AssessedFinding, "f
   return FIX_LABELS[fixState];
 }
 
+/** The fix in words, and why it has no edits if those were refused. */
+export function fixWords(finding: AssessedFinding): string {
+  return [finding.fix, droppedEditsNote(finding)].filter(Boolean).join("\n");
+}
+
 /** The fix after its label, as plain text. A fence must begin its line. Empty when there is no fix. */
 export function fixText(finding: AssessedFinding): string {
-  const { fix } = finding;
+  const fix = fixWords(finding);
   return fix && `${fixLabel(finding)}:${fix.startsWith("```") ? "\n" : " "}${fix}`;
 }
 

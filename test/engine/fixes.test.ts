@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { fixText } from "../../src/report/labels";
 import { setUpAgain } from "../support/again";
 import { tempFolder, writeFiles } from "../support/folders";
 import { resultOf, setUp } from "../support/review";
@@ -18,7 +19,7 @@ async function fixAfter(ruling: object, replacement: string | null = AWAITED) {
   const { review } = await setUp({ root, script: aScript([fault]) });
   const finding = resultOf(await review({ mode: "two-pass" })).findings[0]!;
   const edits = finding.edits.map(({ file, anchor, lines }) => [file, anchor.line, ...lines]);
-  return { ...finding, edits, problem: finding.claims[0].verifiedFix?.problem };
+  return { ...finding, edits, problem: fixText(finding) };
 }
 
 describe("the verifier", () => {

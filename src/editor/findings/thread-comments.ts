@@ -6,7 +6,7 @@ import { codeBlock, codeSpan, escapeInline, escapeParagraphs } from "../../repor
 import { evidenceMarkdown, faultMarkdown, fixMarkdown } from "../../report/finding";
 import { fixDiff } from "../../report/fix-diff";
 import { outcomeNote } from "../../report/follow-up";
-import { fixLabel, FLAG_WORDS } from "../../report/labels";
+import { fixLabel, fixWords, FLAG_WORDS } from "../../report/labels";
 import {
   alsoReported,
   raisedBy,
@@ -33,7 +33,7 @@ export function commentsOn(
   const diff = fixDiff(finding).join("\n");
   const statement = paragraphs(
     ...[finding.summary, ...alsoReported(finding)].map(escapeInline),
-    fixMarkdown(finding.fix, fixLabel(finding)),
+    fixMarkdown(fixWords(finding), fixLabel(finding)),
     // The horizontal scroll bar of a wide block covers its last line, so that line is left empty.
     diff && codeBlock(WIDE_LINE.test(diff) ? `${diff}\n ` : diff, "diff"),
     escapeInline(unverifiableNote(finding)),

@@ -1,7 +1,8 @@
 import type { FollowedFile } from "../citations/follow";
 import type { AssessedFinding } from "../synthesis/assess";
 import { filesOf } from "./edit";
-import { collide, FIX_REFUSALS, planEdits, type Refusal, type Splice } from "./plan";
+import { droppedEditsNote } from "./fix";
+import { collide, FIX_REFUSALS, FOR_A_NEW_FIX, planEdits, type Refusal, type Splice } from "./plan";
 
 /** A file that fixes edit, as it is now. */
 export interface FixTarget {
@@ -34,7 +35,8 @@ export function combineFixes(
   for (const finding of findings) {
     const planned = planFix(finding, targets);
     if (typeof planned === "string") {
-      combined.skipped.push({ finding, cause: planned, reason: FIX_REFUSALS[planned] });
+      const reason = droppedEditsNote(finding) || FIX_REFUSALS[planned];
+      combined.skipped.push({ finding, cause: planned, reason });
       continue;
     }
     // Two fixes may need the very same edit, such as an import.
@@ -43,7 +45,7 @@ export function combineFixes(
       fresh.some((one) => one.path === other.path && collide(one.splice, other.splice)),
     );
     if (rival) {
-      const reason = `It overlaps the fix for "${rival.finding.title}". Review again to get a new fix.`;
+      const reason = `It overlaps the fix for "${rival.finding.title}". ${FOR_A_NEW_FIX}`;
       combined.skipped.push({ finding, cause: "overlap", reason });
       continue;
     }

@@ -14,6 +14,8 @@ export interface Fix {
    * verifier says that the author has to choose, so there are none.
    */
   fixState: "verified" | "unverified" | "decision" | "none";
+  /** Why code refused the verifier's edits, if it did. */
+  fixProblem?: string | undefined;
   /** The same fix as new text for the cited lines, if it lies within them. */
   replacement: string | null;
 }
@@ -30,8 +32,14 @@ export function fixOf({ citation, replacement, verifiedFix }: Claim): Fix {
   return {
     edits,
     fixState: edits.length > 0 ? "verified" : without,
+    fixProblem: verifiedFix.problem,
     replacement: replacementFor(citation, edits),
   };
+}
+
+/** Says that the verifier's edits were refused, and why. Empty if they were not. */
+export function droppedEditsNote({ fixProblem }: Pick<Fix, "fixProblem">): string {
+  return fixProblem ? `The verifier's edits failed a check, and were dropped. ${fixProblem}` : "";
 }
 
 /** The places of a fault that its fix does not reach. The verifier answers for all of them, and a reviewer for one. */

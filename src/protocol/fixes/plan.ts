@@ -6,10 +6,13 @@ import { addedComment, findOccurrences } from "../citations/match-lines";
 import { areEqual, fitReplacement } from "../citations/replacement";
 import { createsFile, type Edit } from "./edit";
 
+/** Review Again checks a finding against the edited code, but only a reply has the verifier write another fix. */
+export const FOR_A_NEW_FIX = "For a new fix, review again and then ask for one in a reply.";
+
 export const FIX_REFUSALS = {
   none: "This finding has no fix that can be applied.",
   decision: "Its fix needs a decision from you.",
-  outdated: "The code is no longer what was reviewed. Review again to get a new fix.",
+  outdated: `The code is no longer what was reviewed. ${FOR_A_NEW_FIX}`,
   applied: "This fix has already been applied.",
   exists: "A file that the fix creates already exists.",
   encoding: "The fix cannot be written in its file's encoding.",

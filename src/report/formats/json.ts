@@ -94,6 +94,7 @@ function findingJson(finding: AssessedFinding): Record<string, unknown> {
     evidence: ruling ? [ruling.evidence, ...rediscoveries(finding)].join(" ") : null,
     ...{ type, tier, flags, state, original_severity: finding.originalSeverity, fix, replacement },
     fix_state: finding.fixState,
+    fix_problem: finding.fixProblem ?? null,
     edits: finding.edits.map(editJson),
     proof: proofJson(finding),
     ...{ remark, joined, also_reported: finding.otherSummaries },
