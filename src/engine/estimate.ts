@@ -19,6 +19,8 @@ const LARGE_TOKENS = 20_000;
 export const HEADROOM_TOKENS = 6_000;
 /** How much of a part's material its findings are likely to need. */
 const NARROWED_SHARE = 0.2;
+/** The rules and tools of a proof, with the code around one finding. */
+const PROOF_PREFIX_TOKENS = 3_000;
 
 export interface Estimate {
   usage: Usage;
@@ -61,6 +63,12 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
       0,
     ),
   };
+}
+
+/** What proving one finding is likely to use. */
+export function estimateProof(models: WithSeats<Pick<Model, "cost">>): Estimate {
+  const usage = typicalUsage("prove", { tokens: PROOF_PREFIX_TOKENS, isCached: false }, 1) ?? NO_USAGE;
+  return { usage, cost: modelFor(models, "verifier").cost(usage) };
 }
 
 function pendingRoles(run: Run, step: Step): Role[] {

@@ -30,7 +30,7 @@ export interface CheckPlan {
   action: "none" | "settle" | "edits" | "resume" | "full";
   /** The run to drive. With "none", it is the stored review, which still holds. */
   run: Run;
-  /** Tells the user what is done, and why. */
+  /** Tells the user what is done, and why. It holds before the run and after it. */
   message: string;
   /** What is left to do once a resumed run is complete, since the work may have changed after it began. */
   next?: (resumed: Run) => Promise<CheckPlan>;
@@ -97,7 +97,7 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
       action: "resume",
       // Going from an agent's models to paid ones needs the user's word.
       run: stored.provider === AGENT_PROVIDER ? stored : unconnected(stored),
-      message: "The last review is unfinished, so only what it lacks is asked for.",
+      message: "The last review had not finished, so this completes it.",
       async next(resumed) {
         const plan = await followUp(resumed, asked, project);
         return typeof plan === "string" ? fullReview(asked, plan) : plan;
@@ -121,7 +121,7 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
 }
 
 function fullReview(run: Run, reason: string): CheckPlan {
-  return { action: "full", run, message: `${reason} A full ${kindName(run)} is needed.` };
+  return { action: "full", run, message: `${reason} So this is a full ${kindName(run)}.` };
 }
 
 function isComplete(run: Run): boolean {

@@ -1,9 +1,13 @@
 import type { Environment } from "../engine/context";
+import { estimateProof } from "../engine/estimate";
+import type { Model } from "../models/model";
+import type { WithSeats } from "../models/seats";
 import { isFixTested } from "../protocol/run/proof";
 import type { Run } from "../protocol/run/run";
 import { assess, isOpen, type AssessedFinding } from "../protocol/synthesis/assess";
 import { compareSeverity } from "../protocol/vocabulary";
 import type { ProofOrder, ProofResult } from "../prove/prove-findings";
+import { estimateOf } from "../report/progress-lines";
 import { readDismissals } from "../store/dismissals";
 import type { OutputFolder } from "../store/folder";
 import { InputError } from "../util/input-error";
@@ -19,13 +23,24 @@ export interface Consent {
   prove: (typeof import("../prove/prove-findings"))["proveFindings"];
 }
 
+interface ProofRequest {
+  testCommand: string | undefined;
+  models: WithSeats<Pick<Model, "cost">>;
+  /** How many findings, unless the review has yet to run. */
+  count?: number | undefined;
+}
+
 /** Checks that this machine has a sandbox, and asks the user. Nothing of src/prove is loaded before this. */
-export async function askToProve(testCommand: string | undefined, ask: AskConsent): Promise<Consent> {
+export async function askToProve(
+  { testCommand, models, count }: ProofRequest,
+  ask: AskConsent,
+): Promise<Consent> {
   const { assertSandboxInstalled, proveFindings } = await import("../prove/prove-findings");
   assertSandboxInstalled();
   const command = testCommand?.trim() || undefined;
+  const findings = count === undefined ? "" : `, and there ${count === 1 ? "is" : "are"} ${count}`;
   await ask(
-    `Prove runs this project's code${command ? `, your test command (${command})` : ""} and commands that a model writes, in a sandboxed copy with no network. The model sees their output.`,
+    `Prove runs this project's code${command ? `, your test command (${command})` : ""} and commands that a model writes, in a sandboxed copy with no network. The model sees their output. A finding takes ${estimateOf(estimateProof(models))}${findings}.`,
   );
   return { testCommand: command, prove: proveFindings };
 }

@@ -7,7 +7,7 @@ import { git, tempFolder, writeFiles } from "../support/folders";
 import { FILE, SOURCE } from "../support/script";
 
 const STORE = "analysis/miroprism";
-const FULL = /A full .* is needed/;
+const FULL = /So this is a full /;
 const EDITS = "only the edits are reviewed";
 const UNCHANGED = "Nothing has changed";
 
@@ -58,7 +58,7 @@ describe("miroprism check", () => {
     writeFiles(root, { "src/new.ts": "export {};\n" });
     service.intercept = answering({});
     const { code, stderr, stdout } = await check("--format json");
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/is unfinished[^]*only the edits/)]);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/had not finished[^]*only the edits/)]);
     expect(JSON.parse(stdout).run).toMatchObject({ status: "complete", reviewed: ["src/new.ts", FILE] });
   });
 

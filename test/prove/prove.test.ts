@@ -9,6 +9,7 @@ import { withRecordedProof } from "../../src/sample/proof";
 import { newSampleRun, sampleModel } from "../../src/sample/sample";
 import { OutputFolder } from "../../src/store/folder";
 import { listRuns } from "../../src/store/runs";
+import { setUpBranch } from "../support/branch";
 import { hintIn, setUpCli, until } from "../support/cli";
 import { writeFiles } from "../support/folders";
 import { resultOf, setUp as setUpReview } from "../support/review";
@@ -91,7 +92,13 @@ describeInSandbox("miroprism prove", () => {
     const { cli, service } = await setUp();
     const { code, stderr } = await cli([...["review", FILE, "--prove"], ...["--test-command", "make check"]]);
     expect(stderr).toContain("your test command (make check)");
+    expect(stderr).toMatch(/A finding takes about \$0\.\d\d/);
     expect([code, service.requests.length]).toEqual([2, 0]);
+  });
+
+  it("asks before check pays for a review", async () => {
+    const { cli, service } = await setUpBranch();
+    expect([(await cli("check --prove")).code, service.requests.length]).toEqual([2, 0]);
   });
 
   it("stops at the cost limit, goes on from there, and changes nothing that it cannot reproduce", async () => {

@@ -10,9 +10,9 @@ import { projectOfChanges } from "../open-project";
 import type { ReviewOptions } from "../options";
 import { printResult } from "../output";
 import { narrowed, resolveChanges } from "../resolve-target";
-import { driveInTerminal, printOutcome } from "../running/run-in-terminal";
+import { driveInTerminal, printOutcome, type Outcome } from "../running/run-in-terminal";
 import { printStatus } from "../terminal";
-import { prove } from "./prove";
+import { reviewAndProve } from "./prove";
 import {
   checkModeFlags,
   checkReviewFlags,
@@ -59,16 +59,18 @@ function checkTarget(project: Project, target: ChangesTarget, options: CheckOpti
   return unlessEmpty(options, async () => {
     const plan = await planCheck(project, target, { ...options, third: options.with }, confirmFile(options));
     if (plan.action === "full") checkModeFlags(plan.run.mode, options);
-    if (plan.action === "none" || options.dryRun) {
+    if (options.dryRun) {
       printStatus(`${plan.run.slug}: ${plan.message}`);
-      if (plan.action !== "none") return printPreview(plan.run, project, options);
-      return options.prove ? prove(plan.run.slug, [], options) : printResult(plan.run, project, options);
+      return (plan.action === "none" ? printResult : printPreview)(plan.run, project, options);
     }
-    const outcome = await runCheck(plan, ({ run, message }) => {
-      printStatus(`${run.slug}: ${message}`);
-      return driveInTerminal(run, project, liveConnection(run, options));
-    });
-    const proves = options.prove && outcome.run.status === "finished" && !outcome.isInterrupted;
-    return proves ? prove(outcome.run.slug, [], options) : printOutcome(outcome, project, options);
+    const review = (): Promise<Outcome> =>
+      runCheck(plan, async ({ action, run, message }) => {
+        printStatus(`${run.slug}: ${message}`);
+        if (action === "none") return { run, maxCost: options.maxCost, isInterrupted: false };
+        return driveInTerminal(run, project, liveConnection(run, options));
+      });
+    return options.prove
+      ? reviewAndProve(plan.run, review, project, options)
+      : printOutcome(await review(), project, options);
   });
 }

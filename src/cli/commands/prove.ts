@@ -4,13 +4,12 @@ import { findFinding } from "../../runner/findings";
 import type { Project } from "../../runner/project";
 import { checkProvable, findingsToProve } from "../../runner/prove";
 import { messageOf } from "../../util/input-error";
-import { connect, limitsOf } from "../connection/connect-from-flags";
 import { EXIT } from "../exit";
 import { openRun } from "../open-project";
 import { printResult } from "../output";
 import { consentInTerminal, proveInTerminal, type ProveOptions } from "../running/prove-in-terminal";
 import { proveHint } from "../running/resume-hint";
-import { driveInTerminal, printOutcome } from "../running/run-in-terminal";
+import { printOutcome, type Outcome } from "../running/run-in-terminal";
 import { printStatus } from "../terminal";
 
 const testCommand = (): Option =>
@@ -39,17 +38,21 @@ export async function prove(slug: string | undefined, ids: string[], options: Pr
     printStatus("No finding is left to prove. To try one again, give its id.");
     return printResult(run, project, options);
   }
-  const consent = await consentInTerminal(options);
+  const consent = await consentInTerminal(run, options, findings.length);
   const proved = await proveInTerminal(run, project, findings, consent, options);
   const code = await printResult(proved.run, project, options);
   return proved.code ?? code;
 }
 
-/** Runs a new review, and proves its findings if it finishes. */
-export async function reviewAndProve(given: Run, project: Project, options: ProveOptions): Promise<number> {
-  const consent = await consentInTerminal(options);
-  const connection = { connect: () => connect(given, options), limits: limitsOf(options) };
-  const outcome = await driveInTerminal(given, project, connection);
+/** Asks for consent before anything is paid for, runs a review, and proves its findings if it finishes. */
+export async function reviewAndProve(
+  given: Run,
+  review: () => Promise<Outcome>,
+  project: Project,
+  options: ProveOptions,
+): Promise<number> {
+  const consent = await consentInTerminal(given, options);
+  const outcome = await review();
   const { run, maxCost } = outcome;
   if (run.status !== "finished" || outcome.isInterrupted) {
     const code = await printOutcome(outcome, project, options);

@@ -43,7 +43,13 @@ export async function review(words: string[], options: ReviewOptions): Promise<n
   return unlessEmpty(options, async () => {
     const run = await prepareReview(project.workspace, target, choices, confirmFile(options));
     checkModeFlags(run.mode, options);
-    if (options.prove) return reviewAndProve(run, project, options);
+    if (options.prove)
+      return reviewAndProve(
+        run,
+        () => driveInTerminal(run, project, liveConnection(run, options)),
+        project,
+        options,
+      );
     return options.dryRun ? printPreview(run, project, options) : runLive(run, project, options);
   });
 }

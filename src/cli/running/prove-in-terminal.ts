@@ -7,7 +7,7 @@ import type { Project } from "../../runner/project";
 import { askToProve, prove, type Consent } from "../../runner/prove";
 import { InputError } from "../../util/input-error";
 import { plural } from "../../util/wording";
-import { connect, limitsOf } from "../connection/connect-from-flags";
+import { connect, limitsOf, modelFacts } from "../connection/connect-from-flags";
 import { EXIT } from "../exit";
 import type { RunningOptions } from "../options";
 import { confirm, interruptSignal, printStatus } from "../terminal";
@@ -18,9 +18,10 @@ export interface ProveOptions extends RunningOptions {
   yes?: boolean;
 }
 
-/** Says what will run, and asks unless the user gave --yes. */
-export function consentInTerminal({ testCommand, yes }: ProveOptions): Promise<Consent> {
-  return askToProve(testCommand, async (whatWillRun) => {
+/** Says what will run and its cost, and asks unless the user gave --yes. */
+export async function consentInTerminal(run: Run, options: ProveOptions, count?: number): Promise<Consent> {
+  const { testCommand, yes } = options;
+  return askToProve({ testCommand, models: await modelFacts(run, options), count }, async (whatWillRun) => {
     printStatus(whatWillRun);
     if (yes || (await confirm("Allow that?"))) return;
     throw new InputError("Nothing was sent or run. To allow it without being asked, add --yes.");
@@ -49,7 +50,10 @@ export async function proveInTerminal(
   });
   if (findings.length > 0) printStatus(`The review has now cost ${spendOf(run)}.`);
   if (!failure) return { run, code: undefined };
-  const maxCost = options.maxCost * (failure.cause === "max-cost" ? 2 : 1);
+  const maxCost =
+    failure.cause === "max-cost"
+      ? Math.ceil(200 * Math.max(options.maxCost, run.cost ?? 0)) / 100
+      : options.maxCost;
   printStatus(`${plural(left.length, "finding")} left.`);
   printStatus(proveHint(run, left, { ...options, maxCost }));
   return { run, code: failure.cause === "cancelled" ? EXIT.interrupted : EXIT.noResult };

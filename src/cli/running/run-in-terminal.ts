@@ -17,7 +17,7 @@ import { resumeHint } from "./resume-hint";
 export type Connection = Pick<FrontEnd, "connect" | "limits">;
 type Options = OutputOptions & Partial<RunningOptions>;
 
-interface Outcome {
+export interface Outcome {
   run: Run;
   /** The limit to resume it with. */
   maxCost: number;

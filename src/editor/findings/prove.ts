@@ -4,6 +4,7 @@ import { plainLine } from "../../report/escape";
 import { logLine } from "../../report/progress-lines";
 import { askToProve, checkProvable, prove } from "../../runner/prove";
 import type { App } from "../app";
+import { pricing } from "../connection/configured-models";
 import { registerKeysForMasking } from "../connection/keys";
 import { projectAt } from "../locations/workspace";
 import { connectWithConsent } from "../reviewing/run-in-editor";
@@ -27,7 +28,10 @@ export async function proveFinding(app: App, argument: unknown): Promise<void> {
   const { run, location } = placed.openRun;
   checkProvable(run, [finding]);
   assertTrusted();
-  const consent = await askToProve(setting("testCommand"), askConsent);
+  const consent = await askToProve(
+    { testCommand: setting("testCommand"), models: await pricing(run.mode, location) },
+    askConsent,
+  );
   await registerKeysForMasking(app);
 
   const result = await vscode.window.withProgress(
