@@ -11,6 +11,7 @@ import { commitOf } from "../workspace/git/repository";
 import { askingGitOnce } from "../workspace/git/run-git";
 import { setAsideCommitted } from "./committed";
 import { prepareSettlement } from "./findings";
+import { withOpenWork } from "./open-work";
 import { EDITS_TOO_LARGE, isTooLarge, NOTHING_CHANGED } from "./plan-again";
 import { prepareReview, type ConfirmFile, type ReviewChoices } from "./prepare";
 import type { Project } from "./project";
@@ -47,7 +48,12 @@ export async function planCheck(
 ): Promise<CheckPlan> {
   await askingGitOnce(() => setAsideCommitted(project.folder));
   return askingGitOnce(async () => {
-    const asked = await prepareReview(project.workspace, target, choices, confirm);
+    const asked = await prepareReview(
+      project.workspace,
+      await withOpenWork(target, project),
+      choices,
+      confirm,
+    );
     if (choices.full) return fullReview(asked, "A full review was asked for.");
     const reasons: string[] = [];
     for await (const stored of reviewsOfSameWork(project.folder, asked)) {

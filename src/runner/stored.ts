@@ -37,11 +37,14 @@ export async function listReviews(
 }
 
 /** The latest review of this branch, or of none that is known. It is what a command acts on if it is given no slug. */
-export async function latestOnBranch(folder: OutputFolder): Promise<Run | undefined> {
+export async function latestOnBranch(
+  folder: OutputFolder,
+  fits: (run: Run) => boolean = () => true,
+): Promise<Run | undefined> {
   const branch = await thisBranch(folder.root);
   for (const { slug } of (await listReviews([folder])).reviews) {
     const run = await currentRun(folder, slug);
-    if (run && (branchOf(run.snapshot) ?? branch) === branch) return run;
+    if (run && (branchOf(run.snapshot) ?? branch) === branch && fits(run)) return run;
   }
   return undefined;
 }

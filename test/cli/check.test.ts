@@ -276,3 +276,22 @@ function runFile(root: string) {
     "run.json",
   );
 }
+
+it("keeps a commit on a main branch with no remote under review while a finding blocks", async () => {
+  const { root, cli, service } = await setUpBranch();
+  git(root, "switch", "main");
+  git(root, "restore", "--source=topic", ".");
+  expect((await cli("check --mode two-pass --fail-on P1")).code).toBe(1);
+  commit(root);
+  const sent = service.calls.length;
+  expect([(await cli("check --mode two-pass --fail-on P1")).code, service.calls.length]).toEqual([1, sent]);
+});
+
+it("compares a branch with what the remote has of main, whatever the remote is called", async () => {
+  const { root, cli } = await setUpBranch();
+  git(root, "remote", "add", "hub", root);
+  git(root, "fetch", "hub");
+  git(root, "branch", "--set-upstream-to=hub/main", "main");
+  git(root, "branch", "--force", "--no-track", "main", "topic");
+  expect(JSON.parse((await cli("check --dry-run --format json")).stdout).reviewed).toEqual([FILE]);
+});

@@ -3,6 +3,7 @@ import { InputError } from "../../util/input-error";
 import { assertInWorkingTree } from "./comparison";
 import { defaultBase, EMPTY_TREE, NO_COMMIT } from "./default-base";
 import { commitOf, listMainlines, thisBranch } from "./repository";
+import { askGit } from "./run-git";
 
 /** This branch with its uncommitted work, or the commits of the branch `head`. The base is found if none is given. */
 export async function branchTarget(
@@ -37,10 +38,11 @@ export async function pushedTarget(
 
   const isHead = localRef === "HEAD" && (await thisBranch(root)) !== "HEAD";
   const branch = isHead ? await thisBranch(root) : (branchIn(localRef) ?? remoteBranch);
-  // A main line gains all that the remote lacks, whichever branch it comes from.
-  const { isOnMainline } = await listMainlines(root, remoteBranch);
-  const before = isOnMainline ? await commitOf(root, remoteId) : undefined;
-  const found = base ?? before?.slice(0, 12) ?? (await defaultBase(root, branch));
+  // A main line gains all that the remote lacks, whichever branch it comes from. Where none has a usual name, any may be one.
+  const { all, isOnMainline } = await listMainlines(root, remoteBranch);
+  const before = isOnMainline || all.length === 0 ? await commitOf(root, remoteId) : undefined;
+  const isFirst = all.length === 0 && !(await askGit(root, ["for-each-ref", "--count=1", "refs/remotes"]));
+  const found = base ?? before?.slice(0, 12) ?? (isFirst ? branch : await defaultBase(root, branch));
   // The first push of the default branch has no base, and all of it is new.
   const against = [branch, remoteBranch].includes(found) ? EMPTY_TREE : found;
   return { kind: "changes", scope: "branch", base: against, head, branch };

@@ -25,7 +25,11 @@ export async function defaultBase(root: string, branch: string): Promise<string>
   if (isOnMainline && isHere && jobBranch() !== undefined) {
     throw new InputError(`${branch} is a main branch. Name the commit before this push with --base.`);
   }
-  const base = (isOnMainline ? await upstreamOf(root, branch) : undefined) ?? all[0];
+  // A local main line may have commits that nobody has reviewed, whatever its remote is called.
+  const [first] = all;
+  const base =
+    (isOnMainline ? await upstreamOf(root, branch) : undefined) ??
+    (first && ((await upstreamOf(root, first)) ?? first));
   if (base !== undefined) return base;
   const advice = (await isShallow(root)) ? DEEPEN : "Fetch it, or name a base with --base.";
   throw new InputError(`This clone has no default branch to compare ${branch} with. ${advice}`);
