@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import type { Answer } from "../../scripts/loopback/server";
 import { logLine, statusLine } from "../../src/report/progress-lines";
 import { toText } from "../../src/report/formats/text";
-import { gistOf, resultOf, setUp } from "../support/review";
+import { gistOf, resultOf, setUpOverHttp } from "../support/review";
 import { aFault, aScript, ROUNDING, UNAWAITED } from "../support/script";
 import { amended, isVictim } from "../support/service";
 
@@ -15,7 +15,7 @@ const submit = (...findings: unknown[]): Answer => ({ calls: [call(findings)] })
 
 /** A review by one reviewer, who gives these answers in turn, and the last from then on. */
 async function answered(...answers: Answer[]) {
-  const { review, service } = await setUp({
+  const { review, service } = await setUpOverHttp({
     intercept: ({ stage, attempt }) => (stage === "r1" ? (answers[attempt] ?? answers.at(-1)) : undefined),
   });
   const { status, verdict, warnings, findings } = resultOf(await review({ mode: "two-pass" }));
@@ -73,7 +73,7 @@ describe("a malformed answer", () => {
 
   it("has its quote checked though it names no line", async () => {
     const invented = { ...serious, line_start: null, line_end: null, quote: "eval(input)" };
-    const { review } = await setUp({
+    const { review } = await setUpOverHttp({
       intercept: ({ stage }) => (stage === "r1" ? submit(invented) : undefined),
     });
     const [finding] = resultOf(await review({ mode: "quick" })).findings;
@@ -83,7 +83,7 @@ describe("a malformed answer", () => {
 
 describe("an answer with nothing in it", () => {
   it("keeps a new finding that its repair leaves out", async () => {
-    const { review } = await setUp({
+    const { review } = await setUpOverHttp({
       script: aScript([aFault(ROUNDING)]),
       intercept: (call) =>
         isVictim(call, "r2") && call.attempt === 0
@@ -97,7 +97,7 @@ describe("an answer with nothing in it", () => {
     ["r2", { responses: [] }],
     ["verifier", { verdicts: [] }],
   ] as const)("is asked for again in %s, and then leaves the review incomplete", async (stage, empty) => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: (call) => (isVictim(call, stage) ? amended(call, empty) : undefined),
     });
     expect(resultOf(await review({ mode: "budget" })).status).toBe("incomplete");
@@ -159,7 +159,7 @@ describe("a model's calls", () => {
   });
 
   it("may correct a draft, and then the later word holds", async () => {
-    const { review } = await setUp({
+    const { review } = await setUpOverHttp({
       intercept: ({ stage, scripted }) => {
         const final = JSON.stringify(scripted.input);
         return stage === "verifier"
@@ -218,7 +218,7 @@ describe("a compatible server", () => {
       (json: string) => `<tool_call>{"name": "submit", "arguments": ${json}}</tool_call>`,
     ],
   ])("needs no key, and may answer with JSON in text: %s", async (_, wrap) => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       open: true,
       intercept: ({ scripted }) => ({ text: wrap(JSON.stringify(scripted.input, null, 1)) }),
     });
@@ -232,7 +232,7 @@ describe("a compatible server", () => {
   });
 
   it("shows tokens and never dollars when the price is unknown", async () => {
-    const { review } = await setUp({ open: true });
+    const { review } = await setUpOverHttp({ open: true });
     const lines: unknown[] = [];
     const run = await review({
       model: local,

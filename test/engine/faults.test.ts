@@ -3,7 +3,7 @@ import type { Answer } from "../../scripts/loopback/server";
 import type { RunEvent } from "../../src/protocol/run/events";
 import { logLine } from "../../src/report/progress-lines";
 import { addresseeOf } from "../../src/sample/script";
-import { resultOf, setUp } from "../support/review";
+import { resultOf, setUpOverHttp } from "../support/review";
 import { aFault, aScript, ROUNDING } from "../support/script";
 import { isVictim, NEVER, stageOf, type Call, type Stage } from "../support/service";
 
@@ -61,7 +61,7 @@ const LASTING: [string, RegExp, number, (call: Call) => Answer][] = [
 
 describe.each(STAGES)("in %s", (stage) => {
   const disturbed = (answer: (call: Call) => Answer | undefined) =>
-    setUp({ intercept: (call) => (isVictim(call, stage) ? answer(call) : undefined) });
+    setUpOverHttp({ intercept: (call) => (isVictim(call, stage) ? answer(call) : undefined) });
 
   it.each(PASSING)("%s costs one more request, and nothing else", async (_, fault) => {
     const { review, service } = await disturbed((call) => (call.attempt === 0 ? fault(call) : undefined));
@@ -147,13 +147,13 @@ describe.each(STAGES)("in %s", (stage) => {
 
 describe("a round", () => {
   it("sends one request in all when the key is wrong", async () => {
-    const { review, service } = await setUp();
+    const { review, service } = await setUpOverHttp();
     expect((await review({ model: { apiKey: "another-made-up-key" } })).halt?.cause).toBe("key");
     expect(service.requests).toHaveLength(1);
   });
 
   it("goes on without one reviewer, who sits out and leaves a stub, and then cannot approve", async () => {
-    const { review, service, written } = await setUp({
+    const { review, service, written } = await setUpOverHttp({
       script: aScript([aFault(ROUNDING)]),
       intercept: ({ role }) => (role === "simplicity" ? error(400, "invalid_request_error") : undefined),
     });
@@ -166,7 +166,7 @@ describe("a round", () => {
   });
 
   it("times a reviewer out, and logs it with a time and no role", async () => {
-    const { review, resume, written } = await setUp({
+    const { review, resume, written } = await setUpOverHttp({
       intercept: ({ role }) => (role === "da" ? NEVER : undefined),
     });
     // The short limit is for the last reviewer alone, so that a slow machine cannot fail another.
@@ -193,7 +193,7 @@ describe("a round", () => {
   ] as const)(
     "fails short of its quorum in %s, and asks only the others again",
     async (stage, absent, message) => {
-      const { review, resume, service } = await setUp({
+      const { review, resume, service } = await setUpOverHttp({
         intercept: (call) =>
           call.stage === stage && call.attempt === 0 && absent.some((role) => role === call.role)
             ? { stopReason: "refusal" }

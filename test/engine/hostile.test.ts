@@ -70,9 +70,7 @@ describe("files that no model may see", () => {
       await review({ mode: "two-pass", target: targets[kind] });
 
       expect(service.calls).toHaveLength(4);
-      expect(JSON.stringify([service.requests.map(({ body }) => body), written()])).not.toContain(
-        "coal mine",
-      );
+      expect(JSON.stringify([service.calls.map(({ text }) => text), written()])).not.toContain("coal mine");
     },
   );
 });

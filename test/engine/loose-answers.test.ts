@@ -36,9 +36,9 @@ it("reads a file whatever the spelling of the tool's arguments", async () => {
     { name: "read_file", input: { path: FILE, from: "ten" } },
   ];
   const { calls: sent } = await answered({ calls }, submit());
-  expect(sent[1]?.request.body.messages.at(-1)?.content).toMatchObject([
-    ...Array(4).fill({ is_error: false, content: expect.stringMatching(/10\| +const cents/) }),
-    { is_error: true },
+  expect(sent[1]?.request.results).toMatchObject([
+    ...Array(4).fill({ isError: false, text: expect.stringMatching(/10\| +const cents/) }),
+    { isError: true },
   ]);
 });
 

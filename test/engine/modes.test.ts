@@ -6,7 +6,7 @@ import { awaitsApproval } from "../../src/protocol/run/progress";
 import type { Run } from "../../src/protocol/run/run";
 import { toText } from "../../src/report/formats/text";
 import { tempFolder } from "../support/folders";
-import { gistOf, resultOf, setUp } from "../support/review";
+import { gistOf, resultOf, setUp, setUpOverHttp } from "../support/review";
 import { aFault, aScript, ROUNDING, UNAWAITED } from "../support/script";
 import { isVictim, type Service } from "../support/service";
 
@@ -181,7 +181,7 @@ describe("the approval pause", () => {
   });
 
   it("does not ask again when the run is resumed after it was approved", async () => {
-    const { review, resume, service } = await setUp({
+    const { review, resume, service } = await setUpOverHttp({
       intercept: (call) =>
         isVictim(call, "r2") ? { status: 402, type: "billing_error", message: "No credit" } : undefined,
     });

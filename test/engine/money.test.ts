@@ -4,7 +4,7 @@ import { estimateRest } from "../../src/engine/estimate";
 import { anthropicModel } from "../../src/models/anthropic";
 import { factsOf } from "../../src/models/facts";
 import { NO_USAGE, totalTokens } from "../../src/protocol/usage";
-import { resultOf, setUp } from "../support/review";
+import { resultOf, setUpOverHttp } from "../support/review";
 import { KEY, type Service } from "../support/service";
 
 const sonnet = factsOf({ id: "claude-sonnet-5-5", endpoint: "" });
@@ -13,7 +13,7 @@ const billed = ({ requests }: Service) =>
 
 describe("the cost limit", () => {
   it("holds a run that is estimated above it before any request", async () => {
-    const { review, resume, service } = await setUp();
+    const { review, resume, service } = await setUpOverHttp();
     const held = await review({ limits: { maxCost: 0.01 } });
     expect(held).toMatchObject({ status: "paused", halt: { cause: "max-cost" }, cost: 0 });
     expect(service.requests).toEqual([]);
@@ -21,7 +21,7 @@ describe("the cost limit", () => {
   });
 
   it("stops a run that costs more than expected before it is passed, and loses no answer", async () => {
-    const { plan, drive, resume, service } = await setUp();
+    const { plan, drive, resume, service } = await setUpOverHttp();
     const run = await plan();
     const maxCost = estimateRest(run, sonnet).cost ?? NaN;
     // Each answer costs a ninth of the limit, at $10 for a million tokens.
@@ -44,7 +44,7 @@ describe("the cost limit", () => {
   });
 
   it("does not count a reviewer's wait for its turn to spend against its time", async () => {
-    const { plan, drive } = await setUp({
+    const { plan, drive } = await setUpOverHttp({
       intercept: ({ stage }) => (stage === "r1" ? sleep(600, undefined) : undefined),
     });
     // There is room for one request at a time, so the last reviewer waits for longer than its limit.
@@ -57,7 +57,7 @@ describe("the cost limit", () => {
   });
 
   it("counts the requests under way, so that reviewers who start together cannot pass it", async () => {
-    const { review, resume, service } = await setUp({
+    const { review, resume, service } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 1500 }),
     });
     const held = await review({ limits: { maxCost: 0.01 } });
@@ -69,7 +69,7 @@ describe("the cost limit", () => {
   });
 
   it("counts what broken streams may have cost", async () => {
-    const { plan, drive, service } = await setUp({
+    const { plan, drive, service } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 6_000, fault: "drop" }),
     });
     const run = { ...(await plan({ mode: "two-pass" })), status: "paused" as const };
@@ -78,7 +78,7 @@ describe("the cost limit", () => {
   });
 
   it("bounds the answers, and takes none that it cut off", async () => {
-    const { plan, drive, resume, service } = await setUp({
+    const { plan, drive, resume, service } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 20_000 }),
     });
     const stopped = await drive(
@@ -92,7 +92,7 @@ describe("the cost limit", () => {
   });
 
   it("gives an answer that it cut off more room, if there is any", async () => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: ({ scripted, role }) => ({
         calls: [scripted],
         thinkingTokens: role === "security" ? 15_000 : 0,
@@ -103,7 +103,7 @@ describe("the cost limit", () => {
   });
 
   it("stands for a number of tokens on a remote model with no price, and not on a local one", async () => {
-    const { review, service } = await setUp();
+    const { review, service } = await setUpOverHttp();
     const local = anthropicModel({ id: "unheard-of", endpoint: service.url, apiKey: KEY });
     const limits = { maxCost: 0.03 };
     const stopped = await review({ models: { ...local, endpoint: "https://gateway.test" }, limits });
@@ -113,14 +113,14 @@ describe("the cost limit", () => {
   });
 
   it("still holds when the run began with a mistyped model", async () => {
-    const { review, resume, service } = await setUp();
+    const { review, resume, service } = await setUpOverHttp();
     const failed = await review({ model: { id: "claude-sonet-5-5" } });
     expect(failed.halt?.cause).toBe("model");
     expect((await resume(failed)).cost).toBeCloseTo(billed(service), 9);
   });
 
   it("still holds when the run began on a model with no price", async () => {
-    const { review, resume } = await setUp({
+    const { review, resume } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [scripted], thinkingTokens: 5000 }),
     });
     const paused = await review({ model: { id: "qwen3:8b" }, reviewDigest: true });
@@ -131,7 +131,7 @@ describe("the cost limit", () => {
 
 describe("the cost shown", () => {
   it("is the server's own, if it reports one", async () => {
-    const { review, service } = await setUp();
+    const { review, service } = await setUpOverHttp();
     const real = anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY });
     const open: typeof real.open = (prefix) => ({
       send: async (...request) => ({ ...(await real.open(prefix).send(...request)), cost: 0.25 }),
@@ -140,7 +140,7 @@ describe("the cost shown", () => {
   });
 
   it("counts a request that failed", async () => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: ({ scripted, attempt }) => ({
         calls: [scripted],
         fault: attempt === 0 ? "error-event" : undefined,
@@ -153,7 +153,7 @@ describe("the cost shown", () => {
   });
 
   it("counts a request that was cancelled", async () => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [scripted], fault: "silence" }),
     });
     const run = await review({

@@ -3,7 +3,6 @@ import { describe, expect, it } from "vitest";
 import { estimateRest, tokensOf } from "../../src/engine/estimate";
 import { fitToModels } from "../../src/engine/fit-to-models";
 import { sharedPrefix } from "../../src/engine/prompts/prefix";
-import { anthropicModel } from "../../src/models/anthropic";
 import { digestItems } from "../../src/protocol/rounds/digest";
 import { newRun } from "../../src/protocol/run/new-run";
 import { partsOf } from "../../src/protocol/run/parts";
@@ -11,9 +10,10 @@ import type { Run } from "../../src/protocol/run/run";
 import { toText } from "../../src/report/formats/text";
 import { takeSnapshot } from "../../src/workspace/snapshot/take-snapshot";
 import { git, gitRepository, writeFiles } from "../support/folders";
-import { resultOf, setUp } from "../support/review";
+import { scriptedModel } from "../support/model";
+import { resultOf, setUp, setUpOverHttp } from "../support/review";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
-import { amended, KEY, type Call } from "../support/service";
+import { amended, scriptedService, type Call } from "../support/service";
 
 const WINDOW = 32_000;
 const SMALL = { contextTokens: WINDOW };
@@ -155,10 +155,10 @@ describe("a review in parts", () => {
 
   it("sends nothing in Two-pass to a model that was chosen only for the clerk", async () => {
     const { plan, drive, service } = await largeChange();
-    const model = (id: string) => anthropicModel({ id, endpoint: service.url, apiKey: KEY });
-    const models = { ...model("claude-sonnet-5-5"), seats: { clerk: model("claude-haiku-5-5") } };
+    const other = scriptedService();
+    const models = { ...scriptedModel(service), seats: { clerk: scriptedModel(other, "claude-haiku-5-5") } };
     await drive(await plan({ mode: "two-pass" }), { models });
-    expect(service.callsIn("clerk").map(({ request }) => request.body.model)).toEqual(["claude-sonnet-5-5"]);
+    expect([service.callsIn("clerk").length, other.calls]).toEqual([1, []]);
   });
 
   it("still merges in Two-pass what several parts found at one place, if the clerk fails", async () => {
@@ -232,7 +232,7 @@ describe("what several reviewers read in Round 1", () => {
       ],
       performance: [{ path: "docs/a.txt", from: 8 }, { path: ".env" }],
     };
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       root,
       intercept({ stage, role, attempt }) {
         const inputs = stage === "r1" && attempt === 0 ? reads[role] : undefined;

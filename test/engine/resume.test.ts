@@ -98,12 +98,12 @@ describe("a digest that another process has approved", () => {
         decision: { action: "approve", struck: [] },
         cancelAt: (_, run) => run.step === "r2",
       });
-      const sent = service.requests.length;
+      const sent = service.calls.length;
 
       await expect(drive(paused, { decision: { action, struck: [1] } })).rejects.toThrow(
         /already approved or stopped/,
       );
-      expect(service.requests).toHaveLength(sent);
+      expect(service.calls).toHaveLength(sent);
       expect((await resume(paused)).status).toBe("finished");
     },
   );

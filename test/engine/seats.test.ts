@@ -4,7 +4,7 @@ import { anthropicModel } from "../../src/models/anthropic";
 import { parseSeatModel, withSeats, type ModelChoice } from "../../src/models/choice";
 import { openaiModel } from "../../src/models/openai";
 import { startOpenaiService } from "../support/openai-service";
-import { resultOf, setUp } from "../support/review";
+import { resultOf, setUpOverHttp } from "../support/review";
 import { KEY } from "../support/service";
 
 const OPUS = "claude-opus-5-5";
@@ -13,7 +13,7 @@ async function setUpSeats(
   texts: Record<string, string>,
   options: Parameters<typeof startOpenaiService>[0] = {},
 ) {
-  const [bench, openai] = [await setUp(), await startOpenaiService(options)];
+  const [bench, openai] = [await setUpOverHttp(), await startOpenaiService(options)];
   const main: ModelChoice = { provider: "anthropic", endpoint: bench.service.url, id: "claude-sonnet-5-5" };
   const choices = Object.entries(texts).map(([role, text]) => [
     role,

@@ -11,7 +11,7 @@ import { addUsage, NO_USAGE } from "../../src/protocol/usage";
 import { answerFor, Script } from "../../src/sample/script";
 import { addDismissal } from "../../src/store/dismissals";
 import { tempFolder, writeFiles } from "../support/folders";
-import { filesIn, gistOf, resultOf, setUp } from "../support/review";
+import { filesIn, gistOf, resultOf, setUpOverHttp } from "../support/review";
 import { aFault, aScript, FILE, line, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
 import { amended, type Call } from "../support/service";
 
@@ -20,7 +20,7 @@ const SAMPLE = join(ROOT, "media/sample");
 /** The bundled sample, whose reviewers each read a file first. */
 async function reviewSample() {
   const script = Script.parse(JSON.parse(readFileSync(join(SAMPLE, "script.json"), "utf8")));
-  const bench = await setUp({
+  const bench = await setUpOverHttp({
     root: tempFolder(filesIn(join(SAMPLE, "shop"))),
     script,
     intercept: ({ stage, attempt }) =>
@@ -97,7 +97,7 @@ describe("a Standard review", () => {
   it.each(["r1", "r2"] as const)(
     "starts one reviewer of %s, and the rest once its answer begins",
     async (stage) => {
-      const { review, service } = await setUp({
+      const { review, service } = await setUpOverHttp({
         intercept: (call) =>
           call === service.callsIn(stage)[0] ? { calls: [call.scripted], fault: "silence" } : undefined,
       });
@@ -129,7 +129,7 @@ describe("a Standard review", () => {
     };
     const signed = ({ role }: Call, at: number) =>
       `As the ${ROLE_NAMES[role]}, I traced route ${at} through every caller, and no guard on the way there makes the outcome harmless.`;
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: (call) => (/^r/.test(call.stage) ? amended(call, marked(call)) : undefined),
     });
     const run = await review();
@@ -149,7 +149,7 @@ describe("a Standard review", () => {
   });
 
   it("tells no model of a dismissal or of an earlier review", async () => {
-    const { review, service, folder, written } = await setUp();
+    const { review, service, folder, written } = await setUpOverHttp();
     const first = await review();
     await addDismissal(folder, first.findings[0]!, "A wombat guards it.");
     const firstCalls = service.calls.splice(0);
@@ -174,7 +174,7 @@ describe("a Standard review", () => {
   });
 
   it("skips every later step when Round 1 finds nothing", async () => {
-    const { review, service, written } = await setUp({ script: aScript([]) });
+    const { review, service, written } = await setUpOverHttp({ script: aScript([]) });
     expect(resultOf(await review({ reviewDigest: true })).verdict).toBe("APPROVE");
     expect(service.calls.map(({ stage }) => stage)).toEqual(Array(5).fill("r1"));
     expect(written()).not.toHaveProperty(["metrics.tsv"]);
@@ -185,7 +185,7 @@ describe("a Standard review", () => {
       aFault({ ...UNAWAITED, cited: { ...line(2, "pay.ts"), line_start: 7, line_end: 7 } }),
       aFault({ ...ROUNDING, cited: { quote: "Math.trunc(total)" } }),
     ]);
-    const { review } = await setUp({ script });
+    const { review } = await setUpOverHttp({ script });
     expect(resultOf(await review()).findings).toMatchObject([
       { citation: { kind: "checked", file: FILE, lines: { start: 2, end: 2 } }, flags: [] },
       { citation: { kind: "unvalidated" }, flags: ["FLAGGED: UNVALIDATED CITATION"] },
@@ -194,7 +194,7 @@ describe("a Standard review", () => {
 
   it("notes a reviewer who saw fewer than three files only when more exist", async () => {
     const read = (path: string) => ({ name: "read_file", input: { path } });
-    const { review, root } = await setUp({
+    const { review, root } = await setUpOverHttp({
       intercept: ({ role, request }) =>
         role === "da" && request.turn === 0 ? { calls: [read("a.ts"), read("b.ts")] } : undefined,
     });
@@ -205,7 +205,7 @@ describe("a Standard review", () => {
   });
 
   it("keeps to the limit on reviewers at work", async () => {
-    const { review, service } = await setUp();
+    const { review, service } = await setUpOverHttp();
     await review({ limits: { concurrency: 1 } });
     for (const [index, { receivedAt }] of service.requests.entries()) {
       expect(receivedAt).toBeGreaterThan(service.requests[index - 1]?.endedAt ?? 0);
@@ -228,7 +228,7 @@ describe("a Standard review", () => {
     await mock.start();
     onTestFinished(() => mock.stop());
 
-    const { review } = await setUp();
+    const { review } = await setUpOverHttp();
     const run = await review({ model: { endpoint: mock.url } });
     expect(mock.getRequests()).toHaveLength(24);
     expect(gistOf(run)).toEqual(gistOf(await review()));

@@ -6,7 +6,7 @@ import { locationOf } from "../../src/protocol/citations/citation";
 import type { Run } from "../../src/protocol/run/run";
 import type { Target } from "../../src/protocol/target";
 import { git, gitRepository, tempFolder, writeFiles } from "../support/folders";
-import { gistOf, resultOf, setUp } from "../support/review";
+import { gistOf, resultOf, setUp, setUpOverHttp } from "../support/review";
 import { aFault, aScript, FILE, ROUNDING, SOURCE, UNAWAITED } from "../support/script";
 import { BINARY } from "../workspace/workspace";
 
@@ -80,7 +80,7 @@ describe("files", () => {
 
   it("gives the criteria and the project's rules to every reviewer and the verifier, and not to the clerk", async () => {
     const root = tempFolder({ [FILE]: SOURCE, "AGENTS.md": "Money is held in whole cents.\n" });
-    const { review, service } = await setUp({ root });
+    const { review, service } = await setUpOverHttp({ root });
     await review({ criteria: "AC-1: Payments are idempotent." });
     expect(service.calls).toHaveLength(12);
     for (const { role, text, request } of service.calls) {
@@ -98,7 +98,7 @@ describe("files", () => {
       kind: "too-large",
       message: expect.stringMatching(/takes 192,000\. Review a selection/),
     });
-    expect([service.requests, await folder.list("")]).toEqual([[], []]);
+    expect([service.calls, await folder.list("")]).toEqual([[], []]);
   });
 });
 

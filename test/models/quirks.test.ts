@@ -10,7 +10,7 @@ import { readUsage } from "../../src/models/openai/common";
 import { inTurn } from "../../src/models/server-queue";
 import { toolNamed } from "../../src/models/tool-name";
 import { NO_USAGE } from "../../src/protocol/usage";
-import { resultOf, setUp } from "../support/review";
+import { resultOf, setUpOverHttp } from "../support/review";
 import { FILE } from "../support/script";
 import { failureOf, KEY, READ, replyOf, resultsFor, sendOptions, serveRaw, SETUP, tokens } from "./helpers";
 
@@ -70,7 +70,7 @@ describe("a tool's name", () => {
   });
 
   it("does not cost a review its answer", async () => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: ({ scripted }) => ({ calls: [{ ...scripted, name: `${scripted.name}<|channel|>json` }] }),
     });
     expect(resultOf(await review({ mode: "two-pass" })).status).toBe("complete");
@@ -88,7 +88,7 @@ describe("a call that is written as text", () => {
   };
 
   it("reads a file, and submits", async () => {
-    const { review, service } = await setUp({
+    const { review, service } = await setUpOverHttp({
       intercept: ({ scripted, request }) => ({
         text: written(request.turn === 0 ? { name: "read_file", input: { path: FILE, from: 2 } } : scripted),
       }),
@@ -163,7 +163,7 @@ it.each([
 });
 
 it("stops a review at once for a daily quota, and resumes it", async () => {
-  const { review, resume, service } = await setUp({
+  const { review, resume, service } = await setUpOverHttp({
     intercept: () => ({ status: 429, type: "rate_limit_error", message: "Daily limit reached." }),
   });
   const stopped = await review();

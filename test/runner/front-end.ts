@@ -1,4 +1,3 @@
-import { anthropicModel } from "../../src/models/anthropic";
 import type { Decision } from "../../src/protocol/run/events";
 import type { Run } from "../../src/protocol/run/run";
 import { refuseFile } from "../../src/runner/agent";
@@ -9,17 +8,18 @@ import { resultOf } from "../../src/runner/stored";
 import { OutputFolder } from "../../src/store/folder";
 import type { Workspace } from "../../src/workspace/workspace";
 import { tempFolder } from "../support/folders";
+import { scriptedModel } from "../support/model";
 import { FILE, SOURCE } from "../support/script";
-import { KEY, startService } from "../support/service";
+import { scriptedService } from "../support/service";
 
-/** A project, a service, and a front end that asks nothing. */
+/** A project, a scripted model, and a front end that asks nothing. */
 export async function setUpRunner(root = tempFolder({ [FILE]: SOURCE })) {
-  const service = await startService();
+  const service = scriptedService();
   const folder = new OutputFolder(root);
   const workspace: Workspace = { root, exclude: [], outputFolder: folder.name };
   const frontEnd: FrontEnd = {
     limits: { ...DEFAULT_LIMITS, retryMs: 1 },
-    connect: async () => anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY }),
+    connect: async () => scriptedModel(service),
     begin: async () => ({ signal: new AbortController().signal }),
     log: () => undefined,
   };

@@ -1,7 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { anthropicModel } from "../../src/models/anthropic";
 import { refuseFile } from "../../src/runner/agent";
 import { prepareAgain } from "../../src/runner/prepare";
 import { cancelPaused, type FrontEnd } from "../../src/runner/run";
@@ -9,7 +8,7 @@ import { findRun } from "../../src/runner/stored";
 import { answering, FIXED, FIXES_PERMISSION } from "../support/again";
 import { writeFiles } from "../support/folders";
 import { FILE } from "../support/script";
-import { KEY } from "../support/service";
+import { scriptedModel } from "../support/model";
 import { setUpRunner } from "./front-end";
 
 const PAUSING = { mode: "budget", reviewDigest: true } as const;
@@ -26,7 +25,7 @@ it("takes the mode that was asked for, then the project file's, then the user's 
 it.each(["connect", "begin"])("sends and stores nothing when the user declines at %s", async (step) => {
   const { prepare, drive, service, root } = await setUpRunner();
   await expect(drive(await prepare(), { [step]: declining })).rejects.toThrow("Declined");
-  expect([service.requests, readdirSync(root)]).toEqual([[], ["src"]]);
+  expect([service.calls, readdirSync(root)]).toEqual([[], ["src"]]);
 });
 
 it("stops a review at its digest though its model is gone", async () => {
@@ -65,7 +64,7 @@ it("offers a higher limit to finish an incomplete review, and then asks only for
 
 it("offers a limit that is enough for a billed model with no price, when it stopped at its tokens", async () => {
   const { prepare, drive, service } = await setUpRunner();
-  const model = anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY });
+  const model = scriptedModel(service);
   const own = {
     connect: async () => ({ ...model, endpoint: "https://example.invalid", cost: () => null }),
     limits: { maxCost: 0.001, concurrency: 1, retryMs: 1 },

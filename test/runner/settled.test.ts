@@ -1,7 +1,6 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { anthropicModel } from "../../src/models/anthropic";
 import { refuseFile } from "../../src/runner/agent";
 import { prepareAgain, prepareReview } from "../../src/runner/prepare";
 import { DEFAULT_LIMITS } from "../../src/runner/cost";
@@ -10,7 +9,8 @@ import { findRun } from "../../src/runner/stored";
 import { answering, EVIDENCE, quoting } from "../support/again";
 import { writeFiles } from "../support/folders";
 import { aFault, aScript, FILE, SOURCE, UNAWAITED } from "../support/script";
-import { KEY, type Call } from "../support/service";
+import { type Call } from "../support/service";
+import { scriptedModel } from "../support/model";
 import { setUpRunner } from "./front-end";
 
 const GUARD = "  audit.record(receipt);";
@@ -28,8 +28,7 @@ async function settledBy(how: "dismissal" | "withdrawal") {
   const first = await review();
   const say = (run: typeof first, outcome: string) => {
     service.intercept = answering({ reply: { outcome, ...quoting(GUARD, 8) } });
-    const connect = async () =>
-      anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY });
+    const connect = async () => scriptedModel(service);
     const frontEnd = { connect, limits: DEFAULT_LIMITS, signal: new AbortController().signal, onEvent() {} };
     return reply(run, { workspace, folder }, { id: 1, text: "The audit refuses it." }, frontEnd);
   };

@@ -49,7 +49,7 @@ describe("what 0.1.0 stored", () => {
       ["Permission check not awaited", "standing"],
       ["One cent short", "dismissed"],
     ]);
-    expect(service.requests).toHaveLength(5 + 1 + 1);
+    expect(service.calls).toHaveLength(5 + 1 + 1);
     expect(run).toMatchObject({ status: "finished", number: 2, previous: { number: 1 } });
     expect(await readMetrics(folder)).toMatchObject({ rows: [{}, {}], problems: [] });
   });

@@ -15,8 +15,9 @@ import { takeSnapshot } from "../../src/workspace/snapshot/take-snapshot";
 import type { Target } from "../../src/protocol/target";
 import type { Workspace } from "../../src/workspace/workspace";
 import { tempFolder } from "./folders";
+import { scriptedModel } from "./model";
 import { FILE, SOURCE } from "./script";
-import { KEY, startService, type ServiceOptions } from "./service";
+import { KEY, scriptedService, startService, type ServiceOptions } from "./service";
 
 interface BenchOptions extends ServiceOptions {
   root?: string;
@@ -37,9 +38,24 @@ export interface Conditions {
 
 type Choices = Partial<Plan> & { target?: Target };
 
-/** A workspace, a service, and the real engine and SDK between them. */
-export async function setUp({ root = tempFolder({ [FILE]: SOURCE }), ...options }: BenchOptions = {}) {
+/** A workspace, a scripted model, and the real engine between them. */
+export async function setUp(options: BenchOptions = {}) {
+  const service = scriptedService(options);
+  return benchFor(service, (model) => scriptedModel(service, model?.id), options);
+}
+
+/** The same through the real SDK and the loopback server, for what is on the wire, billing and faults. */
+export async function setUpOverHttp(options: BenchOptions = {}) {
   const service = await startService(options);
+  const connection = { id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY };
+  return benchFor(service, (model) => anthropicModel({ ...connection, ...model }), options);
+}
+
+function benchFor<Service>(
+  service: Service,
+  connect: (model: Conditions["model"]) => Model,
+  { root = tempFolder({ [FILE]: SOURCE }), ...options }: BenchOptions,
+) {
   const folder = new OutputFolder(root);
   const workspace = { root, exclude: [], outputFolder: folder.name, ...options.workspace };
   const events: RunEvent[] = [];
@@ -51,8 +67,7 @@ export async function setUp({ root = tempFolder({ [FILE]: SOURCE }), ...options 
 
   function drive(run: Run, { model, models, limits, decision, idleMs, cancelAt }: Conditions = {}) {
     const cancel = new AbortController();
-    const real =
-      models ?? anthropicModel({ id: "claude-sonnet-5-5", endpoint: service.url, apiKey: KEY, ...model });
+    const real = models ?? connect(model);
     const environment = {
       ...{ workspace, folder, signal: cancel.signal },
       model: idleMs ? withPatience(real, idleMs) : real,

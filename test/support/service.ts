@@ -1,5 +1,6 @@
 import { onTestFinished } from "vitest";
 import { startServer, type Answer, type ReceivedRequest } from "../../scripts/loopback/server";
+import type { ToolResult } from "../../src/models/model";
 import type { Role } from "../../src/protocol/roles";
 import { addresseeOf, answerFor, type Script } from "../../src/sample/script";
 import { aScript } from "./script";
@@ -10,7 +11,8 @@ export type Stage = "r1" | "clerk" | "r2" | "r3" | "verifier";
 
 /** A request, with whom it is for and what the script would answer. */
 export interface Call {
-  request: ReceivedRequest;
+  /** Over HTTP it is the whole request. In this process it has the results of the last tool calls. */
+  request: Pick<ReceivedRequest, "task" | "turn"> & Partial<ReceivedRequest & { results: ToolResult[] }>;
   role: Role;
   stage: Stage;
   /** How many requests this role has made in this stage before. */
@@ -30,28 +32,35 @@ export interface ServiceOptions {
   open?: boolean;
 }
 
-/** The strict loopback server, answering from a script. `intercept` can be changed while it runs. */
-export async function startService({ script = aScript(), intercept, open }: ServiceOptions = {}) {
+/** Answers from a script, and records each call. `script` and `intercept` can be changed while it runs. */
+export function scriptedService({ script = aScript(), intercept }: ServiceOptions = {}) {
   const calls: Call[] = [];
-  const server = await startServer({
-    key: open ? undefined : KEY,
-    async respond(request): Promise<Answer> {
+  const service = {
+    ...{ calls, script, intercept },
+    callsIn: (stage: Stage, role?: Role) =>
+      calls.filter((call) => call.stage === stage && (role === undefined || call.role === role)),
+    async respond(request: Call["request"], text: string): Promise<Answer> {
       const { role, round } = addresseeOf(request.task);
       const stage = stageOf(role, round);
       const attempt = service.callsIn(stage, role).length;
       const scripted = answerFor(service.script, request.task);
-      const call = { request, role, stage, attempt, text: textOf(request), scripted };
+      const call = { request, role, stage, attempt, text, scripted };
       calls.push(call);
       return (await service.intercept?.(call)) ?? { calls: [scripted] };
     },
-  });
-  onTestFinished(server.close);
-  const service = {
-    ...{ url: server.url, requests: server.requests, calls, script, intercept },
-    callsIn: (stage: Stage, role?: Role) =>
-      calls.filter((call) => call.stage === stage && (role === undefined || call.role === role)),
   };
   return service;
+}
+
+/** The same behind the strict loopback server. */
+export async function startService(options: ServiceOptions = {}) {
+  const service = scriptedService(options);
+  const { url, requests, close } = await startServer({
+    key: options.open ? undefined : KEY,
+    respond: (request) => service.respond(request, textOf(request)),
+  });
+  onTestFinished(close);
+  return Object.assign(service, { url, requests });
 }
 
 export type Service = Awaited<ReturnType<typeof startService>>;
