@@ -11,7 +11,11 @@ export default defineConfig({
     // Many tests wait for a child process or a retry.
     maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,
-    // The tests reach only loopback, and reading extra certificates slows the start of every child process.
-    env: { NODE_EXTRA_CA_CERTS: "" },
+    env: {
+      // The tests reach only loopback, and reading extra certificates slows the start of every child process.
+      NODE_EXTRA_CA_CERTS: "",
+      // Starting git costs more the more memory glibc holds, and by default it keeps large blocks that were freed.
+      MALLOC_MMAP_THRESHOLD_: "32768",
+    },
   },
 });

@@ -11,6 +11,7 @@ import type { Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
 import { formatUsd } from "../util/wording";
 import { Recorder } from "../store/recorder";
+import { askingGitOnce } from "../workspace/git/run-git";
 import { listSome } from "../workspace/snapshot/artifact";
 import { maskSecrets } from "../workspace/privacy/secrets";
 import { changedSince } from "../workspace/snapshot/take-snapshot";
@@ -155,7 +156,8 @@ function pauseIfOverLimit(context: RunContext): void {
 }
 
 async function noteChanges(context: RunContext): Promise<void> {
-  const changed = await changedSince(context.workspace, context.run.snapshot).catch(() => []);
+  const { workspace, run } = context;
+  const changed = await askingGitOnce(() => changedSince(workspace, run.snapshot)).catch(() => []);
   if (changed.length === 0) return;
   context.emit({ type: "outdated" });
   context.notice(

@@ -47,8 +47,10 @@ export async function prepareAgain(
   confirm: ConfirmFile,
   moved?: RetakeOptions["moved"],
 ): Promise<AgainPlan> {
-  await assertNotCommitted(new OutputFolder(workspace.root, workspace.outputFolder), earlier.slug);
-  return confirming(confirm, (confirmed) => planAgain(earlier, workspace, { moved, confirmed }));
+  return confirming(confirm, async (confirmed) => {
+    await assertNotCommitted(new OutputFolder(workspace.root, workspace.outputFolder), earlier.slug);
+    return planAgain(earlier, workspace, { moved, confirmed });
+  });
 }
 
 async function confirming<T>(confirm: ConfirmFile, read: (confirmed: boolean) => Promise<T>): Promise<T> {

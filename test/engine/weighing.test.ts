@@ -54,7 +54,8 @@ describe("a Standard review", () => {
     for (const [id, { render }] of Object.entries(FORMATS)) {
       const text = render(result, { width: Infinity, prefix: "", showRemarks: false });
       if (id === "json") expect(JSON.parse(text).findings[0].also_reported).toEqual([EFFECT.summary]);
-      else expect(text, id).toContain(`Also reported: ${EFFECT.summary}`);
+      // A summary has only one line for each finding.
+      else if (id !== "summary") expect(text, id).toContain(`Also reported: ${EFFECT.summary}`);
     }
     expect(service.callsIn("verifier")[0]?.request.task.match(/^\d+\. /gm)).toHaveLength(1);
     expect(written()[`runs/${run.slug}/R1-digest-log.md`]).toContain("same fault as finding 1");

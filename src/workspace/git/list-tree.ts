@@ -1,6 +1,6 @@
 import { pace } from "../../util/pace";
 import { obstacleOfMode } from "./parse-changes";
-import { gitFields } from "./run-git";
+import { readRevision } from "./run-git";
 
 export interface TreeEntry {
   id: string;
@@ -14,7 +14,8 @@ export async function listTree(root: string, revision: string): Promise<Map<stri
   const isIndex = revision === "index";
   const args = isIndex ? ["ls-files", "--stage", "-z"] : ["ls-tree", "-r", "-z", revision];
   const entries = new Map<string, TreeEntry>();
-  for (const record of await gitFields(root, args)) {
+  const output = await readRevision(root, revision, args);
+  for (const record of output.toString().split("\0").slice(0, -1)) {
     await pace();
     const tab = record.indexOf("\t");
     // The index has "mode id stage", and a tree has "mode type id".

@@ -41,6 +41,23 @@ export function runGit(folder: string, args: string[], input = ""): Promise<Buff
   return output;
 }
 
+/** Long enough to span the reading of a workspace and the start of its review. */
+const COMMIT_MEMORY_MS = 30_000;
+const commitAnswers = new Map<string, Promise<Buffer>>();
+
+/** For a question about nothing but what a revision holds. If that is a commit's id, the answer cannot change. */
+export function readRevision(folder: string, revision: string, args: string[]): Promise<Buffer> {
+  if (!/^(?:[\da-f]{40}|[\da-f]{64})$/.test(revision)) return runGit(folder, args);
+  const key = JSON.stringify([folder, args]);
+  const known = commitAnswers.get(key);
+  if (known) return known;
+  const output = runGit(folder, args);
+  const forget = (): void => void commitAnswers.delete(key);
+  commitAnswers.set(key, output);
+  output.then(() => setTimeout(forget, COMMIT_MEMORY_MS).unref(), forget);
+  return output;
+}
+
 function execGit(folder: string, args: string[], input: string): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const child = execFile(
@@ -52,8 +69,11 @@ function execGit(folder: string, args: string[], input: string): Promise<Buffer>
         maxBuffer: MAX_GIT_OUTPUT_BYTES,
         timeout: GIT_TIMEOUT_SECONDS * 1000,
       },
-      (error, stdout, stderr) =>
-        error ? reject(explainFailure(error, stderr.toString(), folder)) : resolve(stdout),
+      (error, stdout, stderr) => {
+        const foundNothing = args[0] === "grep" && error?.code === 1 && stderr.length === 0;
+        if (error && !foundNothing) reject(explainFailure(error, stderr.toString(), folder));
+        else resolve(stdout);
+      },
     );
     // Git may exit without reading its input, and the callback reports why.
     child.stdin?.on("error", () => undefined).end(input);

@@ -1,7 +1,7 @@
 import picomatch from "picomatch";
 import type { Revisions } from "../../protocol/snapshot";
 import { repositoryPrefix } from "../git/repository";
-import { askGit } from "../git/run-git";
+import { readRevision } from "../git/run-git";
 import { listTree } from "../git/list-tree";
 import { parentOf } from "./ignore-rules";
 
@@ -55,8 +55,9 @@ async function encryptedAt(
 /** The lines of a revision's .gitattributes files that set or unset `filter`. The last match wins. */
 async function filterRules(root: string, revision: string): Promise<FilterRule[]> {
   const [source, label] = revision === "index" ? ["--cached", ""] : [revision, `${revision}:`];
-  const output = await askGit(root, [...GREP, "-e", "filter", source, "--", ":(top,glob)**/.gitattributes"]);
-  const rules = (output ?? "").split("\n").flatMap((record): FilterRule[] => {
+  const args = [...GREP, "-e", "filter", source, "--", ":(top,glob)**/.gitattributes"];
+  const output = await readRevision(root, revision, args).catch(() => "");
+  const rules = output.toString().split("\n").flatMap((record): FilterRule[] => {
     const [, file = "", quoted, plain, attributes = ""] =
       /^([^\0]*)\0\s*(?:"([^"]+)"|([^\s#]\S*))(\s.*)/.exec(record) ?? [];
     const pattern = quoted ?? plain;
