@@ -54,5 +54,8 @@ it("names a commit by its subject, under the slug that it had without one", asyn
   const { root, cli } = await setUpBranch();
   const id = git(root, "rev-parse", "--short=7", "HEAD");
   const { run } = JSON.parse((await cli("review --commit HEAD --mode two-pass --format json")).stdout);
-  expect(run).toMatchObject({ title: `Commit ${id}: Edit`, slug: expect.stringMatching(`^commit-${id}-\\w{8}$`) });
+  expect(run).toMatchObject({
+    title: `Commit ${id}: Edit`,
+    slug: expect.stringMatching(`^commit-${id}-\\w{8}$`),
+  });
 });

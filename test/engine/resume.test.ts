@@ -29,7 +29,17 @@ describe("a cancelled run", () => {
       expect(written()).toHaveProperty([`runs/${run.slug}/.lock`]);
       run = await resume(run, conditions);
     }
-    expect([...steps]).toEqual(["r1", "merge", "approval", "r2", "merge-r2", "r3", "merge-r3", "verify", "settle"]);
+    expect([...steps]).toEqual([
+      "r1",
+      "merge",
+      "approval",
+      "r2",
+      "merge-r2",
+      "r3",
+      "merge-r3",
+      "verify",
+      "settle",
+    ]);
     expect(written()).not.toHaveProperty([`runs/${run.slug}/.lock`]);
     expect(written()["metrics.tsv"]?.trim().split("\n")).toHaveLength(2);
 

@@ -2,7 +2,10 @@ import { setUpCli } from "./cli";
 import { git, gitRepository, writeFiles } from "./folders";
 import { FILE, SOURCE } from "./script";
 
-export const RATES = Array.from({ length: 100 }, (_, index) => `export const rate${index} = ${index};\n`).join("");
+export const RATES = Array.from(
+  { length: 100 },
+  (_, index) => `export const rate${index} = ${index};\n`,
+).join("");
 
 export function commit(root: string, files: Record<string, string> = {}) {
   writeFiles(root, files);

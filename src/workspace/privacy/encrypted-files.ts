@@ -57,17 +57,20 @@ async function filterRules(root: string, revision: string): Promise<FilterRule[]
   const [source, label] = revision === "index" ? ["--cached", ""] : [revision, `${revision}:`];
   const args = [...GREP, "-e", "filter", source, "--", ":(top,glob)**/.gitattributes"];
   const output = await readRevision(root, revision, args).catch(() => "");
-  const rules = output.toString().split("\n").flatMap((record): FilterRule[] => {
-    const [, file = "", quoted, plain, attributes = ""] =
-      /^([^\0]*)\0\s*(?:"([^"]+)"|([^\s#]\S*))(\s.*)/.exec(record) ?? [];
-    const pattern = quoted ?? plain;
-    const [setting, filter = ""] = /\s[-!]?filter(?:=(\S+))?(?!\S)/.exec(attributes) ?? [];
-    if (pattern === undefined || setting === undefined) return [];
-    const glob = pattern.includes("/") ? pattern.replace(/^\/(?=.)/, "") : `**/${pattern}`;
-    const matches = picomatch(glob, { dot: true, nonegate: true, nobrace: true, noextglob: true });
-    return [
-      { folder: parentOf(file.slice(label.length)), matches, encrypts: ENCRYPTING_FILTER.test(filter) },
-    ];
-  });
+  const rules = output
+    .toString()
+    .split("\n")
+    .flatMap((record): FilterRule[] => {
+      const [, file = "", quoted, plain, attributes = ""] =
+        /^([^\0]*)\0\s*(?:"([^"]+)"|([^\s#]\S*))(\s.*)/.exec(record) ?? [];
+      const pattern = quoted ?? plain;
+      const [setting, filter = ""] = /\s[-!]?filter(?:=(\S+))?(?!\S)/.exec(attributes) ?? [];
+      if (pattern === undefined || setting === undefined) return [];
+      const glob = pattern.includes("/") ? pattern.replace(/^\/(?=.)/, "") : `**/${pattern}`;
+      const matches = picomatch(glob, { dot: true, nonegate: true, nobrace: true, noextglob: true });
+      return [
+        { folder: parentOf(file.slice(label.length)), matches, encrypts: ENCRYPTING_FILTER.test(filter) },
+      ];
+    });
   return rules.sort((a, b) => a.folder.length - b.folder.length);
 }
