@@ -69,6 +69,8 @@ async function compileLogger(vscode: string, node: string): Promise<void> {
   const env = {
     ...process.env,
     PATH: [dirname(node), process.env.PATH].join(delimiter),
+    // Optimising would take most of the time, for a logger that writes a few lines.
+    CXXFLAGS: "-O0",
     npm_config_nodedir: dirname(dirname(node)),
   };
   await run("npm", ["rebuild", "@vscode/spdlog"], { cwd: vscode, env }).catch(() => {
