@@ -16,8 +16,8 @@ const HOST_CHATTER = [
   /^Cannot find module '.\/build\/Release\/watchdog'/,
 ];
 
-/** Frames in the workbench's minified bundle, which say nothing about a test. */
-const WORKBENCH_FRAME = /\n\s+at .*\/workbench\.js:.*/g;
+/** Frames in the editor's minified bundles, which say nothing about a test. */
+const EDITOR_FRAME = /\n\s+at .*\/(workbench|extensionHostProcess)\.js:.*/g;
 
 runScript(async () => {
   const suite = await prepareSuite(process.argv[2]);
@@ -55,7 +55,7 @@ function runSuite(page: Page, address: string): Promise<number> {
 }
 
 function printLog(level: string, args: unknown[]): void {
-  const message = format(...args).replace(WORKBENCH_FRAME, "");
+  const message = format(...args).replace(EDITOR_FRAME, "");
   if (HOST_CHATTER.some((pattern) => pattern.test(message))) return;
   console.log(level === "info" ? message : `[${level}] ${message}`);
 }
