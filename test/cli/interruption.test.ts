@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import type { Run } from "../../src/protocol/run/run";
 import { readMetrics } from "../../src/store/metrics-file";
 import { hintIn, setUpCli, until } from "../support/cli";
-import { setUp } from "../support/review";
+import { setUpOverHttp } from "../support/review";
 import { FILE } from "../support/script";
 import { NEVER, type Stage } from "../support/service";
 
@@ -82,7 +82,7 @@ describe.skipIf(process.platform === "win32")("Ctrl-C", () => {
 describe("twenty runs on one subject, started together from several processes", () => {
   it("each get a lock, an archive number and a row of metrics of their own", async () => {
     const { start, root, service, written } = await setUpCli();
-    const { review, folder } = await setUp({ root });
+    const { review, folder } = await setUpOverHttp({ root });
     // Nobody is answered until all have taken their slugs, and then all finish together.
     const leaders = new Set<unknown>();
     service.intercept = async (call) => (leaders.add(call), await until(() => leaders.size >= 20), undefined);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
@@ -23,6 +23,7 @@ export async function createFixture() {
       (await fixture.intercept?.(request)) ?? { calls: [answerFor(fixture.script, request.task)] },
   });
   const changed = new Set<string>();
+  const settingsFile = vscode.Uri.file(join(root, ".vscode/settings.json"));
 
   const fixture = {
     root,
@@ -48,6 +49,14 @@ export async function createFixture() {
         await vscode.workspace.getConfiguration("miroprism").update(name, value, true);
       }
     },
+    /** The editor reads its own write at once. It can miss a file that appears together with its folder. */
+    async setInWorkspace(settings: Record<string, unknown>) {
+      const named = Object.entries(settings).map(([name, value]) => [`miroprism.${name}`, value]);
+      await vscode.workspace.fs.writeFile(
+        settingsFile,
+        Buffer.from(JSON.stringify(Object.fromEntries(named))),
+      );
+    },
     async review() {
       await command("reviewFile", fixture.uri);
       return fixture.latest();
@@ -66,8 +75,8 @@ export async function createFixture() {
       }
       await fixture.set(Object.fromEntries([...changed].map((name) => [name, undefined])));
       await server.close();
-      for (const path of ["analysis", ".git", ".vscode"])
-        rmSync(join(root, path), { recursive: true, force: true });
+      if (existsSync(settingsFile.fsPath)) await vscode.workspace.fs.delete(settingsFile);
+      for (const path of ["analysis", ".git"]) rmSync(join(root, path), { recursive: true, force: true });
     },
   };
   await fixture.set({ baseUrl: server.url, reviewDigest: false });

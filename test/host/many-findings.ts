@@ -37,6 +37,7 @@ test("Apply All Fixes skips a fix that overlaps a more severe one, and is one un
   const prompt = await vscode.env.clipboard.readText();
   assert.match(prompt, /Loose comparison.*has changed since the review/s);
   assert.doesNotMatch(prompt, /pay\.ts:2|!mayPay/);
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
   await executeCommand("undo");
   await eventually(() => assert.equal(document.getText(), SOURCE));
 });
@@ -54,8 +55,8 @@ test("Apply All Fixes changes several files, and closes its preview", async (fix
 
   assert.equal(document.getText(), SOURCE.replace("mayPay", "await mayPay"));
   assert.equal((await vscode.workspace.openTextDocument(other)).getText(), SOURCE.replace("floor", "round"));
-  const labels = vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.map(({ label }) => label));
-  assert.doesNotMatch(labels.join(), /Fixes/);
+  const labels = () => vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.map(({ label }) => label));
+  await eventually(() => assert.doesNotMatch(labels().join(), /Fixes/));
 });
 
 test("Apply Fix makes all of a fix's edits, in every file", async (fixture) => {

@@ -121,8 +121,7 @@ test("a Quick review is continued to Round 2 once, without paying for Round 1 ag
 test("a workspace's settings cannot redirect a review, or switch off its verifier", async (fixture) => {
   await fixture.open();
   const planted = { baseUrl: "http://127.0.0.1:1", provider: "vscode", verify: false, criteria: "From here" };
-  const settings = Object.entries(planted).map(([name, value]) => [`miroprism.${name}`, value]);
-  fixture.write(".vscode/settings.json", JSON.stringify(Object.fromEntries(settings)));
+  await fixture.setInWorkspace(planted);
   await eventually(() =>
     assert.equal(vscode.workspace.getConfiguration("miroprism", fixture.uri).get("criteria"), "From here"),
   );
@@ -187,7 +186,7 @@ test("a notebook's cell is held to the exclude patterns of its folder", async (f
 test("the user's exclude holds against a workspace's, and for another version of the file", async (fixture) => {
   await fixture.open();
   await fixture.set({ exclude: [`/${FILE}`] });
-  fixture.write(".vscode/settings.json", '{"miroprism.exclude": []}');
+  await fixture.setInWorkspace({ exclude: [] });
   await eventually(() =>
     assert.deepEqual(vscode.workspace.getConfiguration("miroprism", fixture.uri).get("exclude"), []),
   );
