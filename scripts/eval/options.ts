@@ -24,7 +24,7 @@ const DESCRIPTIONS: Record<string, string> = {
   "--base-url": "the model's server; {case} and {mode} are replaced for each review",
 };
 
-export function parseOptions(): Options {
+export function parseOptions(args: readonly string[]): Options {
   const bundledChanges = join(ROOT, "eval/real-changes.json");
   const forChanges = (flags: string, description: string): Option =>
     new Option(flags, description).implies({ changes: bundledChanges });
@@ -54,7 +54,7 @@ export function parseOptions(): Options {
     .addOption(forChanges("--results <dir>", "keep the results here, and reuse those that it has"))
     .addOption(forChanges("--judge-model <id>", "the model that matches findings to labels"))
     .addOption(forChanges("--score-only", "score what --results has, and send nothing"))
-    .parse()
+    .parse(args, { from: "user" })
     .opts<Options>();
 }
 

@@ -1,10 +1,11 @@
-import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { runEvaluation } from "../../scripts/eval/program";
 import { startServer, type Answer, type ReceivedRequest } from "../../scripts/loopback/server";
 import { ROOT } from "../../scripts/paths";
 import { SPECIALISTS } from "../../src/protocol/roles";
 import { addresseeOf, answerFor, type Script } from "../../src/sample/script";
+import { runHere } from "../support/cli";
 import { tempFolder } from "../support/folders";
 
 const KEY = "made-up-key-for-the-loopback";
@@ -54,17 +55,10 @@ function scripted({ body, task }: ReceivedRequest): Answer {
 async function runEval(respond: (request: ReceivedRequest) => Answer, args: string[], key = KEY) {
   const server = await startServer({ respond, key: KEY });
   onTestFinished(server.close);
-  const command = ["--import", "tsx", "scripts/eval/main.ts", "--base-url", server.url];
+  const words = ["--base-url", server.url, "--cases", tempFolder(CASES), ...args];
   const env = { ...process.env, ANTHROPIC_API_KEY: key };
-  return new Promise<{ code: unknown; out: string; log: string; requests: ReceivedRequest[] }>((resolve) => {
-    execFile(
-      process.execPath,
-      [...command, "--cases", tempFolder(CASES), ...args],
-      { cwd: ROOT, env },
-      (error, out, log) =>
-        resolve({ code: error?.code ?? 0, out: out.replace(/ +/g, " "), log, requests: server.requests }),
-    );
-  });
+  const { code, stdout, stderr } = await runHere(() => runEvaluation(words), { cwd: ROOT, env, input: "" });
+  return { code, out: stdout.replace(/ +/g, " "), log: stderr, requests: server.requests };
 }
 
 test("it scores Round 1 alone beside the full protocol, tier by tier", async () => {

@@ -45,7 +45,8 @@ export async function setUpCli({
   });
   return {
     ...{ root, service },
-    cli: (args: Arguments, launch?: Launch) => inTurn(() => runHere(wordsOf(args), complete(launch))),
+    cli: (args: Arguments, launch?: Launch) =>
+      inTurn(() => runHere(() => runCommandLine(wordsOf(args)), complete(launch))),
     start: (args: Arguments, launch?: Launch) => start(wordsOf(args), complete(launch)),
     written: () => filesIn(join(root, "analysis/miroprism")),
   };
@@ -66,7 +67,8 @@ function inTurn<T>(work: () => Promise<T>) {
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-async function runHere(words: string[], { cwd, env, input }: Required<Launch>) {
+/** Runs a program's entry in this process, with a folder, an environment and streams of its own. */
+export async function runHere(main: () => Promise<number>, { cwd, env, input }: Required<Launch>) {
   const outputs = tempFolder();
   const [stdout, stderr] = ["stdout", "stderr"].map((name) => {
     const fd = openSync(join(outputs, name), "a");
@@ -80,7 +82,7 @@ async function runHere(words: string[], { cwd, env, input }: Required<Launch>) {
   const listeners = SIGNALS.flatMap((signal) => process.listeners(signal));
   enter({ cwd, env });
   try {
-    const code = await runCommandLine(words);
+    const code = await main();
     const read = (name: string) => readFileSync(join(outputs, name), "utf8");
     return { code, stdout: read("stdout"), stderr: read("stderr") };
   } finally {

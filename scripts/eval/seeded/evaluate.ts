@@ -1,6 +1,7 @@
 import { cp, mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { EXIT } from "../../../src/cli/exit";
+import { print } from "../../../src/cli/terminal";
 import { MODES } from "../../../src/protocol/modes";
 import { plural } from "../../../src/util/wording";
 import { toMarkdown } from "../../../src/report/formats/markdown";
@@ -39,10 +40,10 @@ export async function evaluateSeeded(options: Options, scratch: string): Promise
   );
 
   const labellers = [...new Set(cases.map((one) => one.labelled_by))].join(", ");
-  console.log(`${plural(cases.length, "case")}, labelled by: ${labellers}.`);
+  await print(`${plural(cases.length, "case")}, labelled by: ${labellers}.\n`);
   for (const mode of options.modes) {
     const own = jobs.filter(({ run }) => run.mode === mode);
-    console.log(`\n${reportOn(`${MODES[mode].name}, ${own[0]?.modelId ?? ""}`, own)}`);
+    await print(`\n${reportOn(`${MODES[mode].name}, ${own[0]?.modelId ?? ""}`, own)}\n`);
   }
   if (queue.interrupted) return EXIT.interrupted;
   return jobs.every(({ review }) => review?.status === "complete") ? EXIT.ok : EXIT.noResult;
