@@ -2,7 +2,7 @@ import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { combineFixes, type CombinedFixes, type FixTarget } from "../protocol/fixes/combine";
 import { filesOf } from "../protocol/fixes/edit";
-import { reviewedText } from "../protocol/fixes/fix";
+import { reviewedText, withTest } from "../protocol/fixes/fix";
 import type { Refusal, Splice } from "../protocol/fixes/plan";
 import { isNotebook } from "../protocol/notebook";
 import type { Run } from "../protocol/run/run";
@@ -39,16 +39,19 @@ export function findingsToFix(findings: readonly AssessedFinding[], withRemarks 
 /** Fits the fixes to the files as they are now, under the names that they have now. It writes nothing. */
 export async function planFixes(
   run: Run,
-  findings: readonly AssessedFinding[],
+  given: readonly AssessedFinding[],
   workspace: Workspace,
+  withTests = false,
 ): Promise<FixPlan> {
   const moved = await findMovedFiles(await openFiles(workspace), run);
+  const pathOf = (reviewed: string): string => moved.get(reviewed) ?? reviewed;
+  // A test names the code by the path that it had.
+  const findings = given.map((one) =>
+    withTests && !one.edits.some(({ file }) => pathOf(file) !== file) ? withTest(one) : one,
+  );
   const targets = new Map<string, Target | Refusal>();
   for (const path of filesOf(findings.flatMap(({ edits }) => edits))) {
-    targets.set(
-      path,
-      await openTarget(workspace.root, moved.get(path) ?? path, reviewedText(run.snapshot, path)),
-    );
+    targets.set(path, await openTarget(workspace.root, pathOf(path), reviewedText(run.snapshot, path)));
   }
   const { chosen, skipped, splices } = combineFixes(findings, targets);
   const changes = [...targets].flatMap(([path, target]) => {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
@@ -86,6 +86,20 @@ describeInSandbox("miroprism prove", () => {
     await cli("again");
     expect((await cents()).proof?.stale).toBe(true);
     expect(reproductionOf(await cents())).toBeUndefined();
+  }, 60_000);
+
+  it("adds the test with its fix, unless the code that it names has moved", async () => {
+    const { cli, root, cents } = await setUp(submit());
+    await cli(`review ${FILE} --mode two-pass`);
+    const { id } = await cents();
+    await cli(`prove ${id} --yes`);
+    expect((await cli(`apply ${id} --with-test`)).stdout).toContain("test/cents.js");
+    renameSync(join(root, FILE), join(root, "src/moved.ts"));
+    const { stdout, stderr } = await cli(`apply ${id} --with-test`);
+    expect([stdout.includes("test/cents.js"), stderr]).toEqual([
+      false,
+      expect.stringContaining("No test is added"),
+    ]);
   }, 60_000);
 
   it("sends and runs nothing without consent", async () => {

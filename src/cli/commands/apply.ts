@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import { locationOf } from "../../protocol/citations/citation";
-import { placesLeft, withTest } from "../../protocol/fixes/fix";
+import { placesLeft } from "../../protocol/fixes/fix";
 import type { Run } from "../../protocol/run/run";
 import { isOpen, type AssessedFinding } from "../../protocol/synthesis/assess";
 import { toPatch } from "../../report/formats/patch";
@@ -39,9 +39,13 @@ export async function apply(
     ids.length > 0
       ? await namedFindings(run, project, ids)
       : findingsToFix(synthesis.findings, options.remarks);
-  const plan = await planFixes(run, options.withTest ? findings.map(withTest) : findings, project.workspace);
+  const plan = await planFixes(run, findings, project.workspace, options.withTest);
   await printDiff(plan);
   printOutline(plan);
+  for (const { id, edits } of options.withTest ? plan.chosen : []) {
+    if (edits.length === findings.find((one) => one.id === id)?.edits.length)
+      printStatus(`No test is added for #${id}, since none is known to pass with this fix in these files.`);
+  }
 
   const harmless = ids.length > 0 ? ["applied"] : ["applied", "none", "decision"];
   const exitCode = plan.skipped.every(({ cause }) => harmless.includes(cause)) ? EXIT.ok : EXIT.findings;

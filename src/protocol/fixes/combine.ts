@@ -12,7 +12,7 @@ export interface FixTarget {
   refuse?(splices: readonly Splice[]): Refusal | undefined;
 }
 
-export interface SkippedFix {
+interface SkippedFix {
   finding: AssessedFinding;
   cause: Refusal | "overlap";
   reason: string;
