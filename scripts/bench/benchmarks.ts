@@ -104,9 +104,7 @@ async function limits(checkOut: CheckOut): Promise<Table> {
 }
 
 async function editor(checkOut: CheckOut): Promise<Table> {
-  const { untilRequestMs, longestPauseMs, activationMs, sdkLoadedEarly } = await measureEditor(
-    checkOut(SMALL),
-  );
+  const { untilRequestMs, longestPauseMs, sdkLoadedEarly } = await measureEditor(checkOut(SMALL));
   const { size } = statSync(VSIX);
   return {
     header: ["In the editor", "Measured"],
@@ -117,7 +115,6 @@ async function editor(checkOut: CheckOut): Promise<Table> {
         values: [milliseconds(longestPauseMs)],
         target: under(longestPauseMs, 250, milliseconds),
       },
-      { name: "Activation", values: [milliseconds(activationMs)] },
       {
         name: "SDK loaded at activation",
         values: [sdkLoadedEarly ? "Yes" : "No"],

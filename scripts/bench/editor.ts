@@ -66,7 +66,6 @@ async function buildTimingExtension(scratch: string): Promise<string> {
     version: "0.0.0",
     engines: { vscode: "^1.100.0" },
     main: "timing-extension.js",
-    // This comes before MiroPRISM's own event, so that its activation can be timed.
     activationEvents: ["*"],
   };
   await writeFile(join(folder, "package.json"), JSON.stringify(manifest));

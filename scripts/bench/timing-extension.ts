@@ -11,8 +11,6 @@ const WINDOW_START_MS = 5_000;
 const DRAWING_MS = 4_000;
 
 export interface Timings {
-  /** Until the editor has told the caller that the extension is active. */
-  activationMs: number;
   /** The extension's files that had been loaded before the review. */
   loaded: string[];
   /** When the command was run, by `Date.now()`. */
@@ -36,9 +34,7 @@ export function activate(): void {
 }
 
 async function timeReview(file: vscode.Uri): Promise<Timings> {
-  const start = performance.now();
   await vscode.extensions.getExtension("miroprism.miroprism")?.activate();
-  const activationMs = performance.now() - start;
 
   await vscode.window.showTextDocument(file);
   await sleep(WINDOW_START_MS);
@@ -50,5 +46,5 @@ async function timeReview(file: vscode.Uri): Promise<Timings> {
   await sleep(DRAWING_MS);
 
   delays.disable();
-  return { activationMs, loaded, startedAt, longestPauseMs: delays.max / 1e6 };
+  return { loaded, startedAt, longestPauseMs: delays.max / 1e6 };
 }

@@ -31,7 +31,7 @@ const AROUND_PASSWORD = [
   String.raw`\b(?:sqlplus (?:-\w+ )?\w+/|smbclient ${ARGUMENTS}-U ?\w+%|stats auth \w+:|jdbc:oracle:\w+:\w+/)(?<value>[^\s@"']{1,400})`,
   String.raw`\b[Aa]uthorization["']?[:= ] ?["']?(?:Bearer|Basic|[Tt]oken|Api-?[Kk]ey|Bot|Splunk) (?<value>[^\s"'\x60\\,;]{6,4000})`,
   String.raw`\bvalue="(?<value>[^"\n]{1,400})" (?:name|key)="[\w.-]{0,80}(?:[Pp]assword|PASSWORD|[Ss]ecret|SECRET|[Tt]oken|TOKEN)"`,
-  String.raw`\b(?:auth ?= ?|\w*(?:BasicAuth|Credentials?)|new PDO(?=\())\((?:[^,()\n]{1,200}, ?){1,2}(?<quote>["'])(?<value>[^"'\n]{1,400})\k<quote>(?=[,)])`,
+  String.raw`(?:\bauth ?= ?|BasicAuth|Credentials?|new PDO)\((?:[^,()\n]{1,200}, ?){1,2}(?<quote>["'])(?<value>[^"'\n]{1,400})\k<quote>(?=[,)])`,
   String.raw`\bCookie: ?[\w.-]+=(?<value>[^\s"';]{8,4000})`,
 ].map((source) => new RegExp(source, "dg"));
 
