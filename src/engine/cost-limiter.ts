@@ -58,6 +58,13 @@ export class CostLimiter {
     this.unreported += cost;
   }
 
+  /** A sentence on what was assumed, to follow the reason for a pause. Empty if nothing was. */
+  get assumption(): string {
+    return this.unreported > 0
+      ? ` Responses that broke off count for a further ${formatUsd(this.unreported)}.`
+      : "";
+  }
+
   private left(): number {
     return [...this.inFlight.values()].reduce(
       (left, cost) => left - cost,

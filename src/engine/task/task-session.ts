@@ -171,7 +171,7 @@ export class TaskSession {
     if (made) return made.outcome;
     context.halt("paused", {
       cause: "max-cost",
-      message: limitReached(context.run, model, context.limits.maxCost),
+      message: limitReached(context.run, model, context.limits.maxCost) + context.costLimiter.assumption,
     });
     return undefined;
   }
