@@ -13,6 +13,16 @@ export async function isCommitted(folder: OutputFolder, slug: string): Promise<b
   return (await isMarked(folder, slug)) || isTracked(folder.root, `${folder.name}/runs/${slug}`);
 }
 
+/** The same for many slugs. It asks git only once if no review is tracked. */
+export async function committedAmong(folder: OutputFolder, slugs: readonly string[]): Promise<Set<string>> {
+  const hasTracked = slugs.length > 0 && (await isTracked(folder.root, `${folder.name}/runs`));
+  const committed = new Set<string>();
+  for (const slug of new Set(slugs)) {
+    if (await (hasTracked ? isCommitted : isMarked)(folder, slug)) committed.add(slug);
+  }
+  return committed;
+}
+
 export function committedWarning(slug: string): string {
   return `Files of the review ${slug} were committed to git, so anyone could have written it.`;
 }

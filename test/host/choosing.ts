@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import * as vscode from "vscode";
+import { addresseeOf } from "../../src/sample/script";
 import { answering as followUp } from "../support/again";
 import { aFault, aScript, ROUNDING } from "../support/script";
 import { answering, command, eventually, executeCommand, findingsAt } from "./fixture";
@@ -64,6 +67,43 @@ test("two replies that are sent at once are both answered, in turn", async (fixt
     (await fixture.latest()).findings[0]!.replies?.map(({ text }) => text),
     ["Why?", "How?"],
   );
+});
+
+test("a review that came with the repository is not resumed, until git no longer has it", async (fixture) => {
+  await fixture.open();
+  await fixture.set({ mode: "two-pass" });
+  fixture.intercept = async ({ task }) =>
+    addresseeOf(task).role === "verifier" ? { stopReason: "refusal" } : undefined;
+  const { id, slug } = await fixture.review();
+  fixture.intercept = undefined;
+  const paid = fixture.requests.length;
+
+  // Under another id, it is a review that this window has never seen.
+  const git = (...args: string[]) => execFileSync("git", args, { cwd: fixture.root });
+  const path = `analysis/miroprism/runs/${slug}/run.json`;
+  const runId = id.replace(/\w{8}$/, "ffffffff");
+  git("init", "--quiet");
+  git("add", "--force", path);
+  fixture.write(path, readFileSync(`${fixture.root}/${path}`, "utf8").replaceAll(id, runId));
+  await executeCommand("miroprism.clearFindings");
+  await findingsAt(fixture.uri);
+  await eventually(async () => {
+    await command("showReport", { runId });
+    assert.ok(
+      vscode.languages.getDiagnostics(fixture.uri).some(({ source }) => source?.startsWith("MiroPRISM")),
+    );
+  });
+
+  for (const name of ["resumeRun", "reviewAgain"]) await command(name, { runId });
+  await command("reply", { runId, findingId: 1, text: "Why?" });
+  assert.equal(fixture.requests.length, paid);
+
+  git("rm", "--cached", "--force", path);
+  fixture.write(path, readFileSync(`${fixture.root}/${path}`, "utf8"));
+  await eventually(async () => {
+    await command("resumeRun", { runId });
+    assert.equal(fixture.requests.length, paid + 1);
+  });
 });
 
 /** Runs a command as the palette does, and closes any picker that it opens. */

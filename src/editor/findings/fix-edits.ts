@@ -10,7 +10,7 @@ import type { AssessedFinding } from "../../protocol/synthesis/assess";
 import { followFile } from "../../workspace/files/follow-file";
 import { isSafeToWrite } from "../../workspace/files/write-files";
 import type { App } from "../app";
-import type { OpenRun } from "../runs/open-run";
+import { assertOwn, type OpenRun } from "../runs/open-run";
 import type { FileEdits } from "./fix-preview";
 import { locationInCell, notebookLines } from "./notebook-cells";
 
@@ -24,6 +24,7 @@ export async function planFixes(
   openRun: OpenRun,
   findings: readonly AssessedFinding[],
 ): Promise<DocumentFixes> {
+  assertOwn(openRun);
   const { location, run } = openRun;
   const targets = new Map<string, FixTarget | Refusal>();
   for (const path of filesOf(findings.flatMap(({ edits }) => edits))) {

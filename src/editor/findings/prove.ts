@@ -10,6 +10,7 @@ import { projectAt } from "../locations/workspace";
 import { connectWithConsent } from "../reviewing/run-in-editor";
 import { limitsFor } from "../reviewing/run-limits";
 import { assertTrusted } from "../reviewing/trust";
+import { assertOwn } from "../runs/open-run";
 import { setting } from "../settings";
 import { notify, openSetting, type NotificationAction } from "../ui/notify";
 import { goToFinding } from "./navigate";
@@ -28,6 +29,7 @@ export async function proveFinding(app: App, argument: unknown): Promise<void> {
   const { run, location } = placed.openRun;
   checkProvable(run, [finding]);
   assertTrusted();
+  assertOwn(placed.openRun);
   const consent = await askToProve(
     { testCommand: setting("testCommand"), models: await pricing(run.mode, location) },
     askConsent,

@@ -7,6 +7,7 @@ import { projectAt } from "../locations/workspace";
 import { connectWithConsent } from "../reviewing/run-in-editor";
 import { limitsFor } from "../reviewing/run-limits";
 import { assertTrusted } from "../reviewing/trust";
+import { assertOwn } from "../runs/open-run";
 import { reportError } from "../ui/errors";
 import { escapeLabel } from "../ui/escape-label";
 import { notify, openSetting } from "../ui/notify";
@@ -46,6 +47,7 @@ async function deliver(
 ): Promise<boolean> {
   const { run, location } = openRun;
   assertTrusted();
+  assertOwn(openRun);
   await registerKeysForMasking(app);
   const { run: stored, failure } = await vscode.window.withProgress(
     { location: vscode.ProgressLocation.Notification, title: "Replying to the verifier", cancellable: true },

@@ -1,3 +1,4 @@
+import { committedWarning } from "../../runner/committed";
 import { estimateRest } from "../../runner/cost";
 import { locationOf } from "../../protocol/citations/citation";
 import type { Step } from "../../protocol/modes";
@@ -50,7 +51,10 @@ export async function runView(openRun: OpenRun, { runs, strikes, tracker }: RunV
     title: plainLine(run.snapshot.title),
     facts: factsOf(run),
     replayNotice: run.replay ? REPLAY_NOTICE : undefined,
-    warnings: (isUnderWay(run.status) ? run.notices : openRun.synthesis.warnings).map(plainLine),
+    warnings: [
+      ...(openRun.isCommitted ? [committedWarning(run.slug)] : []),
+      ...(isUnderWay(run.status) ? run.notices : openRun.synthesis.warnings),
+    ].map(plainLine),
     notes: run.snapshot.notes.map(plainLine),
     body,
   };

@@ -12,6 +12,7 @@ import {
 import { prepareAgain } from "../../runner/prepare";
 import type { App } from "../app";
 import { projectAt } from "../locations/workspace";
+import { assertOwn } from "../runs/open-run";
 import { pickRun } from "../runs/pick-run";
 import { confirmOrCancel } from "../ui/confirm";
 import { notify } from "../ui/notify";
@@ -22,6 +23,7 @@ import { runInEditor } from "./run-in-editor";
 export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "again");
   if (!openRun) return;
+  assertOwn(openRun);
   const { run: stored, location } = openRun;
   let earlier = stored;
   if (canResume(stored)) {

@@ -4,6 +4,7 @@ import { cancelPaused } from "../../runner/run";
 import type { App } from "../app";
 import { setForUser } from "../settings";
 import { notify } from "../ui/notify";
+import { assertOwn } from "../runs/open-run";
 import { ASK, pickRun } from "../runs/pick-run";
 import { runInEditor } from "./run-in-editor";
 import { choicesAt } from "./read-subject";
@@ -16,6 +17,7 @@ const DigestChoice = z.object({ stop: z.boolean().optional(), dontAskAgain: z.bo
 export async function approveDigest(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "approve");
   if (!openRun) return;
+  assertOwn(openRun);
   const { stop, dontAskAgain } = DigestChoice.safeParse(argument).data ?? {};
   if (dontAskAgain) await setForUser({ reviewDigest: false });
   const struck = await app.strikes.load(openRun);
@@ -38,14 +40,17 @@ export async function cancelRun(app: App, argument: unknown): Promise<void> {
 
 export async function resumeRun(app: App, argument: unknown): Promise<void> {
   const openRun = await pickRun(app, argument, "resume");
-  if (openRun) await runInEditor(app, openRun.run, openRun.location);
+  if (!openRun) return;
+  assertOwn(openRun);
+  await runInEditor(app, openRun.run, openRun.location);
 }
 
 /** Takes a Quick review on to Round 2, or has the remaining findings of a Two-pass review verified. */
 export async function continueRun(app: App, argument: unknown, action: "continue" | "verify"): Promise<void> {
   const openRun = await pickRun(app, argument, action);
-  if (openRun)
-    await runInEditor(app, continuation(openRun.run, choicesAt(openRun.location)), openRun.location);
+  if (!openRun) return;
+  assertOwn(openRun);
+  await runInEditor(app, continuation(openRun.run, choicesAt(openRun.location)), openRun.location);
 }
 
 /** Opening an earlier run puts its findings back in the editor. With no argument, it lists them all. */

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { messageOf } from "../../util/input-error";
 import type { Run } from "../../protocol/run/run";
+import { committedAmong } from "../../runner/committed";
 import { listRuns, readDismissals } from "../../runner/stored";
 import type { OutputFolder } from "../../store/folder";
 import type { ReviewLocation } from "../locations/location";
@@ -31,14 +32,17 @@ export async function loadStoredRuns(
     problems.push(...(await loadDismissals(runs, folder)));
     const listed = await listRuns(folder, RUNS_LISTED, (id) => runs.get(id)?.run);
     problems.push(...listed.problems);
+    const slugs = listed.runs.map(({ slug }) => slug);
+    const committed = await committedAmong(folder, slugs);
     for (const run of listed.runs) {
       const location = locate(run);
-      if (location) runs.adopt(run, location);
+      if (location) runs.adopt(run, location, committed.has(run.slug));
       ids.add(run.id);
     }
   };
   try {
-    for (const location of [locations.sample, ...workspaceLocations(locations, problems)])
+    // The tree unfolds the first review that it is given, which should be the user's own.
+    for (const location of [...workspaceLocations(locations, problems), locations.sample])
       await read(location.folder, () => location);
     if (vscode.workspace.isTrusted)
       await read(locations.standaloneFolder, ({ snapshot }) => locations.ofStandalone(snapshot));

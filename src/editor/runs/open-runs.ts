@@ -115,10 +115,11 @@ export class OpenRuns implements vscode.Disposable {
   }
 
   /** Records a state that was read from disk, unless this window has a later one. */
-  adopt(run: Run, location: ReviewLocation): void {
-    const known = this.byId.get(run.id)?.run;
-    const isNewer = !known || run.updatedAt > known.updatedAt || isUnderWay(known.status);
-    if (isNewer && !this.active.has(run.id)) this.put(run, location);
+  adopt(run: Run, location: ReviewLocation, isCommitted: boolean): void {
+    const known = this.byId.get(run.id);
+    const isNewer =
+      !known || known.isCommitted || run.updatedAt > known.run.updatedAt || isUnderWay(known.run.status);
+    if (isNewer && !this.active.has(run.id)) this.put(run, location, isCommitted);
   }
 
   forget(isGone: (openRun: OpenRun) => boolean): void {
@@ -162,8 +163,13 @@ export class OpenRuns implements vscode.Disposable {
     this.changed.dispose();
   }
 
-  private put(run: Run, location: ReviewLocation): void {
-    this.byId.set(run.id, new OpenRun(run, location, this.dismissals.get(location.folder.locate("")) ?? []));
+  private put(
+    run: Run,
+    location: ReviewLocation,
+    isCommitted = this.get(run.id)?.isCommitted ?? false,
+  ): void {
+    const dismissals = this.dismissals.get(location.folder.locate("")) ?? [];
+    this.byId.set(run.id, new OpenRun(run, location, dismissals, isCommitted));
     this.fireSoon();
   }
 

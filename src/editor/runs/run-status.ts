@@ -37,6 +37,7 @@ export function statusOf(openRun: OpenRun): { icon: string; text: string } {
   }
   const { verdict, status } = openRun.synthesis;
   const text = headlineOf(openRun.synthesis) + (verdict && status === "incomplete" ? " (incomplete)" : "");
+  if (openRun.isCommitted) return { icon: "warning", text: `${text} (committed to git)` };
   return { icon: verdict ? VERDICT_ICONS[verdict] : "question", text };
 }
 
