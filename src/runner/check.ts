@@ -9,6 +9,7 @@ import { InputError, messageOf } from "../util/input-error";
 import { compareWithSnapshot } from "../workspace/again/compare";
 import { commitOf } from "../workspace/git/repository";
 import { askingGitOnce } from "../workspace/git/run-git";
+import { unsavedFiles } from "../workspace/snapshot/unsaved";
 import { setAsideCommitted } from "./committed";
 import { prepareSettlement } from "./findings";
 import { withOpenWork } from "./open-work";
@@ -119,7 +120,8 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
   }
   // The text is the same, wherever it was read from then.
   const snapshot = { ...stored.snapshot, title: asked.snapshot.title, includes: undefined };
-  const unchanged = { ...stored, snapshot, outdated: undefined };
+  const unsaved = await unsavedFiles(project.workspace, stored);
+  const unchanged = { ...stored, snapshot, outdated: undefined, unsaved };
   const settlement = await prepareSettlement(unchanged, project.folder);
   if (!settlement) return { action: "none", run: unchanged, message: NOTHING_CHANGED };
   const message = "The work has not changed, so its findings are only compared with the dismissed ones.";

@@ -58,7 +58,7 @@ function reservations({ unsaved = [] }: Run, findings: readonly AssessedFinding[
   const where = unsaved.length > 3 ? plural(unsaved.length, "file") : unsaved.join(", ");
   return [
     ...setAside,
-    ...(where ? [`This holds for unsaved text in ${where}, and not for what is on disk.`] : []),
+    ...(where ? [`The review read unsaved text in ${where}, so this holds only once that is saved.`] : []),
   ];
 }
 
