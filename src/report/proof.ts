@@ -74,7 +74,7 @@ export function proofMarkdown(finding: Proved, { withTest = true } = {}): string
   if (!view) return "";
   return paragraphs(
     `**${view.label}:** ${escapeInline(view.text)}`,
-    view.transcript && codeBlock(view.transcript),
+    view.transcript && codeBlock(view.transcript, "console"),
     withTest && view.test && folded("The test", codeBlock(view.test, "diff")),
   );
 }

@@ -20,7 +20,6 @@ import { findingLabel } from "../ui/finding-label";
 import type { Unanswered } from "./outbox";
 import { describePlace, idsOf, type PlacedFinding } from "./placed-finding";
 
-const WIDE_LINE = /.{60}/;
 const LINKED_COMMANDS = ["miroprism.goToFinding", "miroprism.toggleDebate"];
 
 /** The fault and its fix, then one line of support. The debate follows only when the user asks for it. */
@@ -34,8 +33,8 @@ export function commentsOn(
   const statement = paragraphs(
     ...[finding.summary, ...alsoReported(finding)].map(escapeInline),
     fixMarkdown(fixWords(finding), fixLabel(finding)),
-    // The horizontal scroll bar of a wide block covers its last line, so that line is left empty.
-    diff && codeBlock(WIDE_LINE.test(diff) ? `${diff}\n ` : diff, "diff"),
+    // The horizontal scroll bar covers a block's last line, so that line is left empty.
+    diff && codeBlock(`${diff}\n `, "diff"),
     escapeInline(unverifiableNote(finding)),
     proofMarkdown(finding, { withTest: false }),
   );

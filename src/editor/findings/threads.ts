@@ -109,10 +109,10 @@ export class Threads implements vscode.Disposable {
     if (!isReusable) old?.thread.dispose();
     const thread = isReusable ? old.thread : this.create(location, comments, this.isInUse(placed));
     setComments(thread, comments);
-    thread.range = place.lines && location.range;
+    setRange(thread, place.lines && location.range);
     thread.canReply = !placed.openRun.run.replay;
     const note = fateOf(finding, place)?.name ?? (place.state === "unplaced" && "No exact line");
-    thread.label = plainLine([note, `${finding.severity} ${finding.title}`].filter(Boolean).join(" · "));
+    thread.label = titleOf([note, `${finding.severity} ${finding.title}`].filter(Boolean).join(" · "));
     thread.contextValue = actionsOnFinding(finding, place).join(" ");
     // VS Code collapses a resolved thread, which would hide the answer that withdrew a finding.
     thread.state = place.state === "fixed" ? Resolved : Unresolved;
@@ -131,7 +131,7 @@ export class Threads implements vscode.Disposable {
       const comments = remarks.filter((remark) => fileOf(remark) === file).map(remarkComment);
       const thread = this.remarkThreads.get(file) ?? this.create(location, comments, false);
       setComments(thread, comments);
-      thread.range = location.range;
+      setRange(thread, location.range);
       thread.label = plural(comments.length, "remark");
       this.remarkThreads.set(file, thread);
     }
@@ -151,6 +151,20 @@ export class Threads implements vscode.Disposable {
 
 function keyOf({ openRun, finding }: Pick<PlacedFinding, "openRun" | "finding">): string {
   return `${openRun.run.id}/${finding.id}`;
+}
+
+/** VS Code would show `<` in a thread's title as `&lt;`, and so with `>` and `&`. */
+function titleOf(text: string): string {
+  return plainLine(text).replaceAll("<", "˂").replaceAll(">", "˃").replaceAll("&", "＆");
+}
+
+/**
+ * VS Code moves a thread with each edit, wrongly when a file is reloaded from disk, and does not tell us. It ignores a
+ * range that equals the last one it was given, so that one is cleared first.
+ */
+function setRange(thread: vscode.CommentThread, range: vscode.Range | undefined): void {
+  thread.range = undefined;
+  thread.range = range;
 }
 
 /**
