@@ -2,6 +2,7 @@ import { locationOf, type Citation } from "../protocol/citations/citation";
 import type { Reply } from "../protocol/run/answers";
 import type { AssessedFinding } from "../protocol/synthesis/assess";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
+import { compareSeverity } from "../protocol/vocabulary";
 
 // What happened to findings after their first review, as plain text: Review Again and replies.
 
@@ -20,10 +21,12 @@ export function outcomeNote({ outcome }: Reply): string {
 /** The three lists that the report of Review Again opens with. Empty for any other review. */
 export function againLists({ again }: Synthesis): [label: string, findings: AssessedFinding[]][] {
   if (!again) return [];
+  const worstFirst = (findings: AssessedFinding[]): AssessedFinding[] =>
+    findings.toSorted((a, b) => compareSeverity(a.severity, b.severity));
   return [
-    ["Fixed", again.fixed],
-    ["Still open", again.stillOpen],
-    ["New", again.added],
+    ["Fixed", worstFirst(again.fixed)],
+    ["Still open", worstFirst(again.stillOpen)],
+    ["New", worstFirst(again.added)],
   ];
 }
 
