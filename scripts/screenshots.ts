@@ -9,7 +9,9 @@ import { runScript } from "./programs";
 
 // Retakes the pictures in the README and the docs, from the sample review in real VS Code.
 
-const FINDING = "Any tenant can refund another tenant's order";
+/** Its fix is short enough to be seen whole. */
+const REPRODUCED = "Missing await disables the permission check";
+const DISPUTED = "Any tenant can refund another tenant's order";
 /** For colours and decorations, which give no sign of having been drawn. */
 const SETTLE_MS = 2_000;
 
@@ -42,13 +44,14 @@ async function photograph(workbench: Workbench): Promise<void> {
   await take("digest");
 
   await approve.click();
-  await panel.getByRole("region", { name: "Fix first" }).getByRole("button", { name: FINDING }).click();
+  await panel.getByRole("region", { name: "Fix first" }).getByRole("button", { name: REPRODUCED }).click();
   await page.locator(".review-widget:visible").waitFor();
   await take("review");
 
   await workbench.setTheme("light");
+  await panel.getByRole("region", { name: "Fix first" }).getByRole("button", { name: DISPUTED }).click();
   const findings = panel.getByRole("region", { name: "Findings", exact: true });
-  await findings.getByRole("button", { name: FINDING }).click();
+  await findings.getByRole("button", { name: DISPUTED }).click();
   await findings.evaluate((section: { scrollIntoView(): void }) => section.scrollIntoView());
   await take("evidence");
 }
