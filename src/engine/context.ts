@@ -4,6 +4,7 @@ import { ROLE_NAMES, type Role } from "../protocol/roles";
 import { snapshotWithEdit } from "../protocol/again/edit";
 import type { PartIndex } from "../protocol/run/answers";
 import { applyEvent, type RunEvent } from "../protocol/run/events";
+import { isAboutEdit } from "../protocol/run/kinds";
 import type { Halt, Run } from "../protocol/run/run";
 import { readersOf } from "../protocol/run/seat-models";
 import type { Sanitiser } from "../protocol/sanitise/sanitise";
@@ -89,7 +90,7 @@ export class RunContext {
 
   /** What the tasks of the current step start with in one part. */
   async prefixFor(part: PartIndex): Promise<PromptPrefix> {
-    if (this.state.step === "r1" || this.state.again) return sharedPrefix(this.state, part);
+    if (this.state.step === "r1" || isAboutEdit(this.state)) return sharedPrefix(this.state, part);
     const key = `${this.state.step} ${part ?? ""}`;
     const prefix =
       this.laterPrefixes.get(key) ??

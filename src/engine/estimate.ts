@@ -3,7 +3,7 @@ import { modelFor, type WithSeats } from "../models/seats";
 import { recheckRoles } from "../protocol/again/rechecks";
 import { InputError } from "../util/input-error";
 import type { Step } from "../protocol/modes";
-import { stepsOf } from "../protocol/run/kinds";
+import { isAboutEdit, stepsOf } from "../protocol/run/kinds";
 import type { Role } from "../protocol/roles";
 import { findingsToVerify } from "../protocol/rounds/verifier-input";
 import { partsOf, runInPart, snapshotOfPart } from "../protocol/run/parts";
@@ -35,7 +35,7 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
   const requests = partsOf(run).flatMap((part) => {
     const prefix = tokensOf(sharedPrefix(run, part));
     const partRun = runInPart(run, part);
-    const workload = run.again ? 1 : workloadOf(snapshotOfPart(run.snapshot, part));
+    const workload = isAboutEdit(run) ? 1 : workloadOf(snapshotOfPart(run.snapshot, part));
     const inPart: Estimate[] = [];
     // In a review in parts, the steps after Round 1 have a shorter prefix of their own.
     const later =
@@ -48,7 +48,7 @@ export function estimateRest(run: Run, models: WithSeats<Pick<Model, "cost">>): 
       for (const role of pendingRoles(partRun, step)) {
         const model = modelFor(models, step === "list" ? (run.reviewers[0] ?? role) : role);
         const shared = { tokens: role === "clerk" ? 0 : tokens, isCached: warm.get(model) === tokens };
-        const usage = typicalUsage(step, shared, workload, !run.again && run.reviewers.length === 1);
+        const usage = typicalUsage(step, shared, workload, !isAboutEdit(run) && run.reviewers.length === 1);
         if (!usage) continue;
         inPart.push({ usage, cost: model.cost(usage) });
         if (role !== "clerk") warm.set(model, tokens);
@@ -84,7 +84,7 @@ function pendingRoles(run: Run, step: Step): Role[] {
 
 /** Most edits bring in no fault, so Review Again counts its verifier only once there is a new finding. */
 function expectsVerifier(run: Run): boolean {
-  return run.again ? findingsToVerify(run).length > 0 : run.verify;
+  return isAboutEdit(run) ? findingsToVerify(run).length > 0 : run.verify;
 }
 
 export function isLarge(run: Run): boolean {

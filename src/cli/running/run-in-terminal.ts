@@ -1,5 +1,6 @@
 import type { Model } from "../../models/model";
 import { MODES } from "../../protocol/modes";
+import { isAboutEdit } from "../../protocol/run/kinds";
 import { awaitsApproval, canResume } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { estimateOf, SPEND_LESS } from "../../report/progress-lines";
@@ -71,7 +72,7 @@ export async function printOutcome(
 async function agreeOnLimit(forecast: Forecast<Model>, limit: number): Promise<number> {
   const { run, modelNames, estimate, unpriced, isLarge, suggestedLimit: raised } = forecast;
   const { title, parts = [] } = run.snapshot;
-  const what = run.again
+  const what = isAboutEdit(run)
     ? `${title}: the edits since the last review`
     : `${title}${parts.length > 1 ? ` in ${parts.length} parts` : ""}: ${MODES[run.mode].name} mode`;
   printStatus(

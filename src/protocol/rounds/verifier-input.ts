@@ -1,6 +1,6 @@
 import { shuffle } from "../../util/hash";
 import { hasStep, MODES } from "../modes";
-import { KINDS } from "../run/kinds";
+import { isAboutEdit, KINDS } from "../run/kinds";
 import type { Finding, Run } from "../run/run";
 import { isBlocking } from "../vocabulary";
 import { debateOn, weighedSeverity } from "./debate";
@@ -30,7 +30,7 @@ export function dueForVerifier(run: Run): Finding[] {
   const faults = findings.filter(
     ({ id, severity }) => severity !== "P3" || isBlocking(run.findings[id - 1]?.severity ?? severity),
   );
-  return reliesOnVerifier && !run.again && faults.some(({ severity }) => severity !== "P3")
+  return reliesOnVerifier && !isAboutEdit(run) && faults.some(({ severity }) => severity !== "P3")
     ? findings
     : faults;
 }

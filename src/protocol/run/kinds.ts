@@ -1,3 +1,4 @@
+import type { Again } from "../again/again";
 import { MODES, type Mode, type Step } from "../modes";
 
 export const KIND_IDS = ["full", "continuation", "verification", "settlement", "again"] as const;
@@ -65,4 +66,12 @@ export function stepAfter(run: Kinded, step: Step): Step {
 /** "Standard review", "Review Again". */
 export function kindName({ kind, mode }: Kinded): string {
   return KINDS[kind].name(mode);
+}
+
+/**
+ * It examines the edit since an earlier review, and has no rounds of its own. The kind cannot say so: a verification
+ * or a settlement of a Review Again is about that edit too.
+ */
+export function isAboutEdit({ again }: { again?: Again }): boolean {
+  return again !== undefined;
 }

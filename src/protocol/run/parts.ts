@@ -1,13 +1,14 @@
 import { formatLines } from "../citations/citation";
 import type { Part, Snapshot } from "../snapshot";
 import type { PartIndex } from "./answers";
+import { isAboutEdit } from "./kinds";
 import type { Finding, Run } from "./run";
 
 const FILES_NAMED = 3;
 
 /** The index of each part. A review that was not split has one part, whose index is undefined. */
-export function partsOf({ snapshot, again }: Pick<Run, "snapshot" | "again">): PartIndex[] {
-  return (again ? undefined : snapshot.parts)?.map((_, index) => index) ?? [undefined];
+export function partsOf(run: Pick<Run, "snapshot" | "again">): PartIndex[] {
+  return (isAboutEdit(run) ? undefined : run.snapshot.parts)?.map((_, index) => index) ?? [undefined];
 }
 
 /** A finding is debated and verified in the part where its first claim was raised. */

@@ -4,6 +4,7 @@ import { isOpenToDebate } from "../rounds/digest";
 import { awaitingVerifier } from "../rounds/verifier-input";
 import { ROLE_NAMES } from "../roles";
 import { resumableGaps } from "../synthesis/account";
+import { isAboutEdit } from "./kinds";
 import { partName } from "./parts";
 import type { Run, Task } from "./run";
 import type { ReviewerVerdict } from "../vocabulary";
@@ -76,7 +77,7 @@ export function asResumed(run: Run): Run {
 export function canContinue(run: Run): boolean {
   if (run.status !== "finished") return false;
   if (MODES[run.mode].reliesOnVerifier) return awaitingVerifier(run).length > 0;
-  return !run.again && !hasStep(run.mode, "r2") && run.findings.some(isOpenToDebate);
+  return !isAboutEdit(run) && !hasStep(run.mode, "r2") && run.findings.some(isOpenToDebate);
 }
 
 function verdictIn(run: Run, { step, role, part }: Task): ReviewerVerdict | null {

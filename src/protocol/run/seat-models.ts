@@ -1,12 +1,14 @@
 import { MODES } from "../modes";
 import { ROLE_NAMES, type Role } from "../roles";
+import { isAboutEdit } from "./kinds";
 import type { Run } from "./run";
 
 type RunRoles = Pick<Run, "mode" | "reviewers" | "verify" | "again">;
 
 /** The roles that take part in a run. */
-export function rolesOf({ mode, reviewers, verify, again }: RunRoles): Role[] {
-  if (again) return [reviewers.includes("prose") ? "prose" : "code", "verifier"];
+export function rolesOf(run: RunRoles): Role[] {
+  const { mode, reviewers, verify } = run;
+  if (isAboutEdit(run)) return [reviewers.includes("prose") ? "prose" : "code", "verifier"];
   const { steps } = MODES[mode];
   return [
     ...reviewers,

@@ -5,7 +5,7 @@ import { dueForVerifier } from "../rounds/verifier-input";
 import type { Claim } from "../run/answers";
 import { hasDroppedOut } from "../run/events";
 import { isSameTask, type Gap } from "../run/gap";
-import { stepsOf } from "../run/kinds";
+import { isAboutEdit, stepsOf } from "../run/kinds";
 import { partOf, partsOf, snapshotOfPart } from "../run/parts";
 import type { Run } from "../run/run";
 import { splitLines, type ArtifactFile, type Hunk } from "../snapshot";
@@ -108,7 +108,7 @@ function unanswered(run: Run): Gap[] {
   const { reviewers, reviews, again } = run;
   const unread = partsOf(run).flatMap((part) =>
     reviewers
-      .filter((role) => !again && !reviews.some((one) => one.reviewer === role && one.part === part))
+      .filter((role) => !isAboutEdit(run) && !reviews.some((one) => one.reviewer === role && one.part === part))
       .map((role) => ({ step: "r1", role, part }) as const),
   );
   const unreadEdit = again?.edit.some(({ change }) => change?.hunks.length) && !again.claims;

@@ -1,4 +1,5 @@
 import { againSentence, summariseAgain, type AgainSummary } from "../again/summary";
+import { isAboutEdit } from "../run/kinds";
 import { assess, type AssessedFinding } from "./assess";
 import { decide, decisionSentence, type Decision } from "./decision";
 import { asksForAdvice } from "../run/advice";
@@ -80,7 +81,7 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
   const unanswered = filesOfFailedParts(run);
   // Review Again asks for no new advice, and the old is about an earlier text.
   const decision =
-    run.status === "finished" && !run.again && asksForAdvice(snapshot) ? decide(seats) : undefined;
+    run.status === "finished" && !isAboutEdit(run) && asksForAdvice(snapshot) ? decide(seats) : undefined;
   const outcome: Pick<Synthesis, "status" | "confidence" | keyof Conclusion> =
     run.status === "finished"
       ? {
@@ -116,7 +117,9 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
     debated: run.rebuttals.length > 0,
     verified: run.verification !== undefined,
     round3:
-      hasStep(mode, "r3") && !again && run.status === "finished" ? round3Trigger(run.findings) : undefined,
+      hasStep(mode, "r3") && !isAboutEdit(run) && run.status === "finished"
+        ? round3Trigger(run.findings)
+        : undefined,
     continuable: !replay && canContinue(run),
     checksRun: [...new Set([...run.reviews, run.verification].flatMap((answer) => answer?.checksRun ?? []))],
     rules: snapshot.rules.map(({ path }) => path),
@@ -125,7 +128,7 @@ export function synthesise(run: Run, dismissals: readonly Dismissal[]): Synthesi
       .filter((path) => !unanswered.some((one) => one.path === path)),
     notReviewed: [...snapshot.notReviewed, ...unanswered],
     previous:
-      run.previous && !run.again
+      run.previous && !isAboutEdit(run)
         ? { number: run.previous.number, gone: unreported(run.previous.findings, findings) }
         : undefined,
   };
