@@ -121,7 +121,7 @@ export function createProgram(onExit: (code: number) => void): Command {
   addOnReview("resume", "finish a review that stopped, or that is missing answers", running(), resume);
   addOnReview(
     "continue",
-    "run Round 2 of a Quick review, or verify the P2 findings of a Two-pass review",
+    "run Round 2 of a Quick review, or ask the verifier about Two-pass findings that have no ruling",
     [roundOptions(), ...running()],
     continueReview,
   );
