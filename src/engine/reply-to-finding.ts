@@ -1,3 +1,4 @@
+import { assertFinished } from "../protocol/run/progress";
 import { InputError } from "../util/input-error";
 import { withReply } from "../protocol/rounds/replies";
 import { SUBMIT_REPLY } from "../protocol/rounds/submissions";
@@ -35,8 +36,7 @@ export async function replyToFinding(
 export function checkReply(run: Run, id: number, text: string): AssessedFinding {
   if (run.replay)
     throw new InputError("The sample is a replay, so no model can answer. Review your own code to reply.");
-  if (run.status !== "finished")
-    throw new InputError(`The review ${run.slug} has not finished. Resume it first.`);
+  assertFinished(run);
   if (text.trim() === "") throw new InputError("The reply is empty. Write a question or an objection.");
   if (text.length > MAX_REPLY_CHARACTERS) {
     throw new InputError(

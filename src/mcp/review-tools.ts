@@ -5,6 +5,7 @@ import { MODES, THIRD_REVIEWERS, type Mode, type ThirdReviewer } from "../protoc
 import { canResume } from "../protocol/run/progress";
 import { terminalLine } from "../report/formats/text";
 import { headlineOf } from "../report/phrases";
+import { needsFinishing } from "../runner/again";
 import { AnswerFormat, prepareForAgent, refuseFile, ReviewRequest } from "../runner/agent";
 import { planCheck } from "../runner/check";
 import { NOTHING_CHANGED } from "../runner/plan-again";
@@ -104,7 +105,7 @@ export const REVIEW_TOOLS: Record<string, Tool> = {
     async ({ full, use_subagents: byAgent, ...review }, context) => {
       const { run: earlier, project, job } = await openReview(review, context, findLastFinished);
       if (job && !job.isOver) return waitFor(job, context);
-      if (!full && !earlier.replay && canResume(earlier)) {
+      if (!full && needsFinishing(earlier)) {
         const notes = [
           "The last review lacks answers, so it is finished first. Then call review_again once more.",
         ];

@@ -1,7 +1,7 @@
 import { AGENT_PROVIDER } from "../models/model";
 import { newAgainRun } from "../protocol/again/new-again";
 import { kindName } from "../protocol/run/kinds";
-import { canResume, isUnderWay } from "../protocol/run/progress";
+import { isComplete, isUnderWay } from "../protocol/run/progress";
 import type { Run } from "../protocol/run/run";
 import { lastingGaps } from "../protocol/synthesis/account";
 import type { ChangesTarget } from "../protocol/target";
@@ -130,10 +130,6 @@ async function followUp(stored: Run, asked: Run, project: Project): Promise<Chec
 
 function fullReview(run: Run, reason: string): CheckPlan {
   return { action: "full", run, message: `${reason} So this is a full ${kindName(run)}.` };
-}
-
-function isComplete(run: Run): boolean {
-  return run.status === "finished" && !canResume(run);
 }
 
 /** Reviewers who have yet to answer read the code from it. */

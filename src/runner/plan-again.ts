@@ -1,5 +1,6 @@
 import { isRewrite } from "../protocol/again/edit";
 import { newAgainRun } from "../protocol/again/new-again";
+import { assertFinished } from "../protocol/run/progress";
 import { InputError } from "../util/input-error";
 import { THIRD_REVIEWERS } from "../protocol/modes";
 import { newRun } from "../protocol/run/new-run";
@@ -10,7 +11,6 @@ import type { RetakeOptions } from "../workspace/again/retake";
 import type { Workspace } from "../workspace/workspace";
 
 export const NOTHING_CHANGED = "Nothing has changed since the last review, so nothing was sent.";
-export const FINISH_FIRST = "The last review is missing answers, so it is finished first.";
 export const EDITS_TOO_LARGE =
   "The edits are too large for one request to this model, and only a full review is split into parts.";
 export const REWRITTEN = "Much of the work has changed since the last review.";
@@ -35,9 +35,7 @@ export async function planAgain(
   options?: RetakeOptions,
 ): Promise<AgainPlan> {
   if (earlier.replay) throw new InputError("The sample is a replay, so it cannot be reviewed again.");
-  if (earlier.status !== "finished") {
-    throw new InputError(`The review ${earlier.slug} has not finished. Resume it first.`);
-  }
+  assertFinished(earlier);
   const comparison = await compareWithReview(workspace, earlier, options);
   const { current } = comparison;
   const run = newAgainRun(earlier, comparison);

@@ -2,6 +2,7 @@ import type { Environment } from "../engine/context";
 import { estimateProof } from "../engine/estimate";
 import type { Model } from "../models/model";
 import type { WithSeats } from "../models/seats";
+import { assertFinished } from "../protocol/run/progress";
 import { isFixTested } from "../protocol/run/proof";
 import type { Run } from "../protocol/run/run";
 import { assess, isOpen, type AssessedFinding } from "../protocol/synthesis/assess";
@@ -62,8 +63,7 @@ export function checkProvable(run: Run, findings: readonly AssessedFinding[]): v
     throw new InputError(
       "The sample is a replay, so no model can answer. Review your own code to prove a finding.",
     );
-  if (run.status !== "finished")
-    throw new InputError(`The review ${run.slug} has not finished. Resume it first.`);
+  assertFinished(run);
   const closed = findings.find((finding) => !isOpen(finding));
   if (closed) throw new InputError(`Finding ${closed.id} was ${closed.state}, so there is nothing to prove.`);
 }

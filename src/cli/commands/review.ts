@@ -4,18 +4,13 @@ import { join } from "node:path";
 import { Option } from "commander";
 import { MODES, type Mode } from "../../protocol/modes";
 import { continuation } from "../../protocol/run/new-run";
-import { canResume } from "../../protocol/run/progress";
+import { isComplete } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
 import { REPLAY_NOTICE } from "../../report/phrases";
 import { previewJson, previewText } from "../../report/preview";
+import { runAgain } from "../../runner/again";
 import { DEFAULT_LIMITS, forecastOf, previewOf } from "../../runner/cost";
-import {
-  EDITS_TOO_LARGE,
-  FINISH_FIRST,
-  isTooLarge,
-  NOTHING_CHANGED,
-  type AgainPlan,
-} from "../../runner/plan-again";
+import { EDITS_TOO_LARGE, NOTHING_CHANGED } from "../../runner/plan-again";
 import { prepareAgain, prepareReview, type ConfirmFile } from "../../runner/prepare";
 import type { Project } from "../../runner/project";
 import { findLastFinished } from "../../runner/stored";
@@ -30,7 +25,7 @@ import { openProject, openRun } from "../open-project";
 import type { OutputOptions, ReviewOptions, RoundOptions, RunningOptions } from "../options";
 import { printNothingReviewed, printResult } from "../output";
 import { resolveTarget } from "../resolve-target";
-import { driveInTerminal, printOutcome, runInTerminal, type Connection } from "../running/run-in-terminal";
+import { driveInTerminal, printOutcome, type Connection } from "../running/run-in-terminal";
 import { confirm, print, printStatus } from "../terminal";
 import { reviewAndProve } from "./prove";
 
@@ -56,7 +51,7 @@ export async function review(words: string[], options: ReviewOptions): Promise<n
 
 export async function resume(slug: string | undefined, options: RunningOptions): Promise<number> {
   const { run, project } = await openRun(slug, options);
-  if (run.status !== "finished" || canResume(run)) return runLive(run, project, options);
+  if (!isComplete(run)) return runLive(run, project, options);
   printStatus(`${run.slug} has already finished.`);
   return printResult(run, project, options);
 }
@@ -86,25 +81,25 @@ export async function again(
   if (stored.status !== "finished") {
     throw new InputError(`This review has not finished. Run: miroprism resume ${stored.slug}`);
   }
-  let earlier = stored;
-  if (canResume(stored) && !options.full) {
-    printStatus(FINISH_FIRST);
-    const outcome = await driveInTerminal(stored, project, liveConnection(stored, options));
-    if (outcome.run.status !== "finished" || canResume(outcome.run))
-      return printOutcome(outcome, project, options);
-    earlier = outcome.run;
-  }
-  const plan = await prepareAgain(earlier, project.workspace, confirmFile(options));
-  const run = (options.full ?? (await wantsFullReview(plan, earlier.slug))) ? plan.fullReview() : plan.run;
-  if (!run) {
-    printStatus(NOTHING_CHANGED);
-    return printResult(earlier, project, options);
-  }
-  return runLive(run, project, options).catch(async (error: unknown) => {
-    if (!run.again || !isTooLarge(error)) throw error;
-    if (await confirm(`${EDITS_TOO_LARGE} Run one?`)) return runLive(plan.fullReview(), project, options);
-    throw new InputError(`${EDITS_TOO_LARGE} Run: miroprism again ${earlier.slug} --full`);
+  const command = `miroprism again ${stored.slug} --full`;
+  const outcome = await runAgain(stored, {
+    full: options.full,
+    log: printStatus,
+    prepare: (earlier) => prepareAgain(earlier, project.workspace, confirmFile(options)),
+    drive: (run) => driveInTerminal(run, project, liveConnection(run, options)),
+    async wantsFullReview(reason) {
+      if (await confirm(`${reason} Run a full review instead?`)) return true;
+      printStatus(`${reason} For a full review, run: ${command}`);
+      return false;
+    },
+    async confirmFullReview() {
+      if (await confirm(`${EDITS_TOO_LARGE} Run one?`)) return;
+      throw new InputError(`${EDITS_TOO_LARGE} Run: ${command}`);
+    },
   });
+  if ("run" in outcome) return printOutcome(outcome, project, options);
+  printStatus(NOTHING_CHANGED);
+  return printResult(outcome.unchanged, project, options);
 }
 
 export const sampleOptions = (): Option[] => [
@@ -130,10 +125,10 @@ export async function sample(options: OutputOptions & { document?: boolean }): P
   }
 }
 
-function runLive(run: Run, project: Project, options: RunningOptions): Promise<number> {
+async function runLive(run: Run, project: Project, options: RunningOptions): Promise<number> {
   if (run.replay)
     throw new InputError("The sample cannot be resumed or continued. To replay it, run: miroprism sample");
-  return runInTerminal(run, project, liveConnection(run, options), options);
+  return printOutcome(await driveInTerminal(run, project, liveConnection(run, options)), project, options);
 }
 
 export function liveConnection(run: Run, options: RunningOptions): Connection {
@@ -184,11 +179,4 @@ export function confirmFile({ yes }: { yes?: boolean }): ConfirmFile {
     if (yes || (await confirm(question))) return;
     throw new InputError(`${question} Nothing was sent. To send it without being asked, add --yes.`);
   };
-}
-
-async function wantsFullReview({ fullReviewReason: reason }: AgainPlan, slug: string): Promise<boolean> {
-  if (!reason) return false;
-  if (await confirm(`${reason} Run a full review instead?`)) return true;
-  printStatus(`${reason} For a full review, run: miroprism again ${slug} --full`);
-  return false;
 }

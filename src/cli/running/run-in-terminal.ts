@@ -25,16 +25,6 @@ export interface Outcome {
   isInterrupted: boolean;
 }
 
-/** Runs a review, prints the result, and returns the exit code. */
-export async function runInTerminal(
-  run: Run,
-  project: Project,
-  connection: Connection,
-  options: Options,
-): Promise<number> {
-  return printOutcome(await driveInTerminal(run, project, connection), project, options);
-}
-
 /** Runs a review with progress, questions and Ctrl-C handling. */
 export async function driveInTerminal(
   given: Run,

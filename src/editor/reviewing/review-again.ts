@@ -1,14 +1,8 @@
 import * as vscode from "vscode";
 import { MODES } from "../../protocol/modes";
-import { canResume } from "../../protocol/run/progress";
 import type { Run } from "../../protocol/run/run";
-import {
-  EDITS_TOO_LARGE,
-  FINISH_FIRST,
-  isTooLarge,
-  NOTHING_CHANGED,
-  type AgainPlan,
-} from "../../runner/plan-again";
+import { runAgain } from "../../runner/again";
+import { EDITS_TOO_LARGE, NOTHING_CHANGED, type AgainPlan } from "../../runner/plan-again";
 import { prepareAgain } from "../../runner/prepare";
 import type { App } from "../app";
 import { projectAt } from "../locations/workspace";
@@ -25,41 +19,32 @@ export async function reviewAgain(app: App, argument: unknown): Promise<void> {
   if (!openRun) return;
   assertOwn(openRun);
   const { run: stored, location } = openRun;
-  let earlier = stored;
-  if (canResume(stored)) {
-    app.log.info(`${stored.slug}: ${FINISH_FIRST}`);
-    earlier = await runInEditor(app, stored, location);
-    if (earlier.status !== "finished" || canResume(earlier)) return;
-  }
-  const plan = await reading(app, () =>
-    prepareAgain(earlier, projectAt(location).workspace, confirmFile, app.moved.of(openRun)),
-  );
-  const choice = plan.fullReviewReason ? await chooseScope(plan, earlier) : "edits";
-  if (!choice) return;
-  const run = choice === "full" ? plan.fullReview() : plan.run;
-  if (run) {
-    await runInEditor(app, run, location).catch(async (error: unknown) => {
-      if (!run.again || !isTooLarge(error)) throw error;
-      await confirmOrCancel(EDITS_TOO_LARGE, "Run a Full Review", "Nothing has been sent.");
-      await runInEditor(app, plan.fullReview(), location);
-    });
-    return;
-  }
-  app.runs.show(app.runs.get(earlier.id) ?? openRun);
-  notify("info", NOTHING_CHANGED, ["Show Report", "miroprism.showReport", { runId: earlier.id }]);
+  const outcome = await runAgain(stored, {
+    log: (line) => app.log.info(`${stored.slug}: ${line}`),
+    prepare: (earlier) =>
+      reading(app, () =>
+        prepareAgain(earlier, projectAt(location).workspace, confirmFile, app.moved.of(openRun)),
+      ),
+    drive: async (run) => ({ run: await runInEditor(app, run, location) }),
+    wantsFullReview: (reason, plan) => wantsFullReview(reason, plan, stored),
+    confirmFullReview: () => confirmOrCancel(EDITS_TOO_LARGE, "Run a Full Review", "Nothing has been sent."),
+  });
+  if ("run" in outcome) return;
+  const { id } = outcome.unchanged;
+  app.runs.show(app.runs.get(id) ?? openRun);
+  notify("info", NOTHING_CHANGED, ["Show Report", "miroprism.showReport", { runId: id }]);
 }
 
-async function chooseScope(plan: AgainPlan, { mode }: Run): Promise<"full" | "edits" | undefined> {
+async function wantsFullReview(title: string, plan: AgainPlan, { mode }: Run): Promise<boolean> {
   const full = {
-    scope: "full",
     label: "Run a Full Review",
     detail: `A new ${MODES[mode].name} review of the original code and your edits. Recommended.`,
-  } as const;
+  };
   const edits = {
-    scope: "edits",
     label: plan.run ? "Review Only the Edits" : "Keep the Last Review",
     detail: plan.run ? "One reviewer reads them. This costs less." : "Nothing has changed since then.",
-  } as const;
-  const options = { title: plan.fullReviewReason, ignoreFocusOut: true };
-  return (await vscode.window.showQuickPick([full, edits], options))?.scope;
+  };
+  const picked = await vscode.window.showQuickPick([full, edits], { title, ignoreFocusOut: true });
+  if (!picked) throw new vscode.CancellationError();
+  return picked === full;
 }

@@ -1,3 +1,4 @@
+import { InputError } from "../../util/input-error";
 import { applyEvent, isSettled } from "./events";
 import { hasStep, MODES, type Step } from "../modes";
 import { isOpenToDebate } from "../rounds/digest";
@@ -67,6 +68,11 @@ export function canResume(run: Run): boolean {
   return !isUnderWay(run.status) && !awaitsApproval(run);
 }
 
+/** It has finished, and lacks no answer that can still be asked for. */
+export function isComplete(run: Run): boolean {
+  return run.status === "finished" && !canResume(run);
+}
+
 /** The run as Resume would take it up: a finished one is reopened. Use it to estimate what is left. */
 export function asResumed(run: Run): Run {
   const gaps = run.status === "finished" ? resumableGaps(run) : [];
@@ -78,6 +84,10 @@ export function canContinue(run: Run): boolean {
   if (run.status !== "finished") return false;
   if (MODES[run.mode].reliesOnVerifier) return awaitingVerifier(run).length > 0;
   return !isAboutEdit(run) && !hasStep(run.mode, "r2") && run.findings.some(isOpenToDebate);
+}
+
+export function assertFinished({ status, slug }: Run): void {
+  if (status !== "finished") throw new InputError(`The review ${slug} has not finished. Resume it first.`);
 }
 
 function verdictIn(run: Run, { step, role, part }: Task): ReviewerVerdict | null {
