@@ -14,8 +14,6 @@ import { runTask } from "./task/task";
 
 const MAX_REPLY_CHARACTERS = 4_000;
 
-export type ReplyResult = Amendment;
-
 /**
  * Has the verifier answer a user's reply to a finding of a finished review, and stores the exchange with it.
  * It rejects with an InputError before any request, or when the exchange cannot be stored.
@@ -25,7 +23,7 @@ export async function replyToFinding(
   id: number,
   text: string,
   environment: Environment,
-): Promise<ReplyResult> {
+): Promise<Amendment> {
   checkReply(given, id, text);
   return amendFinding(given, "reply", environment, async (context, stored) =>
     ask(context, checkReply(stored, id, text), await maskSecrets(text.trim())),

@@ -39,7 +39,7 @@ const FIX_LABELS: Record<AssessedFinding["fixState"], string> = {
   none: "Fix",
 };
 
-export function fixLabel({ fixState = "none" }: Partial<Pick<AssessedFinding, "fixState">>): string {
+export function fixLabel({ fixState }: AssessedFinding): string {
   return FIX_LABELS[fixState];
 }
 

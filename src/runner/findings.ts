@@ -1,5 +1,6 @@
+import type { Amendment } from "../engine/amend-finding";
 import type { Environment } from "../engine/context";
-import { checkReply, replyToFinding, type ReplyResult } from "../engine/reply-to-finding";
+import { checkReply, replyToFinding } from "../engine/reply-to-finding";
 import { dismissalsOf, placesOf } from "../protocol/citations/dismissal";
 import { lastProven } from "../protocol/rounds/replies";
 import { comparisonsDue, coverOf } from "../protocol/rounds/settled";
@@ -14,8 +15,6 @@ import type { Project } from "./project";
 import type { FrontEnd } from "./run";
 
 // What a user can do to one finding of a review.
-
-export type { ReplyResult };
 
 /** The finding with this id, written as `3` or `#3`, or the one that it was joined to. */
 export async function findFinding(run: Run, folder: OutputFolder, id: string): Promise<AssessedFinding> {
@@ -58,7 +57,7 @@ export async function reply(
   project: Project,
   { id, text }: { id: number; text: string },
   { connect, ...rest }: Pick<FrontEnd, "connect"> & Pick<Environment, "limits" | "signal" | "onEvent">,
-): Promise<ReplyResult> {
+): Promise<Amendment> {
   checkReply(run, id, text);
   const result = await replyToFinding(run, id, text, { ...project, ...rest, model: await connect(run) });
   if (!result.failure) await recordWithdrawal(result.run, project.folder, id);

@@ -27,7 +27,6 @@ export interface CommandResult {
   exceeded?: "time" | "memory" | "processes" | "output";
   /** Standard output and standard error, in the order that they were written. */
   output: string;
-  milliseconds: number;
 }
 
 /**
@@ -86,15 +85,12 @@ export async function runCommand(
   });
 
   signal?.throwIfAborted();
-  const result = {
-    output: Buffer.concat(chunks).toString(),
-    milliseconds: Math.round(performance.now() - start),
-  };
-  if (state.exceeded) return { ...result, exitCode: undefined, exceeded: state.exceeded };
+  const output = Buffer.concat(chunks).toString();
+  if (state.exceeded) return { output, exitCode: undefined, exceeded: state.exceeded };
   if (child.exitCode === null) throw new InputError("Another program ended Prove's sandbox. Try again.");
-  if (state.hasStarted) return { ...result, exitCode: child.exitCode };
+  if (state.hasStarted) return { output, exitCode: child.exitCode };
   throw new InputError(
-    `Prove's sandbox did not start: ${result.output.trim()}\nIt needs user namespaces, which a container's settings or AppArmor may forbid. Allow them for bubblewrap, and try again.`,
+    `Prove's sandbox did not start: ${output.trim()}\nIt needs user namespaces, which a container's settings or AppArmor may forbid. Allow them for bubblewrap, and try again.`,
   );
 }
 

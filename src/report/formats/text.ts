@@ -61,9 +61,9 @@ export function toText(synthesis: Synthesis, width: number, showRemarks = false)
 }
 
 /** A finding's fix, with its diff. */
-export function fixAsText(finding: AssessedFinding, width = Infinity): string {
+export function fixAsText(finding: AssessedFinding): string {
   return fixLines(finding)
-    .map((line) => `${render(line, width)}\n`)
+    .map((line) => `${render(line, Infinity)}\n`)
     .join("");
 }
 

@@ -3,7 +3,6 @@ import { planEdits, type Refusal, type Splice } from "../../protocol/fixes/plan"
 import { isNotebook } from "../../protocol/notebook";
 import { splitLines } from "../../protocol/snapshot";
 import { encodingOf } from "../files/decode";
-import { followFile } from "../files/follow-file";
 
 /** A file's text with its line ends, and the way back to its bytes. */
 export interface EditableFile {
@@ -15,17 +14,16 @@ export interface EditableFile {
 
 /**
  * A file after a fix's edits of it, with its encoding, byte-order mark and line ends. `bytes` is undefined if it does
- * not exist. With the `reviewed` text, edits are followed more surely into a file that has changed.
+ * not exist.
  */
 export async function editBytes(
   bytes: Buffer | undefined,
   edits: readonly Edit[],
-  reviewed?: string,
 ): Promise<Buffer | Refusal> {
   if (edits.some(({ file }) => isNotebook(file))) return "notebook";
   const file = await openBytes(bytes ?? Buffer.alloc(0));
   if (!file) return "encoding";
-  const splices = planEdits(edits, bytes && (await followFile(reviewed, splitLines(file.text))));
+  const splices = planEdits(edits, bytes && { lines: splitLines(file.text) });
   if (typeof splices === "string") return splices;
   return splices.length === 0 ? "applied" : (file.encode(spliceText(file.text, splices)) ?? "encoding");
 }
