@@ -1,4 +1,4 @@
-import type { Citation } from "../protocol/citations/citation";
+import { citationsIn, type Citation } from "../protocol/citations/citation";
 import type { Claim, LinesRead, PartIndex } from "../protocol/run/answers";
 import { partOf, runInPart } from "../protocol/run/parts";
 import type { Run } from "../protocol/run/run";
@@ -26,7 +26,7 @@ export async function citedCode(run: Run, part: PartIndex, reader: Reader): Prom
     responses.filter(({ stance }) => stance === "DISAGREE"),
   );
   const citations: Citation[] = [
-    ...claimsIn(run, part).flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt]),
+    ...citationsIn(claimsIn(run, part)),
     ...objections.map(({ citation }) => citation),
   ];
   const found: LinesRead[] = [];

@@ -60,3 +60,8 @@ export function isBlocking(severity: Severity): boolean {
 export function harshness(verdict: ReviewerVerdict): number {
   return VERDICTS.indexOf(verdict === "SIMPLIFY FURTHER" ? "NEEDS WORK" : verdict);
 }
+
+/** It asks for more work before a merge. */
+export function blocks(verdict: ReviewerVerdict | null): boolean {
+  return verdict !== null && harshness(verdict) >= harshness("NEEDS WORK");
+}

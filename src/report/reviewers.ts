@@ -1,8 +1,8 @@
 import { ROLE_NAMES } from "../protocol/roles";
 import type { Seat } from "../protocol/synthesis/seat-verdicts";
 import type { Synthesis } from "../protocol/synthesis/synthesis";
-import { blocks, heldAsBlocking } from "./votes";
-import { isBlocking } from "../protocol/vocabulary";
+import { heldAsBlocking } from "./votes";
+import { blocks, isBlocking } from "../protocol/vocabulary";
 import { truncate } from "../util/unicode";
 import { listed } from "../util/wording";
 import type { Passage } from "./passage";

@@ -1,10 +1,6 @@
 import type { Reviewer, Role } from "../protocol/roles";
-import { harshness, isBlocking, type ReviewerVerdict } from "../protocol/vocabulary";
+import { isBlocking } from "../protocol/vocabulary";
 import { isStanding, type AssessedFinding } from "../protocol/synthesis/assess";
-
-export function blocks(verdict: ReviewerVerdict | null): boolean {
-  return verdict !== null && harshness(verdict) >= harshness("NEEDS WORK");
-}
 
 /** The standing findings that a reviewer last weighed as P0 or P1, whatever their final severity is. */
 export function heldAsBlocking(reviewer: Reviewer, findings: readonly AssessedFinding[]): AssessedFinding[] {

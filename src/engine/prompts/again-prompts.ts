@@ -1,7 +1,7 @@
 import type { PromptPrefix } from "../../models/model";
 import { addsLines } from "../../protocol/again/edit";
 import { findingsToRecheck } from "../../protocol/again/rechecks";
-import { formatLines } from "../../protocol/citations/citation";
+import { citationsIn, formatLines } from "../../protocol/citations/citation";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
 import { SUBMIT_RECHECKS, SUBMIT_RESPONSES, SUBMIT_REVIEW } from "../../protocol/rounds/submissions";
 import { otherSummaries } from "../../protocol/rounds/other-summaries";
@@ -98,9 +98,9 @@ Finish with one call to ${SUBMIT_REVIEW.tool}.
 
 function briefly(run: Run, finding: Finding): Record<string, unknown> {
   const { claims } = finding;
-  const places = claims
-    .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
-    .map((one) => (one.kind === "checked" ? `${one.file}:${formatLines(one.lines)}` : one.file));
+  const places = citationsIn(claims).map((one) =>
+    one.kind === "checked" ? `${one.file}:${formatLines(one.lines)}` : one.file,
+  );
   return {
     at: [...new Set(places)],
     summary: [claims[0].summary, ...otherSummaries(run, finding)].join(" "),

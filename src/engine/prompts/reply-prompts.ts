@@ -10,14 +10,14 @@ import { wellFormed } from "../../util/unicode";
 import { around, mergeRanges } from "../../workspace/material/ranges";
 import { materialOf } from "./material";
 import { SYSTEM_PROMPT } from "./system";
-import { SHARED_TOOLS, tool } from "./tool-definitions";
+import { READING_TOOLS, tool } from "./tool-definitions";
 import { EDIT_FORMAT } from "./verifier-task";
 
 /** How many lines are shown on each side of a place that the finding cites. */
 const CONTEXT_LINES = 30;
 
 const TOOLS = [
-  ...SHARED_TOOLS.filter(({ name }) => !name.startsWith("submit_")),
+  ...READING_TOOLS,
   tool(SUBMIT_REPLY.tool, "Hands in the answer to the author.", SUBMIT_REPLY.schema),
 ];
 

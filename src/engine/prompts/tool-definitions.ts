@@ -29,7 +29,8 @@ export const LIST_FILES = z.object({ folder: z.string().optional() });
 /** Strict tools refuse these. The answer is checked against the full schema all the same. */
 const UNSUPPORTED = ["minimum", "maximum", "exclusiveMinimum", "minLength", "default"] as const;
 
-const READING_TOOLS = [
+// The service limits the total size of strict schemas, and a malformed read costs little.
+export const READING_TOOLS: readonly Tool[] = [
   tool(
     "read_file",
     `Shows a workspace file with line numbers, or its lines \`from\` to \`to\`. With \`base\`, shows it as it was before the change. One turn can have ${MAX_CALLS_IN_A_TURN} calls to the reading tools.`,
@@ -46,11 +47,10 @@ const READING_TOOLS = [
     FIND_SYMBOL,
   ),
   tool("list_files", "Lists the workspace's files, below `folder` if given.", LIST_FILES),
-];
+].map((reading) => ({ ...reading, strict: false }));
 
 export const SHARED_TOOLS: readonly Tool[] = [
-  // The service limits the total size of strict schemas, and a malformed read costs little.
-  ...READING_TOOLS.map((reading) => ({ ...reading, strict: false })),
+  ...READING_TOOLS,
   tool(SUBMIT_REVIEW.tool, "Hands in a first review.", SUBMIT_REVIEW.schema),
   tool(SUBMIT_RESPONSES.tool, "Hands in a stance on every digest item.", SUBMIT_RESPONSES.schema),
   // Its edits would pass that limit. Without it, the verifier can also leave out what it has nothing to say in.

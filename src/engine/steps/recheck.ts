@@ -5,7 +5,7 @@ import { SUBMIT_RECHECKS, SUBMIT_REVIEW } from "../../protocol/rounds/submission
 import { toClaim, type Claim } from "../../protocol/run/answers";
 import { hasDroppedOut } from "../../protocol/run/events";
 import type { Again } from "../../protocol/again/again";
-import { harshness } from "../../protocol/vocabulary";
+import { blocks } from "../../protocol/vocabulary";
 import type { RunContext } from "../context";
 import { checkPlaces } from "../places";
 import { editReviewTask, recheckTask } from "../prompts/again-prompts";
@@ -58,7 +58,7 @@ async function reviewEdit(context: RunContext, again: Again, role: Role, ticket:
     });
   }
   const { verdict, assessment } = answer.value;
-  if (verdict && harshness(verdict) >= harshness("NEEDS WORK") && claims.length === 0) {
+  if (verdict && blocks(verdict) && claims.length === 0) {
     const detail = `${verdict}: ${assessment || "It gave no reason."}`;
     context.emit({ type: "gap", gap: { kind: "unexplained-verdict", role, detail } });
   }

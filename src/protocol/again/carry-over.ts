@@ -1,5 +1,11 @@
 import { createAnchor } from "../citations/anchor";
-import { checkCitation, indexFile, type IndexedFile, type Citation } from "../citations/citation";
+import {
+  checkCitation,
+  citationsIn,
+  indexFile,
+  type Citation,
+  type IndexedFile,
+} from "../citations/citation";
 import { followAnchor, spanOf, type FollowedFile } from "../citations/follow";
 import { editsFor, replacementFor } from "../fixes/edit";
 import { moveEdits } from "../fixes/plan";
@@ -136,7 +142,7 @@ export function carryOver(
 }
 
 function citationsOf({ claims, fixed }: Finding): Citation[] {
-  const cited = claims.flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt]);
+  const cited = citationsIn(claims);
   return fixed ? [...cited, fixed.citation] : cited;
 }
 

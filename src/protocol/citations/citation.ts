@@ -110,6 +110,11 @@ export function locationOf(citation: Citation): string {
   return cell ? `${file}:cell ${cell.number}:${formatLines(cell.lines)}` : `${file}:${formatLines(lines)}`;
 }
 
+/** Every place that these claims cite, each claim's own first. */
+export function citationsIn(claims: readonly { citation: Citation; alsoAt?: Citation[] }[]): Citation[] {
+  return claims.flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt]);
+}
+
 export function formatLines({ start, end }: LineRange): string {
   return start === end ? `${start}` : `${start}-${end}`;
 }

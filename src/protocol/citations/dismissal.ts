@@ -4,6 +4,7 @@ import type { Finding } from "../run/run";
 import { splitLines, WorkspacePath, type Snapshot } from "../snapshot";
 import { isBlocking, SEVERITIES } from "../vocabulary";
 import { Anchor, couldBe, findAnchor, likeness, sharesMostContext } from "./anchor";
+import { citationsIn } from "./citation";
 import { collapseSpaces } from "./quote";
 import { matchScore, FindingSignature, signatureOf } from "./signature";
 
@@ -38,9 +39,9 @@ type Files = Pick<Snapshot, "files">;
 
 /** Every checked place that these claims name. */
 export function placesOf(claims: readonly Pick<Claim, "citation" | "alsoAt">[]): Place[] {
-  const places = claims
-    .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
-    .flatMap((one) => (one.kind === "checked" ? { file: one.file, anchor: one.anchor } : []));
+  const places = citationsIn(claims).flatMap((one) =>
+    one.kind === "checked" ? { file: one.file, anchor: one.anchor } : [],
+  );
   return [...new Map(places.map((one) => [`${one.anchor.line} ${one.file}`, one])).values()];
 }
 

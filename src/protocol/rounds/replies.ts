@@ -1,6 +1,6 @@
 import type { Citation } from "../citations/citation";
 import { collapseSpaces } from "../citations/quote";
-import type { Claim, Reply, VerifiedFix } from "../run/answers";
+import { withFirstClaim, type Claim, type Reply, type VerifiedFix } from "../run/answers";
 import { fixOf } from "../fixes/fix";
 import type { Finding } from "../run/run";
 import type { SubmittedReply } from "./submissions";
@@ -32,12 +32,11 @@ export function withReply(
   const replies = [...(finding.replies ?? []), { at, text, answer, citation, outcome }];
   if (outcome !== "new-fix") return { ...finding, replies };
 
-  const [claim, ...others] = finding.claims;
-  return {
-    ...finding,
-    replies,
-    claims: [{ ...claim, fix: fix.trim() || claim.fix, verifiedFix }, ...others],
-  };
+  return withFirstClaim({ ...finding, replies }, (claim) => ({
+    ...claim,
+    fix: fix.trim() || claim.fix,
+    verifiedFix,
+  }));
 }
 
 function outcomeOf(submitted: CheckedReply, claim: Claim): Reply["outcome"] {

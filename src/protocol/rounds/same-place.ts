@@ -1,4 +1,4 @@
-import type { Citation } from "../citations/citation";
+import { citationsIn, type Citation } from "../citations/citation";
 import type { Claim } from "../run/answers";
 import type { LineRange } from "../../util/line-range";
 
@@ -7,9 +7,7 @@ const WIDEST_LINES = 60;
 
 /** Whether a claim is cited at a place that one of `claims` names, or within `slack` lines of one. */
 export function isAtPlaceOf(claim: Claim, claims: readonly Claim[], slack = 0): boolean {
-  return claims
-    .flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])
-    .some((place) => touches(place, claim.citation, slack));
+  return citationsIn(claims).some((place) => touches(place, claim.citation, slack));
 }
 
 export function linesOf(citation: Citation): LineRange | null {

@@ -1,4 +1,4 @@
-import type { CheckedCitation, Citation } from "../citations/citation";
+import { citationsIn, type CheckedCitation, type Citation } from "../citations/citation";
 import type { Claim } from "../run/answers";
 
 /** Citations that are at most this many lines apart count as one place. */
@@ -7,7 +7,7 @@ const SAME_PLACE_LINES = 2;
 /** Every checked place that a finding's claims name, each once, starting with the main one. */
 export function locationsOf(main: Citation, claims: readonly Claim[]): CheckedCitation[] {
   const locations: CheckedCitation[] = [];
-  for (const citation of [main, ...claims.flatMap(({ citation, alsoAt = [] }) => [citation, ...alsoAt])]) {
+  for (const citation of [main, ...citationsIn(claims)]) {
     if (citation.kind === "checked" && !locations.some((known) => isSamePlace(known, citation))) {
       locations.push(citation);
     }

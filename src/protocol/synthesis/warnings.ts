@@ -6,7 +6,7 @@ import { STEP_NAMES } from "../run/progress";
 import type { Gap } from "../run/gap";
 import { ROLE_NAMES } from "../roles";
 import type { Run } from "../run/run";
-import { harshness, isBlocking } from "../vocabulary";
+import { blocks, isBlocking } from "../vocabulary";
 import { plural } from "../../util/wording";
 
 export const UNCERTAIN_WARNING =
@@ -76,9 +76,7 @@ export function warningsOf(run: Run, findings: readonly AssessedFinding[], gaps:
   }
   const objectors = run.reviews.filter(
     ({ verdict, reviewer }) =>
-      verdict &&
-      harshness(verdict) >= harshness("NEEDS WORK") &&
-      !gaps.some(({ kind, role }) => kind === "unexplained-verdict" && role === reviewer),
+      blocks(verdict) && !gaps.some(({ kind, role }) => kind === "unexplained-verdict" && role === reviewer),
   );
   if (run.status === "finished" && findings.length === 0 && objectors.length > 0) {
     const who = objectors.map(({ reviewer }) => `the ${ROLE_NAMES[reviewer]}`).join(", ");

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { replyPrefix, statedFinding } from "../../engine/prompts/reply-prompts";
-import { SHARED_TOOLS, tool } from "../../engine/prompts/tool-definitions";
+import { READING_TOOLS, tool } from "../../engine/prompts/tool-definitions";
 import { EDIT_FORMAT } from "../../engine/prompts/verifier-task";
 import type { PromptPrefix } from "../../models/model";
 import { ROLE_NAMES } from "../../protocol/roles";
@@ -35,7 +35,7 @@ export const SUBMIT_PROOF: SubmitTool<typeof schema.shape> = {
 export const RUN_COMMAND = { tool: "run_command", schema: z.object({ command: z.string() }) };
 
 const TOOLS = [
-  ...SHARED_TOOLS.filter(({ name }) => !name.startsWith("submit_")),
+  ...READING_TOOLS,
   tool(
     RUN_COMMAND.tool,
     "Runs a bash command in the top folder of your scratch copy, for at most 120 seconds, and shows its output. Files last from one command to the next, and processes do not.",

@@ -1,3 +1,4 @@
+import { rangesAfter } from "../../protocol/again/edit";
 import type { ArtifactFile, Hunk, Summarised } from "../../protocol/snapshot";
 import type { LineRange } from "../../util/line-range";
 import { type Definition, touchedBy } from "../syntax/definition";
@@ -56,5 +57,5 @@ export function outlineOfRest(
 }
 
 function withHunks(file: Omit<ReviewedFile, "hunks" | "focus">, hunks: Hunk[]): ReviewedFile {
-  return { ...file, hunks, focus: hunks.map(({ at, added }) => ({ start: at, end: at + added - 1 })) };
+  return { ...file, hunks, focus: rangesAfter(hunks) };
 }

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
+import { addedLines, rangesAfter, removedLines } from "../../protocol/again/edit";
 import { Dismissal } from "../../protocol/citations/dismissal";
-import { type ArtifactFile, splitLines } from "../../protocol/snapshot";
+import type { ArtifactFile } from "../../protocol/snapshot";
 import { plural } from "../../util/wording";
 import type { Files } from "../files/files";
 import { atRevision } from "../files/revision";
@@ -61,8 +62,7 @@ export async function gatherChanges(
 async function diffOf(versions: ChangedText, artifact: Artifact): Promise<ArtifactFile> {
   const { path, oldPath, before, after } = versions;
   const { hunks, ...masked } = await artifact.diff(versions);
-  const changed = hunks.map(({ at, added }) => ({ start: at, end: at + added - 1 }));
-  const file = { path, ...masked, fileLines: after?.fileLines, shown: changed };
+  const file = { path, ...masked, fileLines: after?.fileLines, shown: rangesAfter(hunks) };
   if (!before || !after) return { ...file, change: { status: after ? "added" : "deleted", hunks } };
   return { ...file, change: oldPath ? { status: "renamed", oldPath, hunks } : { status: "modified", hunks } };
 }
@@ -72,11 +72,8 @@ async function commitMessages(root: string, { lastCommit, revisions }: Compariso
   return messagesOf(commits);
 }
 
-function hasLongLine({ text, change }: ArtifactFile): boolean {
-  const lines = splitLines(text);
-  return (change?.hunks ?? []).some(({ at, added, removed }) =>
-    [...removed, ...lines.slice(at - 1, at - 1 + added)].some(({ length }) => length > MAX_LINE_CHARACTERS),
-  );
+function hasLongLine(file: ArtifactFile): boolean {
+  return [...removedLines(file), ...addedLines(file)].some(({ length }) => length > MAX_LINE_CHARACTERS);
 }
 
 /** A dismissal hides a finding, and no model sees it, so the reader is told of each one that a change brings. */
