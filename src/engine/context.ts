@@ -10,6 +10,7 @@ import { readersOf } from "../protocol/run/seat-models";
 import type { Sanitiser } from "../protocol/sanitise/sanitise";
 import type { OutputFolder } from "../store/folder";
 import type { Recorder } from "../store/recorder";
+import { cached } from "../util/collections";
 import { createReader, type Reader } from "../workspace/tools/reader";
 import { type Workspace, workspaceAfter } from "../workspace/workspace";
 import { citationChecker, type CitationChecker } from "./citations";
@@ -92,11 +93,9 @@ export class RunContext {
   async prefixFor(part: PartIndex): Promise<PromptPrefix> {
     if (this.state.step === "r1" || isAboutEdit(this.state)) return sharedPrefix(this.state, part);
     const key = `${this.state.step} ${part ?? ""}`;
-    const prefix =
-      this.laterPrefixes.get(key) ??
-      laterPrefix(this.state, part, this.reader, smallestWindow(this.model, readersOf(this.state)));
-    this.laterPrefixes.set(key, prefix);
-    return prefix;
+    return cached(this.laterPrefixes, key, () =>
+      laterPrefix(this.state, part, this.reader, smallestWindow(this.model, readersOf(this.state))),
+    );
   }
 
   /** Locks the run's slug, and switches to the stored state if that is newer. */
@@ -135,9 +134,7 @@ export class RunContext {
 
   /** The prefixes that this model has begun a response for, which its prompt cache therefore holds. */
   cachedPrefixes(model: Model): Set<PromptPrefix> {
-    const prefixes = this.cached.get(model) ?? new Set();
-    this.cached.set(model, prefixes);
-    return prefixes;
+    return cached(this.cached, model, () => new Set());
   }
 
   abort(status: Halted["status"], halt: Halt): void {

@@ -1,3 +1,4 @@
+import { cached } from "../util/collections";
 import { InputError } from "../util/input-error";
 import { ROLES, type Role } from "../protocol/roles";
 import { matchSpelling } from "../protocol/rounds/lenient";
@@ -82,11 +83,7 @@ export function withSeats<M extends object>(
   create: (choice: ModelChoice) => M,
 ): WithSeats<M> {
   const created = new Map<string, M>();
-  const get = (choice: ModelChoice): M => {
-    const model = created.get(keyOf(choice)) ?? create(choice);
-    created.set(keyOf(choice), model);
-    return model;
-  };
+  const get = (choice: ModelChoice): M => cached(created, keyOf(choice), () => create(choice));
   const others = Object.entries(seats).filter(([, choice]) => keyOf(choice) !== keyOf(main));
   return others.length === 0 ? get(main) : { ...get(main), seats: mapSeats(Object.fromEntries(others), get) };
 }

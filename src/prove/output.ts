@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { MASK } from "../protocol/snapshot";
+import { wellFormed } from "../util/unicode";
 import { formatCount } from "../util/wording";
 import { hasBinaryName } from "../workspace/files/file-kinds";
 import { MAX_FILE_BYTES } from "../workspace/limits";
@@ -45,10 +46,7 @@ export class OutputFilter {
     const cut = text.length - HEAD_CHARACTERS - TAIL_CHARACTERS;
     if (cut <= 0) return text;
     const gap = `\n[${formatCount(cut)} characters left out]\n`;
-    return (text.slice(0, HEAD_CHARACTERS) + gap + text.slice(-TAIL_CHARACTERS)).replace(
-      /\p{Surrogate}/gu,
-      "",
-    );
+    return wellFormed(text.slice(0, HEAD_CHARACTERS) + gap + text.slice(-TAIL_CHARACTERS));
   }
 }
 

@@ -7,6 +7,7 @@ import { splitLines, type ArtifactFile, type Snapshot } from "../protocol/snapsh
 import { branchOf, targetOf } from "../protocol/stored-target";
 import type { OutputFolder } from "../store/folder";
 import { currentRun, findLastFinished } from "../store/runs";
+import { unmatched } from "../util/collections";
 import type { Compared } from "../workspace/again/compare";
 import { isAncestor } from "../workspace/git/history";
 import { committedWarning, isCommitted } from "./committed";
@@ -96,11 +97,6 @@ function workOf(snapshot: Snapshot): unknown[] {
 function isInBase(old: ArtifactFile, file: ArtifactFile | undefined): boolean {
   const added = addedLines(old).filter((line) => line.trim() !== "");
   if (!file || added.length === 0) return false;
-  const gained = new Map<string, number>();
-  const count = (lines: string[], by: number): void => {
-    for (const line of lines) gained.set(line, (gained.get(line) ?? 0) + by);
-  };
-  count(splitLines(baseText(file)), 1);
-  count([...splitLines(baseText(old)), ...added], -1);
-  return added.every((line) => (gained.get(line) ?? 0) >= 0);
+  const lacking = new Set(unmatched([...splitLines(baseText(old)), ...added], splitLines(baseText(file))));
+  return !added.some((line) => lacking.has(line));
 }

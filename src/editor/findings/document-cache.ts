@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { splitLines } from "../../protocol/snapshot";
+import { cached } from "../../util/collections";
 import { readBytes } from "../../workspace/files/bytes";
 import { decode } from "../../workspace/files/decode";
 import { notebookLines } from "./notebook-cells";
@@ -38,9 +39,7 @@ export class DocumentCache implements vscode.Disposable {
   /** The same array until the file changes. Undefined when it is gone. `asCells` reads a notebook as reviewers do. */
   linesOf(uri: vscode.Uri, asCells = false): Promise<string[] | undefined> {
     const cache = asCells ? this.notebooks : this.known;
-    const lines = cache.get(uri.toString()) ?? (asCells ? notebookLines(uri) : readLines(uri));
-    cache.set(uri.toString(), lines);
-    return lines;
+    return cached(cache, uri.toString(), () => (asCells ? notebookLines(uri) : readLines(uri)));
   }
 
   dispose(): void {

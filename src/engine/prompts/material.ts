@@ -7,7 +7,7 @@ import {
   type Snapshot,
   type SourceFile,
 } from "../../protocol/snapshot";
-import { addTo } from "../../util/add-to";
+import { addTo } from "../../util/collections";
 import { plural } from "../../util/wording";
 import { lineNumbers } from "../../workspace/material/ranges";
 

@@ -1,6 +1,7 @@
 import type { PartIndex } from "../../protocol/run/answers";
 import { partName } from "../../protocol/run/parts";
 import type { Snapshot } from "../../protocol/snapshot";
+import { countEach } from "../../util/collections";
 import { plural } from "../../util/wording";
 
 /** Every part repeats the list, so it must not grow with the size of the review. */
@@ -22,11 +23,9 @@ function listOf(files: Snapshot["files"]): string[] {
     ({ path, change }) => `- ${JSON.stringify(path)}${change ? ` (${change.status})` : ""}`,
   );
   for (let depth = 4; depth >= 0 && !fits(lines); depth--) {
-    const counts = new Map<string, number>();
-    for (const { path } of files) {
-      const folder = path.split("/").slice(0, -1).slice(0, depth).join("/") || ".";
-      counts.set(folder, (counts.get(folder) ?? 0) + 1);
-    }
+    const counts = countEach(
+      files.map(({ path }) => path.split("/").slice(0, -1).slice(0, depth).join("/") || "."),
+    );
     lines = [...counts].map(
       ([folder, count]) => `- ${JSON.stringify(`${folder}/`)}: ${plural(count, "file")}`,
     );

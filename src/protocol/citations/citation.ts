@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { cached } from "../../util/collections";
 import { Anchor, createAnchor } from "./anchor";
 import { findQuote, indexLines, type LineIndex } from "./quote";
 import { cellOf, isNotebook } from "../notebook";
@@ -164,9 +165,7 @@ function atRemoval(file: IndexedFile, quote: string, at: number): CheckedCitatio
 }
 
 function anchorAt({ lines, anchors }: IndexedFile, range: LineRange): Anchor {
-  const anchor = anchors.get(formatLines(range)) ?? createAnchor(lines, range);
-  anchors.set(formatLines(range), anchor);
-  return anchor;
+  return cached(anchors, formatLines(range), () => createAnchor(lines, range));
 }
 
 function hasWords(quote: string): boolean {

@@ -1,3 +1,5 @@
+import { cached } from "../../util/collections";
+
 // A line's scope is the lines that open the blocks around it, such as its class and its function. It is read from
 // indentation, so it works in any language and in code that does not parse.
 
@@ -40,14 +42,12 @@ export function sharedScopes(file: readonly string[], other: readonly string[]):
 /** For each line, the index of the line that opens the block around it, or -1. */
 function openersOf(file: readonly string[]): number[] {
   const open: { indent: number; index: number }[] = [];
-  const openers =
-    known.get(file) ??
+  return cached(known, file, () =>
     file.map((line, index) => {
       const indent = line.search(/\S/);
       const around = open.findLastIndex((block) => block.indent < indent);
       if (OPENER.test(line)) open.splice(around + 1, Infinity, { indent, index });
       return open[around]?.index ?? -1;
-    });
-  known.set(file, openers);
-  return openers;
+    }),
+  );
 }

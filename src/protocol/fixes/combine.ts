@@ -1,3 +1,4 @@
+import { addTo } from "../../util/collections";
 import type { FollowedFile } from "../citations/follow";
 import type { AssessedFinding } from "../synthesis/assess";
 import { filesOf } from "./edit";
@@ -52,8 +53,7 @@ export function combineFixes(
     combined.chosen.push(finding);
     taken.push(...fresh.map((one) => ({ ...one, finding })));
   }
-  for (const { path, splice } of taken)
-    combined.splices.set(path, [...(combined.splices.get(path) ?? []), splice]);
+  for (const { path, splice } of taken) addTo(combined.splices, path, splice);
   return combined;
 }
 

@@ -1,3 +1,4 @@
+import { cached } from "../../util/collections";
 import { everyMatch } from "./patterns";
 
 /** What the sanitiser needs to know about the reviewed files. Each part is built when first asked for. */
@@ -23,11 +24,7 @@ export function indexArtifact(texts: readonly string[]): ArtifactIndex {
   return {
     sharedRuns: (text) => findSharedPhrases(text, (phrases ??= phrasesOf(texts))),
     isSecret: (value) => (secrets ??= findSecrets(texts)).has(value),
-    uses(term) {
-      const used = terms.get(term) ?? texts.some((text) => text.includes(term));
-      terms.set(term, used);
-      return used;
-    },
+    uses: (term) => cached(terms, term, () => texts.some((text) => text.includes(term))),
   };
 }
 

@@ -1,3 +1,4 @@
+import { addTo, unmatched } from "../../util/collections";
 import type { LineRange } from "../../util/line-range";
 import { isMostlyUncertain } from "../rounds/debate";
 import { distinctFindings } from "../rounds/join";
@@ -70,7 +71,7 @@ export function unsentLines(run: Run): Gap[] {
   const { snapshot, again } = run;
   const sent = again?.edit ?? partsOf(run).flatMap((part) => snapshotOfPart(snapshot, part).files);
   const requests = new Map<string, ArtifactFile[]>();
-  for (const file of sent) requests.set(file.path, [...(requests.get(file.path) ?? []), file]);
+  for (const file of sent) addTo(requests, file.path, file);
 
   return (again?.edit ?? snapshot.files).flatMap(({ path, text, shown, change }): Gap[] => {
     const copies = requests.get(path) ?? [];
@@ -90,17 +91,11 @@ export function unsentLines(run: Run): Gap[] {
 /** The claims that no finding holds. A claim's place and fix can change, so it is known by its author and words. */
 export function claimsWithoutFate(run: Run): Claim[] {
   const keyOf = ({ author, title, summary }: Claim): string => JSON.stringify([author, title, summary]);
-  const held = new Map<string, number>();
-  for (const key of distinctFindings(run).flatMap(({ claims }) => claims.map(keyOf))) {
-    held.set(key, (held.get(key) ?? 0) + 1);
-  }
-  return [...run.reviews, ...run.rebuttals, run.verification, run.again]
-    .flatMap((answer) => answer?.claims ?? [])
-    .filter((claim) => {
-      const left = held.get(keyOf(claim)) ?? 0;
-      held.set(keyOf(claim), left - 1);
-      return left <= 0;
-    });
+  const raised = [...run.reviews, ...run.rebuttals, run.verification, run.again].flatMap(
+    (answer) => answer?.claims ?? [],
+  );
+  const held = distinctFindings(run).flatMap(({ claims }) => claims);
+  return unmatched(raised, held, keyOf);
 }
 
 /** Every reviewer must have read every part, and the verifier must have been given what it is to rule on. */
@@ -108,7 +103,9 @@ function unanswered(run: Run): Gap[] {
   const { reviewers, reviews, again } = run;
   const unread = partsOf(run).flatMap((part) =>
     reviewers
-      .filter((role) => !isAboutEdit(run) && !reviews.some((one) => one.reviewer === role && one.part === part))
+      .filter(
+        (role) => !isAboutEdit(run) && !reviews.some((one) => one.reviewer === role && one.part === part),
+      )
       .map((role) => ({ step: "r1", role, part }) as const),
   );
   const unreadEdit = again?.edit.some(({ change }) => change?.hunks.length) && !again.claims;

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { addTo } from "../../util/collections";
 
 interface Process {
   id: number;
@@ -13,7 +14,7 @@ export function processTree(id: number): Process[] {
     const stat = readProc(`${name}/stat`);
     // The program's name, in brackets, is followed by the state and the parent.
     const parent = Number(stat.slice(stat.lastIndexOf(")")).split(" ")[2]);
-    children.set(parent, [...(children.get(parent) ?? []), Number(name)]);
+    addTo(children, parent, Number(name));
   }
   const tree = new Set([id]);
   for (const member of tree) for (const child of children.get(member) ?? []) tree.add(child);

@@ -5,6 +5,7 @@ import { ROLE_NAMES } from "../../protocol/roles";
 import { sectionsOf, type Sections } from "../../protocol/synthesis/sections";
 import type { Synthesis } from "../../protocol/synthesis/synthesis";
 import { isBlocking } from "../../protocol/vocabulary";
+import { addTo } from "../../util/collections";
 import { formatDate, plural } from "../../util/wording";
 import { bullets, folded, paragraphs, section } from "../blocks";
 import {
@@ -192,7 +193,7 @@ function conditions({ conditions }: Sections): string {
   for (const finding of conditions) {
     const { severity, citation } = finding;
     const task = `${isBlocking(severity) ? "Blocking" : "Not blocking"}: in ${codeSpan(citation.file || "the whole artifact")}`;
-    groups.set(task, [...(groups.get(task) ?? []), finding]);
+    addTo(groups, task, finding);
   }
   return [...groups]
     .map(([task, findings], index) => `${index + 1}. ${task}, fix ${phrases.findingNumbers(findings)}.`)

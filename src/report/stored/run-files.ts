@@ -3,6 +3,7 @@ import type { Claim, PartIndex, Rebuttal, Round1Answer } from "../../protocol/ru
 import { locationOf } from "../../protocol/citations/citation";
 import { digestText } from "../../protocol/rounds/digest";
 import { hasDroppedOut } from "../../protocol/run/events";
+import { cached } from "../../util/collections";
 import { sha256 } from "../../util/hash";
 import { RESPONSE_FAULTS } from "../../protocol/rounds/response-faults";
 import { ROLE_NAMES, type Role } from "../../protocol/roles";
@@ -50,9 +51,7 @@ function fileName(role: Role, part: PartIndex): string {
 const renderings = new WeakMap<Round1Answer | Rebuttal, string>();
 
 function rendered<T extends Round1Answer | Rebuttal>(answer: T, render: (answer: T) => string): string {
-  const text = renderings.get(answer) ?? render(answer);
-  renderings.set(answer, text);
-  return text;
+  return cached(renderings, answer, () => render(answer));
 }
 
 function stub({ status, detail, at }: Task): string {

@@ -8,6 +8,7 @@ import {
 } from "../../protocol/again/edit";
 import { baseText } from "../../protocol/base-text";
 import { splitLines, type ArtifactFile, type Hunk } from "../../protocol/snapshot";
+import { unmatched } from "../../util/collections";
 import { around, mergeRanges } from "../material/ranges";
 
 /** How many lines are shown on each side of an edit. */
@@ -64,13 +65,7 @@ function ownHunks(hunks: readonly Hunk[], old: ArtifactFile, file: ArtifactFile)
  * lines into the change although nobody edited them, as when a merge drops the other side's work.
  */
 function isAccountedFor(file: ArtifactFile, read: readonly ArtifactFile[]): boolean {
-  return [addedLines, removedLines].every((linesOf) => {
-    const left = new Map<string, number>();
-    for (const line of read.flatMap(linesOf)) left.set(line, (left.get(line) ?? 0) + 1);
-    return linesOf(file).every((line) => {
-      const count = left.get(line) ?? 0;
-      left.set(line, count - 1);
-      return count > 0 || line.trim() === "";
-    });
-  });
+  return [addedLines, removedLines].every((linesOf) =>
+    unmatched(linesOf(file), read.flatMap(linesOf)).every((line) => line.trim() === ""),
+  );
 }

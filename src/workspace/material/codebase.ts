@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type SourceFile, splitLines } from "../../protocol/snapshot";
-import { addTo } from "../../util/add-to";
+import { addTo, cached } from "../../util/collections";
 import { pace } from "../../util/pace";
 import { isDocument, kindOfText, kindsByName } from "../files/file-kinds";
 import type { Files } from "../files/files";
@@ -91,9 +91,7 @@ export class Codebase {
       const source = this.reviewed.includes(file) && this.sources.get(file.path);
       return source ? definitionsNamed(source, name).length > 0 : looksDefinedIn(file.text, name);
     };
-    const found = this.defining.get(name) ?? this.filesWith(name).filter(defines);
-    this.defining.set(name, found);
-    return found;
+    return cached(this.defining, name, () => this.filesWith(name).filter(defines));
   }
 
   /** The numbers of a file's lines that have this word. */

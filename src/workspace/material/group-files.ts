@@ -1,4 +1,4 @@
-import { addTo } from "../../util/add-to";
+import { addTo } from "../../util/collections";
 import { sum } from "../../util/sum";
 import { namesIn } from "../syntax/names";
 import { lineNumbers } from "./ranges";

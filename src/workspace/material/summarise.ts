@@ -1,6 +1,6 @@
 import { diffArrays } from "diff";
 import type { Hunk, Summarised } from "../../protocol/snapshot";
-import { addTo } from "../../util/add-to";
+import { addTo } from "../../util/collections";
 import { pace } from "../../util/pace";
 import { languageOf } from "../syntax/languages";
 import type { ReviewedFile } from "./reviewed-file";

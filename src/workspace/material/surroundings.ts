@@ -1,3 +1,4 @@
+import { cached } from "../../util/collections";
 import type { LineRange } from "../../util/line-range";
 import { type Definition, enclosing, isCommentLine, touchedBy } from "../syntax/definition";
 import { isTestFile } from "../syntax/languages";
@@ -118,8 +119,7 @@ function declarationsFor({ lines, outline, focus }: ReviewedFile): LineRange[] {
   const used = new Map<Definition | undefined, Set<string>>();
   for (const line of lineNumbers(focus)) {
     const owner = enclosing(outline, line).find(isFunction);
-    const names = used.get(owner) ?? new Set();
-    used.set(owner, names);
+    const names = cached(used, owner, () => new Set());
     for (const name of namesAt(line)) names.add(name);
   }
 

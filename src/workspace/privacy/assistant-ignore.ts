@@ -2,6 +2,7 @@ import { realpath } from "node:fs/promises";
 import { join, posix, relative, sep } from "node:path";
 import type { Ignore } from "ignore";
 import type { Revisions } from "../../protocol/snapshot";
+import { cached } from "../../util/collections";
 import { readBytes, type Bytes } from "../files/bytes";
 import { decode } from "../files/decode";
 import { BlobReader } from "../git/blobs";
@@ -59,9 +60,7 @@ function nestedRules(read: (path: string) => Promise<Bytes | string>): IsHidden 
   const known = new Map<string, Promise<Map<string, Ignore>>>();
 
   function rulesIn(folder: string): Promise<Map<string, Ignore>> {
-    const rules = known.get(folder) ?? readRules(folder);
-    known.set(folder, rules);
-    return rules;
+    return cached(known, folder, () => readRules(folder));
   }
 
   async function readRules(folder: string): Promise<Map<string, Ignore>> {

@@ -1,4 +1,5 @@
 import { join, relative, sep } from "node:path";
+import { cached } from "../../util/collections";
 import { filtersOf } from "../git/filters";
 import { gitFields } from "../git/run-git";
 import { pace } from "../../util/pace";
@@ -18,9 +19,7 @@ export function gitFiles(root: string): GitFiles {
 
   /** Attributes come from the nearest repository, which may be one inside the workspace. */
   function repositoryOf(folder: string): Promise<Repository | undefined> {
-    const repository = repositories.get(folder) ?? findRepository(folder);
-    repositories.set(folder, repository);
-    return repository;
+    return cached(repositories, folder, () => findRepository(folder));
   }
 
   async function findRepository(folder: string): Promise<Repository | undefined> {

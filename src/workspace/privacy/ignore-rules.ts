@@ -2,6 +2,7 @@ import { stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { cached } from "../../util/collections";
 import { readBytes } from "../files/bytes";
 import { decode } from "../files/decode";
 import { askGit } from "../git/run-git";
@@ -20,9 +21,7 @@ export async function loadIgnoreRules(root: string): Promise<(path: string) => P
   const known = new Map<string, Promise<Ignore>>();
 
   function rulesIn(folder: string): Promise<Ignore> {
-    const rules = known.get(folder) ?? readRules(folder);
-    known.set(folder, rules);
-    return rules;
+    return cached(known, folder, () => readRules(folder));
   }
 
   async function readRules(folder: string): Promise<Ignore> {

@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type * as TreeSitter from "@vscode/tree-sitter-wasm";
+import { cached } from "../../util/collections";
 import { pace } from "../../util/pace";
 
 /** The parser yields to the event loop after this long, and then resumes. */
@@ -23,10 +24,9 @@ export async function withSyntaxTree<T>(
   read: (root: TreeSitter.Node) => Promise<T>,
 ): Promise<T | undefined> {
   const { Parser, Language } = await (runtime ??= loadRuntime());
-  const language =
-    grammars.get(grammar) ??
-    readFile(libraryPath(`tree-sitter-${grammar}.wasm`)).then((bytes) => Language.load(bytes));
-  grammars.set(grammar, language);
+  const language = cached(grammars, grammar, () =>
+    readFile(libraryPath(`tree-sitter-${grammar}.wasm`)).then((bytes) => Language.load(bytes)),
+  );
 
   const parser = new Parser();
   let tree: TreeSitter.Tree | null = null;

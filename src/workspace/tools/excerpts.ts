@@ -1,4 +1,5 @@
 import type { LineRange } from "../../util/line-range";
+import { wellFormed } from "../../util/unicode";
 import { MAX_LISTED_ENTRIES, MAX_READ_CHARACTERS, MAX_READ_LINE_CHARACTERS, MAX_READ_LINES } from "../limits";
 
 /** Lines `from` to `to`, numbered, as far as the limits allow, and then how to get the rest. It also says which were shown. */
@@ -42,6 +43,6 @@ export function listing(paths: string[], folder: string): string {
 
 /** Part of a line, with an ellipsis at each cut. Half an emoji would make the request invalid, so none is left. */
 export function clip(line: string, start: number, length: number): string {
-  const part = line.slice(start, start + length).replace(/\p{Surrogate}/gu, "");
+  const part = wellFormed(line.slice(start, start + length));
   return `${start > 0 ? "…" : ""}${part}${start + length < line.length ? "…" : ""}`;
 }

@@ -1,3 +1,4 @@
+import { cached } from "../../../util/collections";
 import { pace } from "../../../util/pace";
 import type { Definition } from "../../syntax/definition";
 import { leadsTo } from "../../syntax/imports";
@@ -94,10 +95,8 @@ function canReachGlobal({ name, qualifier, isCall }: NameUse, from: Source, targ
 const importsByPath = new WeakMap<Source["imports"], Map<string, Source["imports"]>>();
 
 function importsOf({ imports }: Source, path: string): Source["imports"] {
-  const known = importsByPath.get(imports) ?? new Map<string, Source["imports"]>();
-  const found = known.get(path) ?? imports.filter((one) => leadsTo(one, path));
-  importsByPath.set(imports, known.set(path, found));
-  return found;
+  const known = cached(importsByPath, imports, () => new Map());
+  return cached(known, path, () => imports.filter((one) => leadsTo(one, path)));
 }
 
 /** A C declaration whose body is elsewhere. */
