@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { join, resolve, sep } from "node:path";
+import { resolve } from "node:path";
 import type { ChangesTarget, Target } from "../protocol/target";
 import type { Project } from "../runner/project";
 import { InputError } from "../util/input-error";
+import { pathBelow } from "../workspace/files/files";
 import { branchTarget } from "../workspace/git/branch-target";
 import { commitTarget } from "../workspace/git/comparison";
 import { findBranch } from "../workspace/git/repository";
@@ -86,6 +87,6 @@ function pathsTarget(root: string, given: readonly string[], { lines }: ReviewOp
 /** A path is relative to the current folder, as in any command, unless only the workspace has it. */
 function resolvePath(root: string, path: string): string {
   const [here, inWorkspace] = [resolve(path), resolve(root, path)];
-  const isInside = (here + sep).startsWith(join(root, sep));
+  const isInside = pathBelow(root, here) !== undefined;
   return existsSync(here) && (isInside || !existsSync(inWorkspace)) ? here : inWorkspace;
 }

@@ -2,7 +2,7 @@ import { fstatSync, ftruncateSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { terminalLine } from "../report/formats/text";
-import { messageOf } from "../util/input-error";
+import { codeOf, messageOf } from "../util/input-error";
 
 /** Writes a result to stdout. It rejects if that fails, and then leaves no part of the result in a file. */
 export async function print(text: string | Buffer): Promise<void> {
@@ -14,7 +14,7 @@ export async function print(text: string | Buffer): Promise<void> {
     else await promisify<string | Buffer>(stdout.write.bind(stdout))(text);
   } catch (error) {
     // A reader such as `head` has closed the pipe, since it has all that it wants.
-    if ((error as NodeJS.ErrnoException).code === "EPIPE") return;
+    if (codeOf(error) === "EPIPE") return;
     if (before.isFile() && fstatSync(stdout.fd).size > before.size) ftruncateSync(stdout.fd, before.size);
     throw new Error(
       `The output could not be written (${messageOf(error)}). Free some space, or write it elsewhere.`,

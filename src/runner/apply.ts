@@ -10,7 +10,7 @@ import { splitLines } from "../protocol/snapshot";
 import { isOpen, isStanding, type AssessedFinding } from "../protocol/synthesis/assess";
 import { compareSeverity } from "../protocol/vocabulary";
 import { toPatch } from "../report/formats/patch";
-import { isMissing } from "../workspace/files/bytes";
+import { isMissing } from "../util/input-error";
 import { openFiles } from "../workspace/files/files";
 import { followFile } from "../workspace/files/follow-file";
 import { findMovedFiles } from "../workspace/files/renames";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { InputError } from "../util/input-error";
+import { codeOf, InputError, isMissing } from "../util/input-error";
 import { isWorkspacePath } from "../protocol/snapshot";
 
 export const DEFAULT_OUTPUT_FOLDER = "analysis/miroprism";
@@ -110,10 +110,6 @@ export class OutputFolder {
   }
 }
 
-function codeOf(error: unknown): unknown {
-  return error instanceof Error && "code" in error ? error.code : undefined;
-}
-
 function discarding(draft: string): (error: unknown) => Promise<never> {
   return async (error) => {
     await fs.rm(draft, { force: true });
@@ -125,7 +121,7 @@ async function orMissing<T>(operation: Promise<T>): Promise<T | undefined> {
   try {
     return await operation;
   } catch (error) {
-    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return undefined;
+    if (isMissing(error)) return undefined;
     throw error;
   }
 }

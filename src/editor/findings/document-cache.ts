@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import { splitLines } from "../../protocol/snapshot";
 import { cached } from "../../util/collections";
 import { readBytes } from "../../workspace/files/bytes";
-import { decode } from "../../workspace/files/decode";
+import { textIn } from "../../workspace/files/decode";
 import { notebookLines } from "./notebook-cells";
 
 /** The current lines of the files that findings cite, from the open document or else from the disk. */
@@ -52,7 +52,6 @@ async function readLines(uri: vscode.Uri): Promise<string[] | undefined> {
     (one) => !one.isClosed && one.uri.toString() === uri.toString(),
   );
   if (open) return splitLines(open.getText());
-  const content = uri.scheme === "file" ? await readBytes(uri.fsPath) : "missing";
-  const decoded = typeof content === "string" ? content : await decode(content.bytes);
-  return typeof decoded === "string" ? undefined : splitLines(decoded.text);
+  const text = uri.scheme === "file" ? await textIn(await readBytes(uri.fsPath)) : undefined;
+  return text === undefined ? undefined : splitLines(text);
 }

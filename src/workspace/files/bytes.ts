@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { promisify } from "node:util";
+import { isMissing } from "../../util/input-error";
 import { MAX_FILE_BYTES } from "../limits";
 
 // File descriptors are much faster than the handles of node:fs/promises when a search reads 50,000 files.
@@ -35,10 +36,6 @@ export async function readBytes(
   } catch (error) {
     return isMissing(error) ? "missing" : "unreadable";
   }
-}
-
-export function isMissing(error: unknown): boolean {
-  return error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR");
 }
 
 async function readUpTo(descriptor: number, size: number): Promise<Buffer> {

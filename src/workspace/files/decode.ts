@@ -48,3 +48,9 @@ export function isBinary(text: string): boolean {
 export function normalise(text: string): string {
   return text.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
 }
+
+/** The text of what was read. Undefined if the reading failed, or gave no text. */
+export async function textIn(content: { bytes: Buffer } | string): Promise<string | undefined> {
+  const decoded = typeof content === "string" ? content : await decode(content.bytes);
+  return typeof decoded === "string" ? undefined : decoded.text;
+}

@@ -1,5 +1,5 @@
 import type { Cause } from "../omissions";
-import { parentOf } from "../privacy/ignore-rules";
+import { foldersHolding } from "../privacy/ignore-rules";
 import type { Files } from "./files";
 
 const IN_DEPENDENCIES = /(?:^|\/)(?:node_modules|site-packages|vendor)(?:\/|$)/;
@@ -27,13 +27,9 @@ export function withDependencies(workingTree: Files): Files {
 
 /** The folders of installed packages that lie beside or above the given files. */
 export async function findDependencyFolders(workingTree: Files, paths: readonly string[]): Promise<string[]> {
-  const parents = new Set([""]);
-  for (const path of paths)
-    for (let folder = parentOf(path); folder !== ""; folder = parentOf(folder)) parents.add(folder);
-
   const files = withDependencies(workingTree);
   const found = new Set<string>();
-  for (const parent of [...parents].slice(0, MAX_SEARCHED_FOLDERS)) {
+  for (const parent of foldersHolding(paths).slice(0, MAX_SEARCHED_FOLDERS)) {
     const candidates = [`${parent}node_modules`, `${parent}vendor`];
     for (const environment of VIRTUAL_ENVIRONMENTS) {
       const versions = (await files.list(`${parent}${environment}/lib/`)) ?? [];

@@ -1,8 +1,8 @@
 import type { Dirent } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { InputError } from "../../util/input-error";
-import { isMissing, readBytes } from "./bytes";
+import { InputError, isMissing } from "../../util/input-error";
+import { readBytes } from "./bytes";
 import { readContent, unsavedContent } from "./content";
 import type { Decoded } from "./decode";
 import { createGuard, type Guard } from "../privacy/guard";

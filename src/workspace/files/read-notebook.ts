@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { cellLines } from "../../protocol/notebook";
+import { fromJson } from "../../protocol/rounds/lenient";
 import type { Decoded } from "./decode";
 
 const Notebook = z.object({
@@ -13,7 +14,7 @@ const Notebook = z.object({
 
 /** The text of a notebook's cells. Undefined if the JSON is not a notebook of format 4. */
 export function readNotebook(json: string): Decoded | undefined {
-  const cells = Notebook.safeParse(parseJson(json)).data?.cells;
+  const cells = Notebook.safeParse(fromJson(json)).data?.cells;
   if (!cells) return undefined;
   const keys = sourceKeys(json);
   const text: string[] = [];
@@ -37,12 +38,4 @@ function sourceKeys(json: string): { line: number; opensList: boolean }[] {
     .flatMap((text, index) =>
       text.startsWith(`${indent}"source"`) ? [{ line: index + 1, opensList: text.endsWith("[") }] : [],
     );
-}
-
-function parseJson(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return undefined;
-  }
 }

@@ -4,7 +4,7 @@ import type { Ignore } from "ignore";
 import type { Revisions } from "../../protocol/snapshot";
 import { cached } from "../../util/collections";
 import { readBytes, type Bytes } from "../files/bytes";
-import { decode } from "../files/decode";
+import { textIn } from "../files/decode";
 import { BlobReader } from "../git/blobs";
 import { listTree } from "../git/list-tree";
 import { MAX_FILE_BYTES } from "../limits";
@@ -67,12 +67,10 @@ function nestedRules(read: (path: string) => Promise<Bytes | string>): IsHidden 
     const rules = new Map(folder === "" ? [] : await rulesIn(parentOf(folder)));
     await Promise.all(
       NAMES.map(async (name) => {
-        const content = await read(folder + name);
-        const decoded = typeof content === "string" ? content : await decode(content.bytes);
-        if (typeof decoded === "string") return;
+        const text = await textIn(await read(folder + name));
+        if (text === undefined) return;
         // Gemini in Android Studio takes an empty .aiexclude to hide its whole folder.
-        const patterns =
-          name === ".aiexclude" && decoded.text.trim() === "" ? ["*"] : patternsIn(decoded.text);
+        const patterns = name === ".aiexclude" && text.trim() === "" ? ["*"] : patternsIn(text);
         const own = patterns.map((pattern) => rebase(pattern, folder));
         rules.set(
           name,

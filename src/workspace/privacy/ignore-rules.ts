@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
 import { cached } from "../../util/collections";
 import { readBytes } from "../files/bytes";
-import { decode } from "../files/decode";
+import { textIn } from "../files/decode";
 import { askGit } from "../git/run-git";
 
 const ANSWER_KEPT_MS = 60_000;
@@ -86,14 +86,8 @@ function configuredExcludes(root: string): Promise<string | undefined> {
 }
 
 async function readPatterns(files: string[]): Promise<string[]> {
-  const texts = await Promise.all(
-    files.map(async (file) => {
-      const content = await readBytes(file);
-      const decoded = typeof content === "string" ? content : await decode(content.bytes);
-      return typeof decoded === "string" ? "" : decoded.text;
-    }),
-  );
-  return texts.flatMap(patternsIn);
+  const texts = await Promise.all(files.map((file) => readBytes(file).then(textIn)));
+  return texts.flatMap((text = "") => patternsIn(text));
 }
 
 export function patternsIn(text: string): string[] {
@@ -108,4 +102,13 @@ export function rebase(pattern: string, folder: string): string {
   const isAnchored = body.trimEnd().slice(0, -1).includes("/");
   const literalFolder = folder.replace(/[\\*?[\]]/g, "\\$&");
   return `${negation}/${literalFolder}${isAnchored ? body.replace(/^\//, "") : `**/${body}`}`;
+}
+
+/** The top folder, and each folder that holds one of these paths. */
+export function foldersHolding(paths: readonly string[]): string[] {
+  const folders = new Set([""]);
+  for (const path of paths) {
+    for (let folder = parentOf(path); folder !== ""; folder = parentOf(folder)) folders.add(folder);
+  }
+  return [...folders];
 }

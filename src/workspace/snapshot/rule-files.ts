@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import picomatch from "picomatch";
 import type { Files } from "../files/files";
 import { walk } from "../files/walk";
-import { parentOf } from "../privacy/ignore-rules";
+import { foldersHolding, parentOf } from "../privacy/ignore-rules";
 
 const FRONT_MATTER = /^---[ \t]*\n([\s\S]*?\n)??---[ \t]*(?:\n|$)/;
 
@@ -67,11 +67,7 @@ export function importsOf(path: string, text: string): string[] {
 
 /** Every folder that holds a reviewed file, the deepest first. */
 function foldersOf(paths: readonly string[]): string[] {
-  const folders = new Set([""]);
-  for (const path of paths) {
-    for (let folder = parentOf(path); folder !== ""; folder = parentOf(folder)) folders.add(folder);
-  }
-  return [...folders].sort((a, b) => b.split("/").length - a.split("/").length);
+  return foldersHolding(paths).sort((a, b) => b.split("/").length - a.split("/").length);
 }
 
 async function filesBelow(files: Files, folder: string, name: RegExp): Promise<string[]> {

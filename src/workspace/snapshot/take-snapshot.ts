@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { sha256 } from "../../util/hash";
 import { InputError } from "../../util/input-error";
 import type { ArtifactFile, Omission, Snapshot } from "../../protocol/snapshot";
 import { revisionsOf, targetOf } from "../../protocol/stored-target";
@@ -59,7 +59,7 @@ export async function takeSnapshot(
     ...(!standalone && (await gitRoot(files.root)) && { branch: await thisBranch(files.root) }),
     ...heading,
     // Standalone files share one store, so two files with the same name need different subjects.
-    subject: workspace.standalone ? `${heading.subject} ${shortHash(files.root)}` : heading.subject,
+    subject: workspace.standalone ? `${heading.subject} ${sha256(files.root).slice(0, 8)}` : heading.subject,
     prose: options.prose ?? artifact.files.every((file) => isDocument(file.path)),
     ...(intent && { intent }),
     ...(description && { description }),
@@ -139,8 +139,4 @@ function nothingReviewed(
       ? `the review is incomplete. Could not review ${list(gaps)}.`
       : `nothing to review. ${omissions.length === 0 ? none : `Left out: ${list(omissions)}.`}`;
   return new NothingReviewed([`${title}: ${result}`, ...notes].join(" "), omissions);
-}
-
-function shortHash(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 8);
 }
