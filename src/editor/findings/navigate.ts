@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 import * as z from "zod";
 import type { App } from "../app";
@@ -8,6 +9,8 @@ import { pickFinding } from "./pick-finding";
 import { reveal, revealCited } from "./reveal";
 
 const OtherPlace = z.object({ place: z.int() });
+/** VS Code holds back changes to threads for 100 ms. */
+const THREADS_DRAWN_MS = 120;
 
 /** With `place` in the argument, it goes to that entry of the finding's `locations`. */
 export async function goToFinding(app: App, argument: unknown): Promise<void> {
@@ -50,7 +53,8 @@ async function visit({ runs, threads, tracker }: App, placed: PlacedFinding): Pr
   }
   await threads.expand(placed);
   const editor = await reveal(location);
-  // The thread opens below the text, and needs the room.
+  // The last thread's closing shifts the text. The new one opens below its line, and needs the room.
+  await sleep(THREADS_DRAWN_MS);
   if (tracker.find(openRun.run.id, finding.id))
     editor.revealRange(location.range, vscode.TextEditorRevealType.AtTop);
 }

@@ -153,9 +153,9 @@ function keyOf({ openRun, finding }: Pick<PlacedFinding, "openRun" | "finding">)
   return `${openRun.run.id}/${finding.id}`;
 }
 
-/** VS Code would show `<` in a thread's title as `&lt;`, and so with `>` and `&`. */
+/** VS Code would show `<` in a thread's title as `&lt;`, and so with `>`. Common fonts have no stand-in for `&`. */
 function titleOf(text: string): string {
-  return plainLine(text).replaceAll("<", "˂").replaceAll(">", "˃").replaceAll("&", "＆");
+  return plainLine(text).replaceAll("<", "‹").replaceAll(">", "›");
 }
 
 /**
