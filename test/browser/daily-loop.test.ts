@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from "vit
 import { startOpenaiServer, type OpenaiServer } from "../../scripts/loopback/openai/server";
 import { listen, startServer, type LoopbackServer } from "../../scripts/loopback/server";
 import { addresseeOf, answerFor } from "../../src/sample/script";
+import { describeInSandbox, PROOF } from "../prove/support";
 import { answering, AWAITED, EVIDENCE, FIXES_PERMISSION, quoting } from "../support/again";
 import { writeFiles } from "../support/folders";
 import { OPENAI_KEY } from "../support/openai-service";
@@ -24,7 +25,10 @@ let ui: Window;
 const requestCount = () => openai.requests.length + anthropic.requests.length;
 
 beforeAll(async () => {
-  const respond = ({ task = "" }) => followUp({ request: { task } }) ?? { calls: [answerFor(script, task)] };
+  const respond = ({ task = "" }) =>
+    task.includes("submit_proof")
+      ? { calls: [{ name: "submit_proof", input: PROOF }] }
+      : (followUp({ request: { task } }) ?? { calls: [answerFor(script, task)] });
   openai = await startOpenaiServer({
     dialect: "deepseek",
     key: OPENAI_KEY,
@@ -72,6 +76,43 @@ it("finishes the incomplete review from its report", async () => {
   await ui.panel.getByRole("status").getByRole("button", { name: "Resume" }).click();
   await textOf(ui.section("Findings")).toMatch(/: model-b.*: claude-opus-5-5/s);
   expect(requestCount()).toBe(paid + 1);
+});
+
+it("keeps a thread on its line when the file changes on disk around it", async () => {
+  const heights = async () => {
+    const [line, thread] = [ui.page.locator(".view-line", { hasText: "Math.floor" }).first(), ui.thread];
+    const [above, below] = await Promise.all([line.boundingBox(), thread.boundingBox()]);
+    return Math.floor((below!.y - above!.y) / above!.height);
+  };
+  await ui.row("One cent short").click();
+  await ui.thread.waitFor();
+  await expect.poll(heights).toBe(1);
+
+  const lines = SOURCE.split("\n");
+  writeFiles(ui.folder, {
+    [FILE]: lines.map((line, index) => ([4, 10].includes(index) ? `${line} // note` : line)).join("\n"),
+  });
+  await ui.page.locator(".view-line", { hasText: "// note" }).first().waitFor();
+  await expect.poll(heights).toBe(1);
+  writeFiles(ui.folder, { [FILE]: SOURCE });
+  await ui.page.locator(".view-line", { hasText: "// note" }).first().waitFor({ state: "hidden" });
+});
+
+describeInSandbox("Prove Finding", () => {
+  it("asks each time, and then shows the reproduction in the thread and the panel", async () => {
+    const paid = requestCount();
+    const dialog = ui.page.locator(".monaco-dialog-box");
+    await ui.row("One cent short").click();
+    for (const name of ["Cancel", "Run"]) {
+      await ui.thread.getByRole("button", { name: "Prove Finding" }).click();
+      await textOf(dialog).toContain("sandboxed copy");
+      expect(requestCount()).toBe(paid);
+      await dialog.getByRole("button", { name, exact: true }).click();
+    }
+    await textOf(ui.thread).toMatch(/Reproduced · Fix tested.*28\s==\s29/s);
+    await textOf(ui.section("Findings")).toMatch(/Reproduced\s*Fix tested/);
+    await ui.thread.getByRole("button", { name: "Apply Fix with Test" }).waitFor();
+  });
 });
 
 it("goes on through a reply, a fix and Review Again to APPROVE", async () => {

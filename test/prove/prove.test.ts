@@ -14,19 +14,8 @@ import { hintIn, setUpCli, until } from "../support/cli";
 import { writeFiles } from "../support/folders";
 import { resultOf, setUp as setUpReview } from "../support/review";
 import { FILE, SOURCE } from "../support/script";
-import { describeInSandbox } from "./support";
+import { describeInSandbox, PROOF } from "./support";
 
-const TEST = `const source = require("fs").readFileSync("${FILE}", "utf8").replace(/^export |: \\w+(?=[,)])/g, "");
-const mayPay = () => true, receipts = [], notify = () => {}, audit = { record() {} };
-const gateway = { send: (_, cents) => require("assert").equal(cents, 29) };
-eval(source + ";pay({}, {}, 0.29)");`;
-
-const PROOF = {
-  test: [{ file: "test/cents.js", line: 0, old: "", new: TEST }],
-  ...{ setup: "", command: "node test/cents.js", failure: "28 == 29", tried: "It pays 0.29." },
-  fix: "Round the amount.",
-  edits: [{ file: FILE, line: 10, old: "Math.floor", new: "Math.round" }],
-};
 const submit = (changes = {}) => ({ name: "submit_proof", input: { ...PROOF, ...changes } });
 const GIVE_UP = submit({ command: "", tried: "It needs a database." });
 

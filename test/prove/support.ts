@@ -5,6 +5,20 @@ import { assertSandboxInstalled } from "../../src/prove/sandbox/confine";
 import { messageOf } from "../../src/util/input-error";
 import { takeSnapshot } from "../../src/workspace/snapshot/take-snapshot";
 import type { Workspace } from "../../src/workspace/workspace";
+import { FILE } from "../support/script";
+
+const TEST = `const source = require("fs").readFileSync("${FILE}", "utf8").replace(/^export |: \\w+(?=[,)])/g, "");
+const mayPay = () => true, receipts = [], notify = () => {}, audit = { record() {} };
+const gateway = { send: (_, cents) => require("assert").equal(cents, 29) };
+eval(source + ";pay({}, {}, 0.29)");`;
+
+/** A model's proof of the fault ROUNDING. */
+export const PROOF = {
+  test: [{ file: "test/cents.js", line: 0, old: "", new: TEST }],
+  ...{ setup: "", command: "node test/cents.js", failure: "28 == 29", tried: "It pays 0.29." },
+  fix: "Round the amount.",
+  edits: [{ file: FILE, line: 10, old: "Math.floor", new: "Math.round" }],
+};
 
 /** `describe`, for tests that need the real sandbox. Where that is missing, they are skipped with the reason. */
 export function describeInSandbox(name: string, tests: () => void) {
