@@ -259,3 +259,15 @@ it.each(fc.sample(histories, { seed: SEED, numRuns: HISTORIES }).map((one, numbe
     }
   },
 );
+
+it.each<Mode>(["two-pass", "quick"])("keeps a fix while its file is away, in %s", async (mode) => {
+  const history = new History(mode, "branch");
+  const { branch } = history;
+  branch.files.get("src/a.ts")!.push(branch.newFn(), branch.newFn(FAULTS[1]));
+  branch.save();
+  await history.review();
+  await history.hide(0);
+  branch.save();
+  expect(await history.findings()).toHaveLength(1);
+  await history.apply(0);
+});

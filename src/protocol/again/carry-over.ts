@@ -98,16 +98,20 @@ export function carryOver(
     );
   }
 
+  // A fix whose file is gone, or whose finding has no place, stays as it is, because the code may come back.
+  const present = new Map([...files].filter(([, file]) => file.lines.length > 0));
+
   function moveClaim(claim: Claim): Claim {
     const { citation, replacement, verifiedFix } = claim;
     const placed = withCitation(claim, moved(citation));
     return {
       ...placed,
       alsoAt: claim.alsoAt?.flatMap((one) => follow(one) ?? []),
-      replacement: files.has(citation.file)
-        ? replacementFor(placed.citation, moveEdits(editsFor(citation, replacement), files))
-        : replacement,
-      verifiedFix: verifiedFix && { ...verifiedFix, edits: moveEdits(verifiedFix.edits, files) },
+      replacement:
+        citation.kind === "checked" && present.has(citation.file)
+          ? replacementFor(placed.citation, moveEdits(editsFor(citation, replacement), present))
+          : replacement,
+      verifiedFix: verifiedFix && { ...verifiedFix, edits: moveEdits(verifiedFix.edits, present) },
     };
   }
 
